@@ -1,0 +1,37 @@
+import { UsageError, messageOf } from "../../engine/project/errors";
+import { loadStack } from "../../engine/project/load-project";
+import type { DataType } from "../../engine/project/sql/data-type";
+import { parseTableName, type TableName } from "../../engine/project/sql/table-name";
+import { loadFiles } from "../../engine/run/load-files";
+import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import type { CommonOptions } from "../options";
+import { counted, note, print, printJson, warn } from "../output";
+
+export interface LoadCommandOptions extends CommonOptions {
+  readonly replace?: boolean;
+  readonly set?: Record<string, string>;
+  readonly type?: Record<string, DataType>;
+  readonly format?: Record<string, string>;
+}
+
+export async function load(name: string, files: string[], options: LoadCommandOptions): Promise<void> {
+  const stack = await loadStack(options.project, options);
+  const table = tableArgument(name, stack.catalog);
+  const { replace, set, type: types, format: formats } = options;
+  const loaded = await withWarehouse(stack, { onWait: note }, (warehouse) =>
+    loadFiles(warehouse, table, files, { replace, set, types, formats, onWarning: warn }),
+  );
+  if (options.json) return printJson(loaded);
+  const changes = loaded.changes.length > 0 ? ` (${loaded.changes.join("; ")})` : "";
+  print(
+    `Loaded ${counted(loaded.rows, "row")} into ${loaded.created ? "the new table " : ""}${loaded.table}${changes}.`,
+  );
+}
+
+function tableArgument(name: string, catalog: string): TableName {
+  try {
+    return parseTableName(name, { catalog });
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}

@@ -1,0 +1,28 @@
+import { loadProject } from "../../engine/project/load-project";
+import { runProject } from "../../engine/run/run-project";
+import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import type { CommonOptions } from "../options";
+import { note, printJson } from "../output";
+import { printFailures, printSummary, startProgress } from "../run-display";
+
+export interface RunCommandOptions extends CommonOptions {
+  readonly subDomain?: string[];
+  readonly runId?: string;
+  readonly now?: string;
+  readonly since?: string;
+}
+
+export async function run(tables: string[], options: RunCommandOptions): Promise<void> {
+  const project = await loadProject(options.project, options);
+  const { subDomain: subDomains, runId, now, since } = options;
+  const report = await withWarehouse(project.stack, { onWait: note }, (warehouse) => {
+    const progress = startProgress(project.settings.logLevel);
+    return runProject(project, warehouse, { tables, subDomains, runId, now, since, onEvent: progress.onEvent }).finally(
+      () => progress.stop(),
+    );
+  });
+  if (options.json) printJson(report);
+  else await printSummary(report);
+  printFailures(report);
+  if (report.status !== "SUCCESS") process.exitCode = 1;
+}

@@ -1,0 +1,24 @@
+import { UsageError, within } from "../../engine/project/errors";
+import { loadStack } from "../../engine/project/load-project";
+import { readText } from "../../engine/project/text-file";
+import { runScript } from "../../engine/run/script";
+import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import type { Result } from "../../engine/warehouse/warehouse";
+import type { CommonOptions } from "../options";
+import { note, print, printRows } from "../output";
+
+export interface SqlOptions extends CommonOptions {
+  readonly file?: string;
+}
+
+export async function sql(query: string | undefined, options: SqlOptions): Promise<void> {
+  const { file, json } = options;
+  if ((query === undefined) === (file === undefined))
+    throw new UsageError("Give either a query or --file, but not both.");
+  const stack = await loadStack(options.project, options);
+  const execute = (script: string): Promise<Result | undefined> =>
+    withWarehouse(stack, { onWait: note }, (warehouse) => runScript(warehouse, script));
+  const result = await (file === undefined ? execute(query ?? "") : within(file, async () => execute(readText(file))));
+  if (result) await printRows(result, json);
+  else print(json ? "[]" : "Done.");
+}

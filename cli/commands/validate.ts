@@ -1,0 +1,18 @@
+import { ProjectError } from "../../engine/project/errors";
+import { loadProject } from "../../engine/project/load-project";
+import type { CommonOptions } from "../options";
+import { counted, print, printJson, warnOf } from "../output";
+
+export async function validate(options: CommonOptions): Promise<void> {
+  try {
+    const { tables, fixtures, order, warnings } = await loadProject(options.project, options);
+    if (options.json) return printJson({ valid: true, order: order.map(({ table }) => table), problems: warnings });
+    warnOf(warnings);
+    print(`The project is valid: ${counted(tables.length, "table")} and ${counted(fixtures.length, "fixture")}.`);
+  } catch (error) {
+    if (!(error instanceof ProjectError)) throw error;
+    if (options.json) printJson({ valid: false, order: [], problems: error.problems });
+    else warnOf(error.problems.filter(({ severity }) => severity === "warning"));
+    throw error;
+  }
+}

@@ -1,0 +1,49 @@
+import { InvalidArgumentError } from "commander";
+import { messageOf } from "../engine/project/errors";
+import type { Engine } from "../engine/project/stack";
+
+/** What every command takes. */
+export interface CommonOptions {
+  readonly project: string;
+  readonly stack: string;
+  readonly engine?: Engine;
+  readonly json?: boolean;
+}
+
+/** Makes what `read` throws a usage error that names the flag. */
+export function checked<T>(read: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return read(text);
+    } catch (error) {
+      throw new InvalidArgumentError(
+        error instanceof Error && "reason" in error ? String(error.reason) : messageOf(error),
+      );
+    }
+  };
+}
+
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+/** For a flag that is given as COLUMN=VALUE, once for each column. */
+export function byColumn<T>(
+  read: (value: string) => T,
+): (text: string, earlier?: Record<string, T>) => Record<string, T> {
+  return (text, earlier = {}) => {
+    const [, column, value = ""] = /^([^=]*[\p{L}\d][^=]*)=([^]*)$/u.exec(text) ?? [];
+    if (column === undefined) throw new InvalidArgumentError("Write a column's name, an equals sign and a value.");
+    return { ...earlier, [column.trim()]: checked(read)(value) };
+  };
+}
+
+export function positiveInteger(text: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Write a whole number from 1.");
+  return Number(text);
+}
+
+export function nonEmpty(text: string): string {
+  if (text.trim() === "") throw new InvalidArgumentError("It cannot be empty.");
+  return text;
+}

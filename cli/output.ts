@@ -1,0 +1,80 @@
+import { formatProblem, type Problem } from "../engine/project/errors";
+import type { Cell, Result } from "../engine/warehouse/warehouse";
+
+/** Results go to standard output, and everything else to standard error. */
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+export function note(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+export function warn(message: string): void {
+  note(`warning: ${message}`);
+}
+
+export function warnOf(problems: readonly Problem[]): void {
+  for (const problem of problems) warn(formatProblem(problem));
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Data must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+const BORDERS =
+  "top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid";
+
+/** Columns of numbers are set flush right. */
+export async function printTable(head: readonly string[], rows: Result["rows"]): Promise<void> {
+  const { default: Table } = await import("cli-table3");
+  const isNumeric = (index: number): boolean => rows.some((row) => typeof row[index] === "number");
+  const table = new Table({
+    head: head.map(printable),
+    chars: { ...Object.fromEntries(BORDERS.split(" ").map((name) => [name, ""])), middle: "  " },
+    colAligns: head.map((_, index) => (isNumeric(index) ? "right" : "left")),
+    style: { head: [], border: [], "padding-left": 0, "padding-right": 0 },
+  });
+  for (const row of rows) table.push(row.map(showCell));
+  print(table.toString().replace(/ +$/gm, ""));
+}
+
+function showCell(cell: Cell): string {
+  return cell === null ? "NULL" : printable(typeof cell === "string" ? cell : JSON.stringify(cell));
+}
+
+// Laying a table out takes time that grows with the square of its rows.
+const MOST_TABLE_ROWS = 1000;
+
+export async function printRows({ columns, rows }: Result, json: boolean | undefined): Promise<void> {
+  if (json) return print(rowsAsJson({ columns, rows }));
+  await printTable(columns, rows.slice(0, MOST_TABLE_ROWS));
+  note(
+    counted(rows.length, "row") +
+      (rows.length > MOST_TABLE_ROWS ? `, of which the first ${MOST_TABLE_ROWS} are shown. --json prints all.` : ""),
+  );
+}
+
+/** Written by hand, since an object would lose a repeated name and move one that is a number. */
+function rowsAsJson({ columns, rows }: Result): string {
+  const names: string[] = [];
+  for (const column of columns) {
+    let name = column;
+    for (let copy = 2; names.includes(name); copy++) name = `${column}_${copy}`;
+    names.push(name);
+  }
+  const objects = rows.map(
+    (row) => `{${names.map((name, index) => `${JSON.stringify(name)}: ${JSON.stringify(row[index])}`).join(", ")}}`,
+  );
+  return objects.length === 0 ? "[]" : `[\n  ${objects.join(",\n  ")}\n]`;
+}

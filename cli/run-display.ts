@@ -1,0 +1,64 @@
+import { createSpinner } from "nanospinner";
+import type { LogLevel } from "../engine/project/settings";
+import type { RunEvent, RunReport } from "../engine/run/run-project";
+import { counted, note, print, printTable, warn } from "./output";
+
+export interface Progress {
+  readonly onEvent: (event: RunEvent) => void;
+  stop(): void;
+}
+
+/** On a terminal, one line that shows what is running. Elsewhere, a line for each table that ends. */
+export function startProgress(level: LogLevel, onTerminal: boolean = process.stderr.isTTY): Progress {
+  const informs = level === "DEBUG" || level === "INFO";
+  const spinner = onTerminal && informs ? createSpinner("Preparing", { stream: process.stderr }).start() : undefined;
+  const running = new Set<string>();
+  let ended = 0;
+  return {
+    onEvent(event) {
+      if (event.kind === "warning") {
+        spinner?.clear();
+        if (level !== "ERROR" && level !== "CRITICAL") warn(`${event.table}: ${event.message}`);
+        return;
+      }
+      if (event.kind === "started") running.add(event.table);
+      else if (running.delete(event.table)) ended++;
+      spinner?.update({ text: `Curating ${[...running].join(", ")} (${ended} done)` });
+      if (spinner || !informs) return;
+      if (event.kind === "ended") note(`${event.table}: ${event.report.status}`);
+      else if (level === "DEBUG") note(`${event.table}: started`);
+    },
+    stop() {
+      spinner?.clear().reset();
+      // The spinner hides the cursor, and shows it again only with a last line that we do not want.
+      if (spinner) process.stderr.write("\x1b[?25h");
+    },
+  };
+}
+
+export async function printSummary({ run_id: runId, tables }: RunReport): Promise<void> {
+  await printTable(
+    ["table", "status", "read", "inserted", "updated", "watermark", "ms"],
+    tables.map((table) => [
+      table.table_name,
+      table.status,
+      table.records_read,
+      table.records_inserted,
+      table.records_updated,
+      table.watermark_after ?? "",
+      table.duration_ms,
+    ]),
+  );
+  const tally = (status: string, verb: string): string[] => {
+    const count = tables.filter((table) => table.status === status).length;
+    return count === 0 ? [] : [`${count} ${verb}`];
+  };
+  const outcomes = [...tally("SUCCESS", "succeeded"), ...tally("FAILED", "failed"), ...tally("SKIPPED", "skipped")];
+  print(`\nRun ${runId}: ${[counted(tables.length, "table"), ...outcomes].join(", ")}.`);
+}
+
+export function printFailures({ tables }: RunReport): void {
+  for (const { table_name: name, status, error_message: message } of tables) {
+    if (status !== "SUCCESS") note(`${status === "FAILED" ? "error" : "skipped"}: ${name}: ${message ?? ""}`);
+  }
+}

@@ -1,0 +1,97 @@
+import type { Dialect } from "../project/sql/dialect";
+import { timestampValue } from "../project/sql/quote";
+import type { TableName } from "../project/sql/table-name";
+import type { Timestamp } from "../project/time";
+
+/** Statements on the control table and the audit log. */
+
+export type Status = "SUCCESS" | "FAILED" | "SKIPPED";
+
+/** What became of one table in one run. These names are those of the audit log and of `curate run --json`. */
+export interface TableReport {
+  readonly table_name: string;
+  readonly status: Status;
+  readonly records_read: number;
+  readonly records_inserted: number;
+  readonly records_updated: number;
+  readonly records_quarantined: number;
+  readonly watermark_before: string | null;
+  readonly watermark_after: string | null;
+  readonly duration_ms: number;
+  readonly error_message: string | null;
+}
+
+export interface Entry {
+  readonly runId: string;
+  readonly attempt: number;
+  readonly startedAt: Timestamp;
+  readonly endedAt: Timestamp;
+  readonly report: TableReport;
+}
+
+/** Outputs each table's name, watermark and scope. */
+export function watermarksSql(dialect: Dialect, control: TableName): string {
+  return `SELECT table_name, min(watermark_value), min(watermark_scope) FROM ${dialect.table(control)} GROUP BY table_name`;
+}
+
+/** Outputs each table's name, and how many attempts it has had under this run id. */
+export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
+  return `SELECT table_name, count(*) FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)} GROUP BY table_name`;
+}
+
+/** Only a success moves the watermark, and within one scope only forwards, even if another run has moved it meanwhile. */
+export function controlSql(
+  dialect: Dialect,
+  control: TableName,
+  { runId, endedAt, report }: Entry,
+  scope: string,
+): string {
+  const name = dialect.string(report.table_name);
+  const watermark = timestampValue(dialect, report.watermark_after);
+  const success = {
+    watermark_value: watermark,
+    records_processed: String(report.records_read),
+    watermark_scope: dialect.string(scope),
+  };
+  const values = {
+    last_run_id: dialect.string(runId),
+    last_run_status: dialect.string(report.status),
+    updated_at: timestampValue(dialect, endedAt),
+    ...(report.status === "SUCCESS" ? success : {}),
+  };
+  const forwards = `CASE WHEN t.watermark_scope <> ${success.watermark_scope} THEN ${watermark} ELSE greatest(t.watermark_value, ${watermark}) END`;
+  const assignments = Object.entries(values).map(
+    ([column, value]) => `${column} = ${column === "watermark_value" ? forwards : value}`,
+  );
+  return [
+    `MERGE INTO ${dialect.table(control)} AS t`,
+    `USING (SELECT ${name} AS table_name) AS s`,
+    `ON t.table_name = s.table_name AND t.table_name = ${name}`,
+    `WHEN MATCHED THEN UPDATE SET ${assignments.join(", ")}`,
+    `WHEN NOT MATCHED THEN INSERT (table_name, ${Object.keys(values).join(", ")}) VALUES (${name}, ${Object.values(values).join(", ")})`,
+  ].join("\n");
+}
+
+/** A plain INSERT, which on Delta conflicts with nothing. */
+export function auditSql(
+  dialect: Dialect,
+  audit: TableName,
+  { runId, attempt, startedAt, endedAt, report }: Entry,
+): string {
+  const values = {
+    run_id: dialect.string(runId),
+    table_name: dialect.string(report.table_name),
+    run_start_ts: timestampValue(dialect, startedAt),
+    run_end_ts: timestampValue(dialect, endedAt),
+    status: dialect.string(report.status),
+    records_read: report.records_read,
+    records_inserted: report.records_inserted,
+    records_updated: report.records_updated,
+    watermark_before: timestampValue(dialect, report.watermark_before),
+    watermark_after: timestampValue(dialect, report.watermark_after),
+    error_message: report.error_message === null ? "NULL" : dialect.string(report.error_message),
+    attempt,
+    records_quarantined: report.records_quarantined,
+  };
+  return `INSERT INTO ${dialect.table(audit)} (${Object.keys(values).join(", ")})\nVALUES (${Object.values(values).join(", ")})`;
+}

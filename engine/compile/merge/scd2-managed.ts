@@ -1,0 +1,74 @@
+import { DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../project/engine-columns";
+import { CurationError } from "../../project/errors";
+import type { Strategy } from "../../project/model";
+import { indent, selectList, withSteps } from "../../project/sql/layout";
+import { timestampValue } from "../../project/sql/quote";
+import {
+  ACTION,
+  DELETION_DIFFERS,
+  actionSql,
+  anyOf,
+  anyValueDiffers,
+  insertRow,
+  textDiffers,
+  updateInPlace,
+  type Merge,
+  type MergeInput,
+} from "./merge-input";
+
+const STARTS_AT = `${SCRATCH_PREFIX}starts_at`;
+const MATCHES = `${SCRATCH_PREFIX}matches`;
+
+/** Versions dated by the run's clock. */
+export function scd2ManagedMerge(input: MergeInput, strategy: Strategy & { kind: "scd2_managed" }): Merge {
+  const { dialect, table } = input;
+  if (input.now >= strategy.openEnd) {
+    throw new CurationError(`The run's clock is past "scd2_end_date_value" (${strategy.openEnd}). Set a later one.`);
+  }
+  const target = dialect.table(table.target);
+  const column = (role: keyof typeof table.versionColumns): string => dialect.name(table.versionColumns[role]);
+  const [start, end, current] = [column("start"), column("end"), column("current")];
+  const now = timestampValue(dialect, input.now);
+
+  const inPlace = strategy.untrackedColumns === "update";
+  const action = actionSql(input, [
+    [`${DELETION_DIFFERS} OR ${trackedValueDiffers(input)}`, "version"],
+    ...(inPlace ? [[anyValueDiffers(input), "update"] as const] : []),
+  ]);
+  // A clock that stands still or steps back must not give a version no length, or make two overlap.
+  const startsAt = `greatest(${now}, ${dialect.plusMicrosecond(`t.${start}`)}, closed.last_end) AS ${STARTS_AT}`;
+  const closedLater = `SELECT ${PK_HASH}, max(${end}) AS last_end FROM ${target} WHERE NOT ${current} AND ${end} > ${now} GROUP BY ${PK_HASH}`;
+  const changes = [
+    selectList(["b.*", action, startsAt]),
+    `FROM ${input.batch} b`,
+    `LEFT JOIN (SELECT * FROM ${target} WHERE ${current}) t ON t.${PK_HASH} = b.${PK_HASH}`,
+    `LEFT JOIN (${closedLater}) closed ON closed.${PK_HASH} = b.${PK_HASH}`,
+  ].join("\n");
+
+  // A changed entity appears twice: once to match and close its current row, and once to match nothing and be inserted.
+  const rows = [
+    `SELECT *, ${PK_HASH} AS ${MATCHES} FROM changes WHERE ${ACTION} <> 'insert'`,
+    `SELECT *, NULL AS ${MATCHES} FROM changes WHERE ${ACTION} IN ('insert', 'version')`,
+  ].join("\nUNION ALL\n");
+  const opening = [
+    [start, `b.${STARTS_AT}`],
+    [end, timestampValue(dialect, strategy.openEnd)],
+    [current, "true"],
+  ] as const;
+  const statement = [
+    `MERGE INTO ${target} AS t`,
+    `USING (${indent(withSteps({ changes }, rows))}) AS b`,
+    `ON t.${PK_HASH} = b.${MATCHES} AND t.${current}`,
+    `WHEN MATCHED AND b.${ACTION} = 'version' THEN UPDATE SET ${end} = b.${STARTS_AT}, ${current} = false`,
+    ...(inPlace ? [updateInPlace(input, "update")] : []),
+    updateInPlace(input, "remember"),
+    `WHEN NOT MATCHED ${insertRow(input, opening)}`,
+  ].join("\n");
+  return { changes, statement };
+}
+
+/** Hashes from different recipes cannot be compared, so then the stored values are. */
+function trackedValueDiffers({ dialect, output }: MergeInput): string {
+  const byValue = anyOf(output.comparable.map((column) => textDiffers(dialect, column)));
+  return `CASE WHEN t.${DIFF_RECIPE} = b.${DIFF_RECIPE} THEN t.${DIFF_HASH} <> b.${DIFF_HASH}\n      ELSE ${byValue} END`;
+}

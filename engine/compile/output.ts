@@ -1,0 +1,93 @@
+import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH } from "../project/engine-columns";
+import type { Table } from "../project/model";
+import { findNamed } from "../project/names";
+import { BOOLEAN, STRING, TIMESTAMP, type Column } from "../project/sql/data-type";
+import type { Dialect } from "../project/sql/dialect";
+import { selectList } from "../project/sql/layout";
+import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH, isKeyless } from "./batch";
+import { columnOperand, hashOf } from "./hash";
+import type { OutputColumn, OutputPlan } from "./output-plan";
+import type { SourcePlan } from "./source-plan";
+import { BATCH, carriedColumns, carriedName } from "./transform";
+
+/** From the template's output to rows that are ready for the target. */
+
+/** The template's output under the target's types and time zone. */
+export function typedSql(dialect: Dialect, table: Table, plan: OutputPlan, output: readonly Column[]): string {
+  const convert = ({ name, type, given, convertsZone }: OutputColumn): string => {
+    const sql = `t.${dialect.name(name)}`;
+    if (!convertsZone) return dialect.cast(sql, given, type, name);
+    const local = dialect.convertZone(
+      dialect.cast(sql, given, TIMESTAMP, name),
+      table.timeZones.source,
+      table.timeZones.target,
+    );
+    return dialect.cast(local, TIMESTAMP, type, name);
+  };
+  const others = output.filter(
+    (column) => !findNamed(plan.columns, column.name) && findNamed(output, column.name) === column,
+  );
+  const items = [
+    ...plan.columns.map((column) => `${convert(column)} AS ${dialect.name(column.name)}`),
+    ...others.map(({ name }) => `t.${dialect.name(name)}`),
+  ];
+  return `${selectList(items)}\nFROM transformed t`;
+}
+
+/** Adds the engine's columns. */
+export function curatedSql(
+  dialect: Dialect,
+  table: Table,
+  source: SourcePlan,
+  plan: OutputPlan,
+  output: readonly Column[],
+): string {
+  const overOutput = table.template?.hashes === "output";
+  const hash = (algorithm: Table["key"]["algorithm"], columns: readonly Column[]): string =>
+    hashOf(
+      dialect,
+      algorithm,
+      columns.map((column) => columnOperand(dialect, column, "t")),
+    );
+  const pkHash = overOutput ? hash(table.key.algorithm, plan.key) : `t.${PK_HASH}`;
+
+  // Where the template could not be made to carry what we need, each row finds its event again by its key.
+  const isCarried = carriedColumns(source).every((column) => findNamed(output, carriedName(column)));
+  const fromBatch = (column: Column): string =>
+    isCarried ? `t.${dialect.name(carriedName(column))}` : `b.${dialect.name(column.name)}`;
+  const diffHash = (algorithm: Table["key"]["algorithm"]): string => {
+    if (overOutput) return hash(algorithm, plan.tracked);
+    return findNamed(output, DIFF_HASH) ? `t.${DIFF_HASH}` : fromBatch({ name: BATCH_DIFF_HASH, type: STRING });
+  };
+  const deletion = plan.deleted ?? source.deleted;
+  const deleted =
+    deletion && dialect.cast(plan.deleted ? `t.${DELETED}` : fromBatch(deletion), deletion.type, BOOLEAN, DELETED);
+
+  const items = [
+    `${pkHash} AS ${PK_HASH}`,
+    ...plan.columns.map(({ name }) => `t.${dialect.name(name)}`),
+    `${deleted ? `coalesce(${deleted}, false)` : "false"} AS ${DELETED}`,
+    ...(table.changeHash
+      ? [`${diffHash(table.changeHash.algorithm)} AS ${DIFF_HASH}`, `${dialect.string(plan.recipe)} AS ${DIFF_RECIPE}`]
+      : []),
+    ...source.order.map((key, index) => {
+      const stored = dialect.cast(fromBatch(key), key.type, plan.seen[index]?.type ?? key.type, key.name);
+      return `${stored} AS ${dialect.name(key.storedAs)}`;
+    }),
+    `${fromBatch({ name: BATCH_MARK, type: BOOLEAN })} AS ${BATCH_MARK}`,
+  ];
+  return `${selectList(items)}\nFROM typed t${isCarried ? "" : `\nLEFT JOIN ${BATCH} b ON b.${BATCH_PK_HASH} = ${pkHash}`}`;
+}
+
+/** Outputs the number of rows, of entities, of rows that come from no batch row, and of rows without a key. */
+export function batchTotalsSql(dialect: Dialect, table: Table, plan: OutputPlan, batch: string): string {
+  const businessKey = table.key.businessColumns.flatMap((name) => findNamed(plan.columns, name) ?? []);
+  const keyless = `count(CASE WHEN ${isKeyless(dialect, businessKey)} THEN 1 END)`;
+  return `SELECT count(*), count(DISTINCT ${PK_HASH}), count(*) - count(${BATCH_MARK}), ${keyless}\nFROM ${batch}`;
+}
+
+/** Outputs the key of one entity that has several rows in `relation`. */
+export function repeatedKeySql(dialect: Dialect, table: Table, relation: string, filter: string = "true"): string {
+  const key = table.key.hashColumns.map((name) => `min(${dialect.name(name)}) AS ${dialect.name(name)}`);
+  return `SELECT ${key.join(", ")}\nFROM ${relation} WHERE ${filter}\nGROUP BY ${PK_HASH} HAVING count(*) > 1 ORDER BY ${PK_HASH} LIMIT 1`;
+}

@@ -1,0 +1,189 @@
+import { z } from "zod";
+import { findNamed, hasName, sameName } from "../project/names";
+import { sameType, showType, type Column } from "../project/sql/data-type";
+import type { StoredColumn, TableChange, TableShape } from "../project/sql/table-shape";
+import { widensTo } from "../project/sql/widening";
+import type { ColumnSpec, TableSpec } from "./table-spec";
+
+/** How to bring one table into line. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
+export interface SchemaPlan {
+  /** Present if the table does not exist. */
+  readonly create?: TableShape;
+  readonly changes: readonly TableChange[];
+  readonly warnings: readonly string[];
+  /** If there are any, nothing may be applied. */
+  readonly refusals: readonly string[];
+}
+
+export const KEY_PROPERTY = "curation.key";
+export const HISTORY_PROPERTY = "curation.history";
+/** What the last applied spec stated, so that taking it out of the metadata takes it off the table, and nothing else. */
+const STATED_PROPERTY = "curation.stated";
+
+export const REBUILD = "`curate rebuild` is not available yet: to start again, choose a new target or drop this one.";
+
+const statedSchema = z.object({
+  columns: z.array(z.string()).default([]),
+  /** The commented columns, and "" for the table. */
+  comments: z.array(z.string()).default([]),
+  properties: z.array(z.string()).default([]),
+  clustered: z.boolean().default(false),
+});
+type Stated = z.infer<typeof statedSchema>;
+
+/** `filled` matters only where `identityChanges` finds something. */
+export function planSchema(spec: TableSpec, actual: TableShape | undefined, filled: boolean): SchemaPlan {
+  const properties = {
+    ...spec.properties,
+    ...identityProperties(spec),
+    [STATED_PROPERTY]: JSON.stringify(statedBy(spec)),
+  };
+  if (!actual) return { create: { ...spec, properties }, changes: [], warnings: [], refusals: [] };
+
+  const before = readStated(actual);
+  const columns = spec.columns.map((column) => planColumn(column, actual, before));
+  const known = spec.columns.flatMap(({ name, renamedFrom }) => [name, renamedFrom ?? name]);
+  const removed = before.columns.filter((name) => !hasName(known, name) && findNamed(actual.columns, name));
+  const comment = newComment(spec.comment, actual.comment, before.comments.includes(""));
+  const reclusters =
+    (spec.clusterBy.length > 0 || before.clustered) && !sameName(spec.clusterBy.join(), actual.clusterBy.join());
+  return {
+    changes: [
+      ...columns.flatMap((plan) => plan.changes),
+      ...(comment === undefined ? [] : [{ kind: "comment_table", comment } as const]),
+      ...(reclusters ? [{ kind: "cluster", columns: spec.clusterBy } as const] : []),
+      ...before.properties
+        .filter((key) => !(key in properties) && key in actual.properties)
+        .map((key) => ({ kind: "unset_property", key }) as const),
+      // Last, so that a plan that is cut short is made again.
+      ...Object.entries(properties)
+        .filter(([key, value]) => actual.properties[key] !== value)
+        .map(([key, value]) => ({ kind: "set_property", key, value }) as const),
+    ],
+    warnings: removed.map((name) => `Column ${name} is no longer declared. It is kept, with its data.`),
+    refusals: [...columns.flatMap((plan) => plan.refusal ?? []), ...(filled ? identityChanges(spec, actual) : [])],
+  };
+}
+
+/** Why stored rows would no longer be understood. A table that we have not seen before has no such record. */
+export function identityChanges(spec: TableSpec, actual: TableShape): string[] {
+  const wanted = identityProperties(spec);
+  const { [KEY_PROPERTY]: key, [HISTORY_PROPERTY]: history } = actual.properties;
+  const formerly = (name: string): string => findNamed(spec.columns, name)?.renamedFrom?.toLowerCase() ?? name;
+  const sameKey =
+    key === undefined || [wanted, identityProperties(spec, formerly)].some((each) => each[KEY_PROPERTY] === key);
+  const refusal = (what: string, from: string | undefined, to: string | undefined): string =>
+    `The ${what} would change from ${from ?? ""} to ${to ?? ""}, and the table has rows. Put it back. ${REBUILD}`;
+  if (!spec.identity) return [];
+  return [
+    ...(sameKey ? [] : [refusal("key", key, wanted[KEY_PROPERTY])]),
+    ...((history ?? spec.identity.history) === spec.identity.history
+      ? []
+      : [refusal("history", history, spec.identity.history)]),
+  ];
+}
+
+function identityProperties(
+  { identity }: TableSpec,
+  rename: (name: string) => string = String,
+): Record<string, string> {
+  if (!identity) return {};
+  return {
+    [KEY_PROPERTY]: `${identity.algorithm}(${identity.key.map(rename).join(", ")})`,
+    [HISTORY_PROPERTY]: identity.history,
+  };
+}
+
+function planColumn(
+  column: ColumnSpec,
+  actual: TableShape,
+  before: Stated,
+): { changes: TableChange[]; refusal?: string } {
+  const { name, type, renamedFrom } = column;
+  const present = findNamed(actual.columns, name);
+  const former = renamedFrom === undefined ? undefined : findNamed(actual.columns, renamedFrom);
+  const stored: StoredColumn | undefined = present ?? former;
+  if (!stored) return { changes: [{ kind: "add_column", column: { name, type, comment: column.comment } }] };
+  if (present && former) {
+    const refusal = `Column ${former.name} cannot be renamed to ${name}, as both exist. Remove "renamed_from", or drop one of them.`;
+    return { changes: [], refusal };
+  }
+  if (!widensTo(stored.type, type)) {
+    const refusal =
+      `Column ${name} cannot change from ${showType(stored.type)} to ${showType(type)} without risk to its data. ` +
+      `Keep it ${showType(stored.type)}, or declare a column of the new type under another name.`;
+    return { changes: [], refusal };
+  }
+  const comment = newComment(column.comment, stored.comment, hasName(before.comments, stored.name));
+  return {
+    changes: [
+      ...(former ? [{ kind: "rename_column", from: former.name, to: name } as const] : []),
+      ...(sameType(stored.type, type)
+        ? []
+        : [{ kind: "widen_column", column: name, from: stored.type, to: type } as const]),
+      ...(comment === undefined ? [] : [{ kind: "comment_column", column: name, comment } as const]),
+    ],
+  };
+}
+
+/** What a table needs in order to hold these columns, whose types are known to be no narrower than its own. */
+export function changesToHold(columns: readonly Column[], actual: readonly Column[]): TableChange[] {
+  return columns.flatMap(({ name, type }): TableChange[] => {
+    const stored = findNamed(actual, name);
+    if (!stored) return [{ kind: "add_column", column: { name, type } }];
+    return sameType(stored.type, type)
+      ? []
+      : [{ kind: "widen_column", column: stored.name, from: stored.type, to: type }];
+  });
+}
+
+function newComment(wanted: string | undefined, actual: string | undefined, wasOurs: boolean): string | undefined {
+  return (wanted || wasOurs) && (wanted ?? "") !== (actual ?? "") ? (wanted ?? "") : undefined;
+}
+
+function statedBy(spec: TableSpec): Stated {
+  const names = (columns: readonly ColumnSpec[]): string[] => columns.map(({ name }) => name.toLowerCase()).sort();
+  return {
+    columns: names(spec.columns),
+    comments: [...(spec.comment ? [""] : []), ...names(spec.columns.filter(({ comment }) => comment))],
+    properties: Object.keys(spec.properties).sort(),
+    clustered: spec.clusterBy.length > 0,
+  };
+}
+
+function readStated({ properties }: TableShape): Stated {
+  try {
+    return statedSchema.parse(JSON.parse(properties[STATED_PROPERTY] ?? "{}"));
+  } catch {
+    // Overwritten by hand. Forgetting only means that nothing is taken off.
+    return statedSchema.parse({});
+  }
+}
+
+/** The changes in words. The engine's record of what was stated is not worth a line. */
+export function describeChanges(changes: readonly TableChange[]): string[] {
+  return changes
+    .filter((change) => change.kind !== "set_property" || change.key !== STATED_PROPERTY)
+    .map(describeChange);
+}
+
+function describeChange(change: TableChange): string {
+  switch (change.kind) {
+    case "add_column":
+      return `add column ${change.column.name} ${showType(change.column.type)}`;
+    case "rename_column":
+      return `rename column ${change.from} to ${change.to}`;
+    case "widen_column":
+      return `widen column ${change.column} from ${showType(change.from)} to ${showType(change.to)}`;
+    case "comment_column":
+      return `set the comment of ${change.column}`;
+    case "comment_table":
+      return "set the table's comment";
+    case "set_property":
+      return `set property ${change.key}`;
+    case "unset_property":
+      return `unset property ${change.key}`;
+    case "cluster":
+      return `cluster by ${change.columns.join(", ") || "nothing"}`;
+  }
+}

@@ -1,0 +1,112 @@
+import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH } from "../project/engine-columns";
+import type { HashAlgorithm, Table } from "../project/model";
+import { findNamed } from "../project/names";
+import type { Settings } from "../project/settings";
+import { BIGINT, BOOLEAN, INT, STRING, TIMESTAMP, type DataType } from "../project/sql/data-type";
+import type { TableName } from "../project/sql/table-name";
+import type { StoredColumn, TableShape } from "../project/sql/table-shape";
+
+export interface ColumnSpec extends StoredColumn {
+  readonly renamedFrom?: string;
+}
+
+/** What a table should look like. Columns that it has beyond these are left alone. */
+export interface TableSpec extends TableShape {
+  readonly name: TableName;
+  readonly columns: readonly ColumnSpec[];
+  /** What the stored rows of a Silver table depend on. Neither part may change once there are rows. */
+  readonly identity?: { readonly algorithm: HashAlgorithm; readonly key: readonly string[]; readonly history: string };
+}
+
+const column = (name: string, type: DataType, comment: string): ColumnSpec => ({ name, type, comment });
+
+export function silverSpec(table: Table): TableSpec {
+  const { start, end, current } = table.versionColumns;
+  const isVersioned = table.strategy.kind !== "scd1";
+  const declared = table.columns.map(({ name, type, comment, renamedFrom }) => ({ name, type, comment, renamedFrom }));
+  const versions = [
+    column(start, TIMESTAMP, "When this version began, in UTC"),
+    column(end, TIMESTAMP, "When this version ended, in UTC. The instant itself belongs to the next version"),
+    column(current, BOOLEAN, "Whether this is the entity's open version"),
+  ];
+  const changeHash = [
+    column(DIFF_HASH, STRING, "Hash of the tracked columns"),
+    column(DIFF_RECIPE, STRING, "Tells which columns and algorithm made _diff_hash"),
+  ];
+  return {
+    name: table.target,
+    comment: table.description,
+    // Delta keeps statistics for the first 32 columns only, and every merge looks rows up by _pk_hash.
+    columns: [
+      column(PK_HASH, STRING, "Hash of the entity's key"),
+      ...declared,
+      ...(findNamed(declared, DELETED) ? [] : [column(DELETED, BOOLEAN, "Whether the source has deleted the entity")]),
+      ...(isVersioned ? versions : []),
+      ...(table.changeHash ? changeHash : []),
+    ],
+    properties: table.properties,
+    clusterBy: table.clusterBy,
+    identity: {
+      algorithm: table.key.algorithm,
+      key: table.key.hashColumns.map((name) => name.toLowerCase()),
+      history: isVersioned ? `SCD2(${[start, end, current].join(", ").toLowerCase()})` : "SCD1",
+    },
+  };
+}
+
+export type ControlTableNames = Pick<Settings, "controlTable" | "auditTable" | "quarantineTable">;
+
+export function controlSpecs(names: ControlTableNames): Record<"control" | "audit" | "quarantine", TableSpec> {
+  const tableName = { ...column("table_name", STRING, "The table_name of the metadata"), notNull: true };
+  const runId = { ...column("run_id", STRING, "The run, which may have several attempts"), notNull: true };
+  const plain = { properties: {}, clusterBy: [] };
+  return {
+    control: {
+      ...plain,
+      name: names.controlTable,
+      comment: "Where each curated table has read to, and how its last run ended",
+      // On Delta, writers that each name their own partition do not conflict.
+      partitionBy: ["table_name"],
+      columns: [
+        tableName,
+        column("watermark_value", TIMESTAMP, "The newest source row read so far"),
+        column("last_run_id", STRING, "The last run that came to this table"),
+        column("last_run_status", STRING, "SUCCESS, FAILED or SKIPPED"),
+        column("records_processed", BIGINT, "Source rows read by the last successful run"),
+        column("updated_at", TIMESTAMP, "When this row was written"),
+        column("watermark_scope", STRING, "The source, order and target that the watermark holds for"),
+      ],
+    },
+    audit: {
+      ...plain,
+      name: names.auditTable,
+      comment: "One row for each attempt at each table in each run",
+      columns: [
+        runId,
+        tableName,
+        column("run_start_ts", TIMESTAMP, "When the table started, by the run's clock"),
+        column("run_end_ts", TIMESTAMP, "When the table ended, by the run's clock"),
+        column("status", STRING, "SUCCESS, FAILED or SKIPPED"),
+        column("records_read", BIGINT, "Source rows read, before deduplication"),
+        column("records_inserted", BIGINT, "New rows or versions"),
+        column("records_updated", BIGINT, "Rows closed, or changed in place"),
+        column("watermark_before", TIMESTAMP, "The watermark that the run found"),
+        column("watermark_after", TIMESTAMP, "The watermark that the run left"),
+        column("error_message", STRING, "Why the table failed or was skipped. Holds no data value but keys"),
+        column("attempt", INT, "Counts from 1 within a run and table. The last attempt counts"),
+        column("records_quarantined", BIGINT, "Rows added to the quarantine table"),
+      ],
+    },
+    quarantine: {
+      ...plain,
+      name: names.quarantineTable,
+      comment: "Rejected rows, unmasked",
+      columns: [
+        tableName,
+        runId,
+        column("reason", STRING, "Why the row was rejected"),
+        column("record", STRING, "The row, as JSON"),
+      ],
+    },
+  };
+}

@@ -1,0 +1,11 @@
+/** `pulumi-databricks-curation/engine`: load a project, open its warehouse, apply and run. It loads no Pulumi. */
+
+export type { TableReport } from "./compile/ledger";
+export { CurationError, ProjectError, SqlError, UsageError, type Problem } from "./project/errors";
+export { loadProject } from "./project/load-project";
+export type { Project } from "./project/model";
+export type { StackOptions } from "./project/stack";
+export { applyProject, type Applied } from "./run/apply";
+export { runProject, type RunEvent, type RunOptions, type RunReport } from "./run/run-project";
+export { openWarehouse, type OpenOptions } from "./warehouse/open-warehouse";
+export type { Warehouse } from "./warehouse/warehouse";

@@ -1,0 +1,26 @@
+import type { Table } from "./model";
+import { hasName } from "./names";
+
+export const PK_HASH = "_pk_hash";
+export const DIFF_HASH = "_diff_hash";
+export const DELETED = "deleted_ind";
+/** Tells which columns and algorithm made a row's `_diff_hash`. */
+export const DIFF_RECIPE = "_diff_recipe";
+/** Starts the columns that remember an entity's newest event. */
+export const SEEN_PREFIX = "_seen_";
+/** Starts the columns that exist only while a batch is on its way. */
+export const SCRATCH_PREFIX = "_curation_";
+
+/** Whether the engine alone writes a target column of this name. `deleted_ind` is not one: the data sets it. */
+export function isEngineColumn(table: Pick<Table, "strategy" | "versionColumns">, name: string): boolean {
+  const { start, end, current } = table.versionColumns;
+  return (
+    hasName(
+      [PK_HASH, DIFF_HASH, DIFF_RECIPE, ...(table.strategy.kind === "scd1" ? [] : [start, end, current])],
+      name,
+    ) || [SEEN_PREFIX, SCRATCH_PREFIX].some((prefix) => name.toLowerCase().startsWith(prefix))
+  );
+}
+
+/** The views under which a template reads the deduplicated batch. */
+export const BATCH_VIEWS = ["source_deduped", "source_incremental"] as const;

@@ -1,0 +1,66 @@
+/** A failure that the user can act on. Its message is complete, holds no data value but keys, and needs no stack. */
+export class CurationError extends Error {
+  override readonly name: string = "CurationError";
+}
+
+/** A command, flag or argument was wrong. */
+export class UsageError extends CurationError {
+  override readonly name = "UsageError";
+}
+
+/** A SQL statement was refused or failed. */
+export class SqlError extends CurationError {
+  override readonly name: string = "SqlError";
+}
+
+/** SQL text that could not be read. `line` counts from 1 within that text. */
+export class SqlSyntaxError extends SqlError {
+  override readonly name = "SqlSyntaxError";
+
+  constructor(
+    readonly reason: string,
+    readonly line: number,
+  ) {
+    super(`line ${line}: ${reason}`);
+  }
+}
+
+/** One finding of validation. */
+export interface Problem {
+  readonly severity: "error" | "warning";
+  /** Relative to the project folder, with forward slashes. */
+  readonly file: string;
+  /** The key or line within the file. */
+  readonly at?: string;
+  /** The cause, then the remedy. */
+  readonly message: string;
+}
+
+/** The project is invalid. `problems` holds everything that was found, warnings included. */
+export class ProjectError extends CurationError {
+  override readonly name = "ProjectError";
+
+  constructor(readonly problems: readonly Problem[]) {
+    const errors = problems.filter((problem) => problem.severity === "error");
+    const heading = `The project has ${errors.length} ${errors.length === 1 ? "problem" : "problems"}:`;
+    super([heading, ...errors.map((problem) => `  ${formatProblem(problem)}`)].join("\n"));
+  }
+}
+
+export function formatProblem({ file, at, message }: Problem): string {
+  return [file, ...(at ? [at] : []), message].join(": ");
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `action`, and puts `context` before the message of a failure that the user can act on. */
+export async function within<T>(context: string, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof CurationError) error.message = `${context}: ${error.message}`;
+    throw error;
+  }
+}

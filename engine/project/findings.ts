@@ -1,0 +1,47 @@
+import { CurationError, SqlSyntaxError, type Problem } from "./errors";
+
+/** Collects validation problems for one file, so that loading can go on and report them all together. */
+export class Findings {
+  constructor(
+    readonly problems: Problem[] = [],
+    readonly file: string = "",
+    private readonly prefix: string = "",
+  ) {}
+
+  in(file: string): Findings {
+    return new Findings(this.problems, file);
+  }
+
+  /** For a part of the file, such as `tables[2]`. */
+  under(key: string): Findings {
+    return new Findings(this.problems, this.file, this.#path(key));
+  }
+
+  error(at: string, message: string): void {
+    this.problems.push({ severity: "error", file: this.file, at: this.#path(at) || undefined, message });
+  }
+
+  warn(at: string, message: string): void {
+    this.problems.push({ severity: "warning", file: this.file, at: this.#path(at) || undefined, message });
+  }
+
+  get errorCount(): number {
+    return this.problems.filter((problem) => problem.severity === "error").length;
+  }
+
+  /** Records a user's mistake that `read` throws, and returns nothing in its place. */
+  attempt<T>(at: string, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof SqlSyntaxError) this.error(at || `line ${error.line}`, error.reason);
+      else if (error instanceof CurationError) this.error(at, error.message);
+      else throw error;
+      return undefined;
+    }
+  }
+
+  #path(key: string): string {
+    return [this.prefix, key].filter(Boolean).join(".");
+  }
+}

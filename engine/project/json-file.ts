@@ -1,0 +1,32 @@
+import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
+import type { Findings } from "./findings";
+import { lineAt, readText } from "./text-file";
+
+/** Reads a JSON object, allowing comments and trailing commas. */
+export function readJsonObject(path: string, findings: Findings): Record<string, unknown> | undefined {
+  const text = findings.attempt("", () => readText(path));
+  if (text === undefined) return undefined;
+  const errors: ParseError[] = [];
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
+  const [first] = errors;
+  if (first) {
+    const cause = printParseErrorCode(first.error).replace(/\B[A-Z]/g, " $&");
+    findings.error(`line ${lineAt(text, first.offset)}`, `Not valid JSON (${cause.toLowerCase()}). Fix the syntax.`);
+    return undefined;
+  }
+  if (tree?.type !== "object") {
+    findings.error("", 'The file must hold one JSON object. For several tables, write {"tables": [...]}.');
+    return undefined;
+  }
+  for (const key of repeatedKeys(tree)) {
+    findings.error(`line ${lineAt(text, key.offset)}`, `"${String(key.value)}" is given twice. Keep one.`);
+  }
+  return { ...(getNodeValue(tree) as Record<string, unknown>) };
+}
+
+function repeatedKeys(node: Node): Node[] {
+  const children = node.children ?? [];
+  const keys = node.type === "object" ? children.flatMap((property) => property.children?.[0] ?? []) : [];
+  const repeated = keys.filter((key, index) => keys.findIndex((other) => other.value === key.value) < index);
+  return [...repeated, ...children.flatMap(repeatedKeys)];
+}

@@ -1,0 +1,136 @@
+import type { Problem } from "./errors";
+import type { Settings } from "./settings";
+import type { DataType } from "./sql/data-type";
+import type { TableName } from "./sql/table-name";
+import type { Stack } from "./stack";
+import type { Timestamp } from "./time";
+
+/** A validated project. It is plain data, so it survives JSON, and running it reads no file. */
+export interface Project {
+  readonly stack: Stack;
+  readonly settings: Settings;
+  readonly tables: readonly Table[];
+  readonly fixtures: readonly Fixture[];
+  /** The enabled tables, each after everything it waits for. */
+  readonly order: readonly Step[];
+  readonly warnings: readonly Problem[];
+}
+
+export interface Step {
+  readonly table: string;
+  /** Tables that must have finished first, however they ended. */
+  readonly after: readonly string[];
+  /** Those among `after` that must have succeeded. */
+  readonly needs: readonly string[];
+}
+
+export type HashAlgorithm = "SHA2-256" | "MD5";
+
+export interface Table {
+  readonly name: string;
+  readonly file: string;
+  readonly description?: string;
+  readonly source: TableName;
+  readonly target: TableName;
+  readonly key: Key;
+  /** Absent from an SCD1 table that asks for no `_diff_hash`. With no `columns`, every business column is tracked. */
+  readonly changeHash?: { readonly algorithm: HashAlgorithm; readonly columns?: readonly string[] };
+  readonly strategy: Strategy;
+  /** The target's version columns under SCD2. A source that has all three has versions of its own. */
+  readonly versionColumns: VersionColumns;
+  readonly watermark: { readonly column: string; readonly lookbackSeconds: number };
+  readonly dedupOrder: readonly SortKey[];
+  readonly template?: Template;
+  readonly references: readonly Reference[];
+  readonly columns: readonly DeclaredColumn[];
+  readonly timeZones: { readonly source: string; readonly target: string; readonly columns: readonly string[] };
+  readonly schemaEvolution: "warn" | "fail";
+  readonly properties: Readonly<Record<string, string>>;
+  readonly clusterBy: readonly string[];
+  readonly schedule: Schedule;
+}
+
+export interface Key {
+  readonly businessColumns: readonly string[];
+  readonly sourceSystemColumn?: string;
+  /** What `_pk_hash` is made of, in order. These identify an entity. */
+  readonly hashColumns: readonly string[];
+  readonly algorithm: HashAlgorithm;
+}
+
+export type Strategy =
+  | { readonly kind: "scd1" }
+  | { readonly kind: "scd2_managed"; readonly openEnd: Timestamp; readonly untrackedColumns: "ignore" | "update" };
+
+export interface VersionColumns {
+  readonly start: string;
+  readonly end: string;
+  readonly current: string;
+}
+
+export interface SortKey {
+  readonly column: string;
+  readonly descending: boolean;
+}
+
+export interface Schedule {
+  readonly enabled: boolean;
+  readonly critical: boolean;
+  readonly parallel: boolean;
+  readonly subDomain?: string;
+  readonly loadOrder?: number;
+  readonly sequence?: number;
+  readonly dependsOn: readonly string[];
+}
+
+export interface DeclaredColumn {
+  readonly name: string;
+  readonly type: DataType;
+  readonly comment?: string;
+  readonly renamedFrom?: string;
+  /** Where the value comes from when there is no template: the source, or the reference with this alias. */
+  readonly origin: { readonly reference?: string; readonly column: string };
+}
+
+export interface Reference {
+  readonly alias: string;
+  readonly table: TableName;
+  /** Spark SQL. */
+  readonly filter?: string;
+  readonly broadcast: boolean;
+  readonly maxRows?: number;
+  /** Used when there is no template. The condition is Spark SQL. */
+  readonly join?: { readonly type: "LEFT" | "INNER"; readonly condition: string };
+}
+
+/** What a template leaves open until it runs. */
+export type Slot =
+  | { readonly slot: "source" | "pk_hash" | "diff_hash" | "processing_date" }
+  /** The end of a select list whose rows each come from one batch row, under this alias. */
+  | { readonly slot: "lineage"; readonly alias: string };
+
+export interface Template {
+  readonly file: string;
+  /** As written, for previews. */
+  readonly text: string;
+  /** Spark SQL, with all else resolved. */
+  readonly parts: readonly (string | Slot)[];
+  /** `source` for a template that uses `{{source}}`; `output` for one that reads the views. */
+  readonly hashes: "source" | "output";
+  /** Whether `src` is the batch itself, and not a subquery or CTE over it. */
+  readonly srcIsBatch: boolean;
+  /** Whether it may give another result for the same input, as when it reads the clock. */
+  readonly volatile: boolean;
+  /** The unqualified names that it reads, in lower case: views, reference aliases and its own CTEs. */
+  readonly views: readonly string[];
+  /** The tables that it reads by name. */
+  readonly tables: readonly TableName[];
+}
+
+export interface Fixture {
+  readonly file: string;
+  /** Spark SQL with its variables resolved. */
+  readonly script: string;
+  /** The tables that the script writes. The first one identifies it. */
+  readonly tables: readonly [TableName, ...TableName[]];
+}

@@ -1,0 +1,62 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join, sep } from "node:path";
+import { z } from "zod";
+import type { Findings } from "./findings";
+import { byText } from "./graph";
+import { readJsonObject } from "./json-file";
+import { checkShape, keys, text } from "./shape-check";
+
+/** A JSON object, with the place that its problems are reported at. */
+export interface Document {
+  readonly content: Record<string, unknown>;
+  readonly findings: Findings;
+}
+
+const object = z.record(z.string(), z.unknown());
+const configSchema = keys({ $schema: text, global_settings: object, tables: z.array(object) }).partial();
+
+const SETTINGS_FILE = "metadata/settings.json";
+const CONFIG_FILES = ["metadata/tables_config.json", "conf/tables_config.json"];
+
+/** Files under a folder of the project, by their paths from the project, in a stable order. Hidden ones are left out. */
+export function filesUnder(directory: string, folder: string, extension: string): string[] {
+  if (!statSync(join(directory, folder), { throwIfNoEntry: false })?.isDirectory()) return [];
+  return readdirSync(join(directory, folder), { recursive: true, encoding: "utf8" })
+    .map((path) => [folder, ...path.split(sep)].join("/"))
+    .filter((path) => path.toLowerCase().endsWith(extension) && !path.includes("/."))
+    .sort(byText);
+}
+
+/** Sorts metadata by what it holds. With `settingsOnly`, only the files that may hold settings are opened. */
+export function readMetadata(
+  directory: string,
+  all: Findings,
+  settingsOnly: boolean,
+): { settings: Document; tables: Document[] } {
+  const usual = [SETTINGS_FILE, ...CONFIG_FILES].filter((file) => existsSync(join(directory, file)));
+  const settings: Document[] = [];
+  const tables: Document[] = [];
+  for (const file of new Set([...usual, ...(settingsOnly ? [] : filesUnder(directory, "metadata", ".json"))])) {
+    const findings = all.in(file);
+    const content = readJsonObject(join(directory, file), findings);
+    if (!content) continue;
+    if ("tables" in content || "global_settings" in content) {
+      const { value } = checkShape(configSchema, content, findings);
+      if (value.global_settings && !usual.includes(file)) {
+        findings.error("global_settings", `Settings are not read from here. Move them to ${SETTINGS_FILE}.`);
+      } else if (value.global_settings) {
+        settings.push({ content: value.global_settings, findings: findings.under("global_settings") });
+      }
+      value.tables?.forEach((table, index) =>
+        tables.push({ content: table, findings: findings.under(`tables[${index}]`) }),
+      );
+    } else if ("pipeline" in content || "targets" in content) {
+      findings.error("", "Unified pipelines are not supported yet. Move the file out of metadata/.");
+    } else {
+      (file === SETTINGS_FILE ? settings : tables).push({ content, findings });
+    }
+  }
+  const [first = { content: {}, findings: all.in(SETTINGS_FILE) }, ...others] = settings;
+  for (const other of others) other.findings.error("", `Settings are in ${first.findings.file} too. Keep one set.`);
+  return { settings: first, tables };
+}

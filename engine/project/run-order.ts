@@ -1,0 +1,147 @@
+import type { Findings } from "./findings";
+import { byText, sortGraph } from "./graph";
+import type { Step, Table } from "./model";
+import { hasName, suggest } from "./names";
+import { showTable } from "./sql/table-name";
+
+type Edges = Map<Table, Set<Table>>;
+
+/**
+ * Orders the enabled tables. `unreadable` names tables whose metadata was refused, so that depending on one of them is
+ * not reported as a second mistake.
+ */
+export function planOrder(all: readonly Table[], unreadable: readonly string[], findings: Findings): Step[] {
+  const needs = dependencies(all, unreadable, findings);
+  const byNeeds = sortGraph(needs, bySchedule);
+  if ("cycle" in byNeeds) {
+    reportCycle(byNeeds.cycle, findings, "depend on each other", "Remove one of the dependencies.");
+    return [];
+  }
+
+  const after: Edges = new Map([...needs].map(([table, needed]) => [table, new Set(needed)]));
+  const groups = groupBy(byNeeds.order, (table) => table.schedule.subDomain);
+  for (const group of groups.values()) chain(stagesOf(group, findings), after);
+  chain(orderSubDomains(groups, byNeeds.order, needs, findings), after);
+
+  const sorted = sortGraph(after, bySchedule);
+  if ("cycle" in sorted) {
+    reportCycle(sorted.cycle, findings, "wait for each other", 'Make "sequence" agree with what each table reads.');
+    return [];
+  }
+  const names = (tables: Set<Table> | undefined): string[] => [...(tables ?? [])].map(({ name }) => name).sort(byText);
+  return sorted.order.map((table) => ({
+    table: table.name,
+    after: names(after.get(table)),
+    needs: names(needs.get(table)),
+  }));
+}
+
+function dependencies(all: readonly Table[], unreadable: readonly string[], findings: Findings): Edges {
+  const byName = new Map(all.map((table) => [table.name.toLowerCase(), table]));
+  const byTarget = new Map(all.map((table) => [showTable(table.target), table]));
+  const edges: Edges = new Map();
+  for (const table of all) {
+    const stated = table.schedule.dependsOn.flatMap((name) => {
+      const found = byName.get(name.toLowerCase()) ?? byTarget.get(name.toLowerCase());
+      if (!found && !hasName(unreadable, name)) {
+        findings
+          .in(table.file)
+          .error("depends_on", `There is no table "${name}". ${suggest(name, [...byName.keys()])}`);
+      }
+      return found ?? [];
+    });
+    const read = [
+      table.source,
+      ...table.references.map((reference) => reference.table),
+      ...(table.template?.tables ?? []),
+    ]
+      .flatMap((name) => byTarget.get(showTable(name)) ?? [])
+      .filter((other) => other !== table);
+    if (table.schedule.enabled)
+      edges.set(table, new Set([...stated, ...read].filter((other) => other.schedule.enabled)));
+  }
+  return edges;
+}
+
+/** The tables of one sub-domain that state a sequence, grouped by it, in order. */
+function stagesOf(group: readonly Table[], findings: Findings): Table[][] {
+  const sequenced = group.filter((table) => table.schedule.sequence !== undefined).sort(bySchedule);
+  const stages = [...groupBy(sequenced, (table) => table.schedule.sequence).values()];
+  for (const stage of stages.filter((tables) => tables.length > 1)) {
+    for (const table of stage.filter(({ schedule }) => !schedule.parallel)) {
+      const others = stage.filter((other) => other !== table).map(({ name }) => name);
+      findings
+        .in(table.file)
+        .error("sequence", `The same as that of ${others.join(", ")}. Change one, or give each "parallel": true.`);
+    }
+  }
+  return stages;
+}
+
+function orderSubDomains(
+  groups: Map<string | undefined, Table[]>,
+  order: readonly Table[],
+  needs: Edges,
+  findings: Findings,
+): Table[][] {
+  const names = [...groups.keys()].filter((name) => name !== undefined);
+  const loadOrders = new Map(names.map((name) => [name, loadOrderOf(groups.get(name) ?? [], findings)]));
+  const rank = (name: string): number => loadOrders.get(name) ?? Infinity;
+  const before = new Map(
+    names.map((name) => [name, new Set(names.filter((other) => rank(other) < rank(name) && rank(name) < Infinity))]),
+  );
+
+  // A table outside any sub-domain passes on the sub-domains that it depends on.
+  const reached = new Map<Table, string[]>();
+  for (const table of order) {
+    const upstream = [...(needs.get(table) ?? [])].flatMap((other) => reached.get(other) ?? []);
+    const own = table.schedule.subDomain;
+    reached.set(table, own === undefined ? [...new Set(upstream)] : [own]);
+    for (const name of upstream) if (own !== undefined && name !== own) before.get(own)?.add(name);
+  }
+
+  const sorted = sortGraph(before, (a, b) => (rank(a) === rank(b) ? byText(a, b) : rank(a) - rank(b)));
+  if ("order" in sorted) return sorted.order.map((name) => groups.get(name) ?? []);
+  findings
+    .in(groups.get(sorted.cycle[0])?.[0]?.file ?? "")
+    .error(
+      "sub_domain",
+      `Sub-domains wait for each other: ${sorted.cycle.join(" -> ")}. Make "load_order" agree with the tables' ` +
+        "dependencies, or move a table to another sub-domain.",
+    );
+  return [];
+}
+
+function loadOrderOf(group: readonly Table[], findings: Findings): number | undefined {
+  const [first, ...others] = group.filter(({ schedule }) => schedule.loadOrder !== undefined);
+  for (const table of others.filter(({ schedule }) => schedule.loadOrder !== first?.schedule.loadOrder)) {
+    findings.in(table.file).error("load_order", `${first?.name ?? ""} gives this sub-domain another. State it once.`);
+  }
+  return first?.schedule.loadOrder;
+}
+
+/** Makes each stage wait for the one before. Edges that others imply are left out. */
+function chain(stages: readonly Table[][], after: Edges): void {
+  stages.slice(1).forEach((stage, index) => {
+    const previous = stages[index] ?? [];
+    const awaited = new Set(previous.flatMap((table) => [...(after.get(table) ?? [])]));
+    const last = previous.filter((table) => !awaited.has(table));
+    const first = stage.filter((table) => !stage.some((other) => after.get(table)?.has(other)));
+    for (const table of first) for (const other of last) after.get(table)?.add(other);
+  });
+}
+
+function reportCycle(cycle: readonly Table[], findings: Findings, relation: string, remedy: string): void {
+  const path = cycle.map(({ name }) => name).join(" -> ");
+  findings.in(cycle[0]?.file ?? "").error("depends_on", `Tables ${relation} in a cycle: ${path}. ${remedy}`);
+}
+
+function bySchedule(a: Table, b: Table): number {
+  return (a.schedule.sequence ?? 0) - (b.schedule.sequence ?? 0) || byText(a.name, b.name);
+}
+
+function groupBy<Key>(tables: readonly Table[], keyOf: (table: Table) => Key): Map<Key, Table[]> {
+  const groups = new Map<Key, Table[]>();
+  for (const table of tables) groups.set(keyOf(table), [...(groups.get(keyOf(table)) ?? []), table]);
+  return groups;
+}

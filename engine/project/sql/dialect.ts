@@ -1,0 +1,26 @@
+import type { DataType } from "./data-type";
+import type { Quoting } from "./quote";
+import type { TableName } from "./table-name";
+
+/**
+ * The spellings that differ between SQL engines. It holds no algorithm: each method is one expression with the
+ * meaning that Spark gives it. Arguments named `sql` are SQL text already; all others are quoted by the dialect.
+ */
+export interface Dialect extends Quoting {
+  table(name: TableName): string;
+  /** Spark's ANSI cast. `label` names the value in an error, in place of the value itself. */
+  cast(sql: string, from: DataType, to: DataType, label: string): string;
+  /** Without leading and trailing spaces; other white space stays. */
+  trimSpaces(sql: string): string;
+  /** `yyyy-MM-dd HH:mm:ss.SSSSSS` */
+  timestampText(sql: string): string;
+  sha256(sql: string): string;
+  plusMicrosecond(sql: string): string;
+  /** The same instant's wall-clock time in another zone. */
+  convertZone(sql: string, from: string, to: string): string;
+  /** An array with `each` applied to its elements. `variable` must not be in use around it. */
+  mapArray(sql: string, variable: string, each: string): string;
+  sortArray(sql: string): string;
+  /** The strings of an array, end to end. */
+  joinArray(sql: string): string;
+}

@@ -1,0 +1,129 @@
+import { Cursor } from "./cursor";
+import { readType, type DataType } from "./data-type";
+import { is, stringOf, tokenize, type Token } from "./tokens";
+
+/**
+ * The parser serves many dialects, and reads some of Spark's wrongly or loses detail: escapes in strings, the type of
+ * `2.50BD`, where an interval ends, and which of several synonyms named a function. So it is shown only the structure.
+ * Those pieces are replaced by numbered stand-ins, and every call by a name that it has no opinion on.
+ */
+export interface Masked {
+  readonly sql: string;
+  readonly stash: Stash;
+  /** The user's token at an offset of `sql`. */
+  tokenAt(offset: number): Token | undefined;
+}
+
+export interface IntervalPart {
+  readonly amount: string;
+  /** Singular, in lower case. */
+  readonly unit: string;
+}
+
+/** What the stand-ins stand for, by their numbers. */
+export interface Stash {
+  /** String literals, and the text of numbers that have a suffix. */
+  readonly strings: string[];
+  readonly types: DataType[];
+  readonly intervals: IntervalPart[][];
+}
+
+export const CALL_PREFIX = "call__";
+export const TYPE_PREFIX = "type__";
+export const NUMBER_CALL = "number__";
+export const INTERVAL_CALL = "interval__";
+
+// Words that may stand before a parenthesis without calling a function.
+const SYNTAX = new Set(
+  `ALL AND ANY AS BETWEEN BY CASE CAST DISTINCT DIV ELSE EXCEPT EXISTS FILTER FROM GROUP HAVING ILIKE IN INTERSECT JOIN
+  LATERAL LIKE LIMIT MINUS NAME NOT OFFSET ON OR OVER PARTITION PIVOT QUALIFY REGEXP RLIKE SELECT SETS SOME TABLE
+  TABLESAMPLE THEN TRY_CAST UNION UNPIVOT USING VALUES WHEN WHERE`.split(/\s+/),
+);
+
+// Calls whose arguments may be parted by words, as in substring(s FROM 2 FOR 3).
+const SEPARATORS: Record<string, string[]> = {
+  EXTRACT: ["FROM"],
+  POSITION: ["IN"],
+  SUBSTR: ["FROM", "FOR"],
+  SUBSTRING: ["FROM", "FOR"],
+  TRIM: ["FROM"],
+};
+const TRIM_SIDES: Record<string, string> = { BOTH: "trim", LEADING: "ltrim", TRAILING: "rtrim" };
+const UNIT = /^(year|month|week|day|hour|minute|second|millisecond|microsecond)s?$/i;
+
+export function mask(sql: string): Masked {
+  const tokens = tokenize(sql);
+  const cursor = new Cursor(sql, tokens);
+  const stash: Stash = { strings: [], types: [], intervals: [] };
+  const openers: string[] = [];
+  const origins: { offset: number; token: Token }[] = [];
+  let masked = "";
+
+  const standIn = (token: Token): string => {
+    const [before, after] = [tokens[cursor.position - 1], tokens[cursor.position + 1]];
+    const opener = openers.at(-1) ?? "";
+    if (is(before, "::") || (is(before, "AS") && ["CAST", "TRY_CAST"].includes(opener))) {
+      return TYPE_PREFIX + String(stash.types.push(readType(cursor)) - 1);
+    }
+    if (token.kind === "string") {
+      let text = "";
+      while (cursor.next?.kind === "string") text += cursor.string();
+      return `'${stash.strings.push(text) - 1}'`;
+    }
+    cursor.position++;
+    if (is(token, "INTERVAL") && (after?.kind === "string" || after?.kind === "number" || is(after, "-", "+"))) {
+      return `${INTERVAL_CALL}(${stash.intervals.push(readInterval(cursor)) - 1})`;
+    }
+    if (token.kind === "number" && /[a-z]$/i.test(token.text)) {
+      return `${NUMBER_CALL}(${stash.strings.push(token.text) - 1})`;
+    }
+    if (is(token, "(")) openers.push(before?.text.toUpperCase() ?? "");
+    if (is(token, ")")) openers.pop();
+    if (is(token, ...(SEPARATORS[opener] ?? []))) return ",";
+    if (is(token, "TRIM") && is(after, "(")) return readTrim(cursor, openers);
+    const isCall = token.kind === "word" && is(after, "(") && !SYNTAX.has(token.text.toUpperCase());
+    return isCall ? CALL_PREFIX + token.text : token.text;
+  };
+
+  for (let token = cursor.next; token; token = cursor.next) {
+    // Comments go, hints with them. Tokens that touch, such as the halves of <=, stay together.
+    if (tokens[cursor.position - 1]?.end !== token.start) masked += " ";
+    origins.push({ offset: masked.length, token });
+    masked += standIn(token);
+  }
+  const tokenAt = (offset: number): Token | undefined =>
+    offset < masked.length ? origins.findLast((origin) => origin.offset <= offset)?.token : undefined;
+  return { sql: masked, stash, tokenAt };
+}
+
+// trim(LEADING 'x' FROM s) is Spark's ltrim('x', s).
+function readTrim(cursor: Cursor, openers: string[]): string {
+  cursor.expect("(");
+  openers.push("TRIM");
+  const side = Object.keys(TRIM_SIDES).find((word) => cursor.accept(word));
+  cursor.accept("FROM");
+  return `${CALL_PREFIX}${TRIM_SIDES[side ?? "BOTH"] ?? ""}(`;
+}
+
+function readInterval(cursor: Cursor): IntervalPart[] {
+  const parts: IntervalPart[] = [];
+  for (;;) {
+    const start = cursor.position;
+    const negative = cursor.accept("-");
+    if (!negative) cursor.accept("+");
+    const value = cursor.next;
+    cursor.position++;
+    const unit = UNIT.exec(cursor.next?.text ?? "")?.[1]?.toLowerCase();
+    if (unit && (value?.kind === "number" || value?.kind === "string")) {
+      cursor.position++;
+      const amount = value.kind === "string" ? stringOf(value).trim() : value.text;
+      parts.push({ amount: negative ? `-${amount}` : amount, unit });
+      if (cursor.accept("TO")) parts.push({ amount, unit: `to ${cursor.name()}` });
+    } else if (parts.length > 0) {
+      cursor.position = start;
+      return parts;
+    } else {
+      return value?.kind === "string" && !negative ? readInterval(new Cursor(stringOf(value))) : cursor.fail("a unit");
+    }
+  }
+}

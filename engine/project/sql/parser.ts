@@ -1,0 +1,59 @@
+import type { ast } from "@polyglot-sql/sdk";
+import { SqlSyntaxError } from "../errors";
+import { lineAt } from "../text-file";
+import { describeToken } from "./cursor";
+import { CALL_PREFIX, mask, type Stash } from "./masking";
+
+export type Node = ast.Expression;
+export type NodeKind = Node extends infer Each ? (Each extends object ? keyof Each : never) : never;
+/** The contents of one kind of node: `NodeOf<"select">`. */
+export type NodeOf<Kind extends NodeKind> = Extract<Node, Record<Kind, unknown>>[Kind];
+
+export interface Parsed {
+  readonly root: Node;
+  readonly stash: Stash;
+}
+
+/** Parses one Spark SQL statement. */
+export type Parser = (sql: string) => Parsed;
+
+let loading: Promise<Parser> | undefined;
+
+/** The parser is 22 MB of WebAssembly, so it is loaded on first use. */
+export function loadParser(): Promise<Parser> {
+  return (loading ??= import("@polyglot-sql/sdk").then(async (library): Promise<Parser> => {
+    await library.init();
+    return (sql) => {
+      const masked = mask(sql);
+      const result = library.parse(masked.sql, library.Dialect.Databricks);
+      const [root, surplus] = result.success ? (result.ast as Node[]) : [];
+      if (root && !surplus) return { root, stash: masked.stash };
+      // The parser counts code points.
+      const offset = Array.from(masked.sql)
+        .slice(0, result.errorStart ?? undefined)
+        .join("").length;
+      const token = masked.tokenAt(offset);
+      throw new SqlSyntaxError(
+        `The SQL cannot be read at ${describeToken(token)}. Check the syntax there and just before.`,
+        lineAt(sql, token?.start ?? sql.trimEnd().length),
+      );
+    };
+  }));
+}
+
+/** A name as the user wrote it. An alias with a column list is masked like a call. */
+export function unmasked({ name, quoted }: { readonly name: string; readonly quoted?: boolean }): string {
+  return !quoted && name.startsWith(CALL_PREFIX) ? name.slice(CALL_PREFIX.length) : name;
+}
+
+/** The dotted name of each table, view or CTE that a statement mentions. */
+export function relationsIn(node: unknown, found: string[][] = []): string[][] {
+  if (typeof node !== "object" || node === null) return found;
+  if ("schema" in node && "catalog" in node && "name" in node) found.push(partsOf(node as ast.TableRef));
+  for (const child of Object.values(node)) relationsIn(child, found);
+  return found;
+}
+
+export function partsOf({ catalog, schema, name }: ast.TableRef): string[] {
+  return [catalog, schema, name].flatMap((part) => (part ? unmasked(part) : []));
+}

@@ -1,0 +1,46 @@
+import type { TableName } from "./table-name";
+
+/** Every name and value that reaches SQL text is quoted here, and nowhere else. */
+export interface Quoting {
+  name(name: string): string;
+  string(value: string): string;
+}
+
+const SPARK_ESCAPES: Record<string, string> = { "\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+/** Text as it stands between the quotes of a Spark literal, whichever kind of quote they are. */
+export function sparkStringBody(value: string): string {
+  // Spark expands ${...} even inside a literal, so a dollar sign is never written as itself.
+  return value.replace(
+    /[\\'"$\p{Cc}]/gu,
+    (character) => SPARK_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export const sparkQuoting: Quoting = {
+  name: (name) => `\`${name.replaceAll("`", "``")}\``,
+  string: (value) => `'${sparkStringBody(value)}'`,
+};
+
+export const duckdbQuoting: Quoting = {
+  name: (name) => `"${name.replaceAll('"', '""')}"`,
+  string: (value) => {
+    // A zero byte would end the statement.
+    const pieces = value.split("\0").map((piece) => `'${piece.replaceAll("'", "''")}'`);
+    return pieces.length === 1 ? pieces.join("") : `(${pieces.join(" || chr(0) || ")})`;
+  },
+};
+
+/** A name for Spark SQL that people read, or that may be joined to more letters: quoted only if it must be. */
+export function plainSparkName(name: string): string {
+  return /^[a-z_]\w*$/i.test(name) ? name : sparkQuoting.name(name);
+}
+
+export function sparkTableName({ catalog, schema, name }: TableName): string {
+  return [...(catalog === undefined ? [] : [catalog]), schema, name].map((part) => sparkQuoting.name(part)).join(".");
+}
+
+/** A TIMESTAMP, or a NULL of that type. All engines spell these alike. */
+export function timestampValue(quoting: Quoting, instant: string | null): string {
+  return instant === null ? "CAST(NULL AS TIMESTAMP)" : `TIMESTAMP ${quoting.string(instant)}`;
+}

@@ -1,0 +1,19 @@
+import { sameType, showType } from "./data-type";
+import type { Dialect } from "./dialect";
+import { sparkQuoting, sparkTableName } from "./quote";
+
+/** Spark SQL: the language of templates, and of Spark and Databricks SQL warehouses. */
+export const sparkDialect: Dialect = {
+  ...sparkQuoting,
+  table: sparkTableName,
+  cast: (sql, from, to) => (sameType(from, to) ? sql : `CAST(${sql} AS ${showType(to)})`),
+  trimSpaces: (sql) => `trim(${sql})`,
+  timestampText: (sql) => `date_format(${sql}, 'yyyy-MM-dd HH:mm:ss.SSSSSS')`,
+  sha256: (sql) => `sha2(${sql}, 256)`,
+  plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
+  convertZone: (sql, from, to) =>
+    `from_utc_timestamp(to_utc_timestamp(${sql}, ${sparkQuoting.string(from)}), ${sparkQuoting.string(to)})`,
+  mapArray: (sql, variable, each) => `transform(${sql}, ${variable} -> ${each})`,
+  sortArray: (sql) => `array_sort(${sql})`,
+  joinArray: (sql) => `array_join(${sql}, '')`,
+};

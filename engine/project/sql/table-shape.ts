@@ -1,0 +1,28 @@
+import type { Column, DataType } from "./data-type";
+
+export interface StoredColumn extends Column {
+  readonly comment?: string;
+  /** Honoured when a table is created. Delta cannot add such a column later. */
+  readonly notNull?: boolean;
+}
+
+/** What a table looks like, apart from its rows. */
+export interface TableShape {
+  readonly columns: readonly StoredColumn[];
+  readonly comment?: string;
+  readonly properties: Readonly<Record<string, string>>;
+  readonly clusterBy: readonly string[];
+  /** Honoured when a table is created, by engines that have partitions. */
+  readonly partitionBy?: readonly string[];
+}
+
+/** A change in place. None of them loses data. */
+export type TableChange =
+  | { readonly kind: "add_column"; readonly column: StoredColumn }
+  | { readonly kind: "rename_column"; readonly from: string; readonly to: string }
+  | { readonly kind: "widen_column"; readonly column: string; readonly from: DataType; readonly to: DataType }
+  | { readonly kind: "comment_column"; readonly column: string; readonly comment: string }
+  | { readonly kind: "comment_table"; readonly comment: string }
+  | { readonly kind: "set_property"; readonly key: string; readonly value: string }
+  | { readonly kind: "unset_property"; readonly key: string }
+  | { readonly kind: "cluster"; readonly columns: readonly string[] };

@@ -1,0 +1,82 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { z } from "zod";
+import { UsageError } from "./errors";
+import type { Findings } from "./findings";
+import { checkShape, keys, text, word } from "./shape-check";
+import { readText } from "./text-file";
+
+export const ENGINES = ["duckdb", "spark", "databricks"] as const;
+export type Engine = (typeof ENGINES)[number];
+
+/** One environment's values, from `Pulumi.<stack>.yaml`. */
+export interface Stack {
+  readonly name: string;
+  readonly engine: Engine;
+  readonly catalog: string;
+  /** The DuckDB file. */
+  readonly path: string;
+  readonly dropOnDestroy: boolean;
+}
+
+export interface StackOptions {
+  /** The stack's name. Default: `local`. */
+  readonly stack?: string;
+  /** Overrides the stack's engine. */
+  readonly engine?: Engine;
+  /** Pulumi configuration to use in place of the stack's file, with keys such as `curation:catalog`. */
+  readonly config?: Readonly<Record<string, unknown>>;
+}
+
+const NAMESPACE = "curation:";
+
+const stackSchema = keys({
+  "curation:engine": word(...ENGINES),
+  "curation:catalog": text,
+  // Pulumi keeps every scalar as text.
+  "curation:dropOnDestroy": z.union([z.boolean(), z.stringbool()], "Write true or false."),
+}).partial();
+
+/** The catalog is left open when the stack names none, for the settings to fill. */
+export async function readStack(
+  directory: string,
+  options: StackOptions,
+  all: Findings,
+): Promise<Omit<Stack, "catalog"> & { catalog?: string }> {
+  const name = options.stack ?? "local";
+  if (!/^\w[\w.-]*$/.test(name)) throw new UsageError(`"${name}" is not a stack name. Use letters, digits, - and _.`);
+  const findings = all.in(`Pulumi.${name}.yaml`);
+  const config = options.config ?? (await readConfig(directory, name, findings));
+  const ours = Object.entries(config).filter(([key]) => key.startsWith(NAMESPACE));
+  const { value } = checkShape(stackSchema, Object.fromEntries(ours), findings);
+  return {
+    name,
+    engine: options.engine ?? value["curation:engine"] ?? "duckdb",
+    catalog: value["curation:catalog"],
+    path: resolve(directory, ".curation", `${name}.duckdb`),
+    dropOnDestroy: value["curation:dropOnDestroy"] ?? false,
+  };
+}
+
+async function readConfig(directory: string, name: string, findings: Findings): Promise<Record<string, unknown>> {
+  const path = join(directory, findings.file);
+  if (!existsSync(path)) {
+    if (name === "local") return {};
+    throw new UsageError(`There is no ${findings.file} in ${directory}. Create it, or name another stack.`);
+  }
+  const { parseDocument } = await import("yaml");
+  const document = parseDocument(findings.attempt("", () => readText(path)) ?? "");
+  // The parser's own message quotes the line, which may hold a secret.
+  for (const { code, linePos } of document.errors) {
+    const cause = code.toLowerCase().replaceAll("_", " ");
+    findings.error(`line ${linePos?.[0].line ?? 1}`, `Not valid YAML (${cause}). Fix the syntax.`);
+  }
+  if (document.errors.length > 0) return {};
+  const file = z.looseObject({ config: z.record(z.string(), z.unknown()).nullish() }).safeParse(document.toJS() ?? {});
+  const config = file.data?.config ?? {};
+  const misplaced = Object.keys(file.data ?? {}).some((key) => key.startsWith("curation")) || "curation" in config;
+  if (!file.success || misplaced) {
+    findings.error("config", 'Put each value under "config:", with a key like "curation:catalog".');
+  }
+  return config;
+}

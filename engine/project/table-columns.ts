@@ -1,0 +1,89 @@
+import { BATCH_VIEWS, DELETED } from "./engine-columns";
+import type { DeclaredColumn, Reference } from "./model";
+import { hasName, repeatedName, sameName } from "./names";
+import { resolveFragment, type Variables } from "./placeholders";
+import { loadParser } from "./sql/parser";
+import type { TableReading } from "./table-reading";
+
+/** What a table outputs: its declared columns, and the reference tables that some of them come from. */
+
+const DEFAULT_MAX_ROWS = 50_000;
+
+export async function readReferences(reading: TableReading, variables: Variables): Promise<Reference[]> {
+  const { input, findings, settings } = reading;
+  const entries = [
+    ...(input.reference_tables ?? []).map((entry, index) => ({
+      at: `reference_tables[${index}]`,
+      entry: { max_rows: DEFAULT_MAX_ROWS, join_type: undefined, join_condition: undefined, ...entry },
+    })),
+    ...(input.reference_joins ?? []).map((entry, index) => ({ at: `reference_joins[${index}]`, entry })),
+  ];
+  const references: Reference[] = [];
+  for (const { at, entry } of entries) {
+    const condition = async (key: "filter" | "join_condition"): Promise<string | undefined> => {
+      const stated = entry[key];
+      if (!stated) return undefined;
+      const parse = await loadParser();
+      return findings.attempt(`${at}.${key}`, () => {
+        const sql = resolveFragment(stated, variables);
+        parse(`SELECT 1 WHERE (${sql})`);
+        return sql;
+      });
+    };
+    const [filter, on] = [await condition("filter"), await condition("join_condition")];
+    if (hasName(["src", "ref", ...BATCH_VIEWS, ...references.map(({ alias }) => alias)], entry.alias)) {
+      findings.error(`${at}.alias`, `"${entry.alias}" is taken. Choose another alias.`);
+    }
+    references.push({
+      alias: entry.alias,
+      table: reading.tableName(`${at}.table`, entry, settings.silverSchema) ?? { schema: "", name: entry.table },
+      filter,
+      broadcast: entry.broadcast ?? false,
+      maxRows: entry.max_rows ?? undefined,
+      join: on === undefined ? undefined : { type: entry.join_type === "INNER" ? "INNER" : "LEFT", condition: on },
+    });
+  }
+  return references;
+}
+
+export function readColumns(reading: TableReading, references: Reference[], hasTemplate: boolean): DeclaredColumn[] {
+  const { input, findings } = reading;
+  const columns = (input.columns ?? []).flatMap((entry, index): DeclaredColumn[] => {
+    const at = `columns[${index}]`;
+    const stated = entry.source_col ?? entry.target_col;
+    if (stated === undefined) {
+      findings.error(at, 'The column has no name. Add "target_col".');
+      return [];
+    }
+    const origin = originOf(stated, entry.from_reference ?? false, references);
+    const name = entry.target_col ?? origin.column;
+    const isJoined = references.some(({ alias, join }) => alias === origin.reference && join);
+    const needsJoin = !hasTemplate && (entry.from_reference === true || origin.reference !== undefined);
+    if (needsJoin && !isJoined && !reading.reported("reference_joins")) {
+      findings.error(
+        `${at}.source_col`,
+        'Write ALIAS.COLUMN, with the alias of an entry in "reference_joins" that has a "join_condition".',
+      );
+    }
+    if (sameName(name, DELETED) && entry.type.kind !== "boolean") {
+      findings.error(`${at}.type`, `${DELETED} marks deletes. Make it BOOLEAN.`);
+    }
+    return [{ name, type: entry.type, comment: entry.description, renamedFrom: entry.renamed_from, origin }];
+  });
+
+  const names = columns.map(({ name }) => name);
+  const twice = repeatedName([...names, ...columns.flatMap(({ renamedFrom }) => renamedFrom ?? [])]);
+  if (twice !== undefined) {
+    findings.error("columns", `"${twice}" is used twice, as a column's name or its "renamed_from". Keep one.`);
+  }
+  return columns;
+}
+
+function originOf(stated: string, fromReference: boolean, references: Reference[]): DeclaredColumn["origin"] {
+  const [, qualifier = "", column = stated] = /^(\w+)\.(.+)$/.exec(stated) ?? [];
+  if (sameName(qualifier, "src")) return { column };
+  const named = references.find(({ alias }) => sameName(alias, qualifier));
+  if (named) return { reference: named.alias, column };
+  const only = fromReference && !qualifier && references.length === 1 ? references[0] : undefined;
+  return { reference: only?.alias, column: stated };
+}

@@ -1,0 +1,50 @@
+import { BATCH_VIEWS } from "./engine-columns";
+import { findNamed, hasName } from "./names";
+import { unmasked, type Node } from "./sql/parser";
+import { is, tokenize } from "./sql/tokens";
+
+/** What the outermost SELECT of a template does. */
+
+/** The alias of the batch, if each output row comes straight from one of its rows. */
+export function batchAlias(root: Node): string | undefined {
+  if (!("select" in root)) return undefined;
+  const { from, joins, group_by: groupBy, with: ctes } = root.select;
+  const ownViews = (ctes?.ctes ?? []).map(({ alias }) => ({ name: unmasked(alias) }));
+  if (groupBy || BATCH_VIEWS.some((view) => findNamed(ownViews, view))) return undefined;
+  const [only, second] = [...(from?.expressions ?? []), ...joins.map((join) => join.this)].flatMap((relation) =>
+    "table" in relation && !relation.table.schema && hasName(BATCH_VIEWS, relation.table.name.name)
+      ? unmasked(relation.table.alias ?? relation.table.name)
+      : [],
+  );
+  return second === undefined ? only : undefined;
+}
+
+/** The offset just after the last item of the outermost select list. */
+export function selectListEnd(sql: string): number {
+  const tokens = tokenize(sql);
+  let depth = 0;
+  const from = tokens.findIndex((token, index) => {
+    depth += Number(is(token, "(")) - Number(is(token, ")"));
+    return depth === 0 && is(token, "FROM") && !is(tokens[index - 1], "DISTINCT", ".", "AS");
+  });
+  return tokens[from - 1]?.end ?? sql.length;
+}
+
+/** The positions of output columns whose names would be made up, differently by each engine. */
+export function unnamedColumns(root: Node): number[] {
+  if ("union" in root) return unnamedColumns(root.union.left);
+  if ("subquery" in root) return unnamedColumns(root.subquery.this);
+  if (!("select" in root)) return [];
+  return root.select.expressions.flatMap((item, index) =>
+    "alias" in item || "star" in item || implicitName(item) !== undefined ? [] : index + 1,
+  );
+}
+
+/** The name that Spark gives a select item without an alias, where that is a plain name. */
+export function implicitName(item: Node): string | undefined {
+  if ("column" in item) return item.column.name.name;
+  if ("dot" in item) return item.dot.field.name;
+  if ("paren" in item) return implicitName(item.paren.this);
+  const cast = "cast" in item ? item.cast : "try_cast" in item ? item.try_cast : undefined;
+  return cast && implicitName(cast.this);
+}

@@ -1,0 +1,161 @@
+import { BATCH_VIEWS } from "./engine-columns";
+import { SqlSyntaxError } from "./errors";
+import type { Findings } from "./findings";
+import type { Reference, Slot, Template } from "./model";
+import { hasName } from "./names";
+import { resolvePlaceholders, type Part, type Variables } from "./placeholders";
+import { loadParser, relationsIn } from "./sql/parser";
+import { showTable, tableNameOf } from "./sql/table-name";
+import { is, nameOf, splitStatements, tokenize, type Token } from "./sql/tokens";
+import { batchAlias, selectListEnd, unnamedColumns } from "./template-shape";
+import { readText } from "./text-file";
+
+export interface TemplateContext {
+  readonly catalog: string;
+  readonly variables: Variables;
+  /** Absent when they could not be read, and then the template is not held to them. */
+  readonly references: readonly Reference[] | undefined;
+  readonly keyColumns: readonly string[];
+  readonly needsChangeHash: boolean;
+}
+
+const VOLATILE = "CURRENT_DATE CURRENT_TIMESTAMP CURDATE GETDATE LOCALTIMESTAMP NOW RAND RANDN RANDOM UUID".split(" ");
+
+// What stands in each slot while the template is checked.
+const STAND_INS: Record<Slot["slot"], string> = {
+  source: BATCH_VIEWS[0],
+  pk_hash: "0 AS _pk_hash",
+  diff_hash: "0 AS _diff_hash",
+  processing_date: "2000-01-01",
+  lineage: "",
+};
+
+export async function readTemplate(
+  path: string,
+  findings: Findings,
+  context: TemplateContext,
+): Promise<Template | undefined> {
+  const { references, variables } = context;
+  if (!references) return undefined;
+  const parse = await loadParser();
+  return findings.attempt("", (): Template | undefined => {
+    const text = readText(path);
+    const sql = onlyStatement(text);
+    const errors = findings.errorCount;
+    const report = (error: SqlSyntaxError): void => findings.error(`line ${error.line}`, error.reason);
+    const parts = resolvePlaceholders(sql, { variables, references, report });
+    const uses = (slot: Slot["slot"]): boolean => parts.some((part) => typeof part !== "string" && part.slot === slot);
+    const written = tokenize(sql);
+    checkHashes(uses, written, context, findings);
+    warnOfHabits(written, context, findings);
+    if (findings.errorCount > errors) return undefined;
+
+    const standIn = parts.map(spell).join("");
+    const { root } = parse(standIn);
+    const relations = relationsIn(root);
+    const views = relations.flatMap((name) => (name.length === 1 ? name.join("").toLowerCase() : []));
+    if (!BATCH_VIEWS.some((view) => views.includes(view))) {
+      findings.error("", "The template never reads the batch. Select FROM {{source}} src, or FROM source_deduped.");
+    }
+    for (const position of unnamedColumns(root)) {
+      findings.error("", `Output column ${position} has no name. Give it one with AS.`);
+    }
+    const tables = relations.filter((name) => name.length > 1).map((name) => tableNameOf(name, context));
+    for (const name of new Set(hardCoded(written, tables))) {
+      findings.warn("", `${name} is hard-coded. Use {{source}} or {{ref:TABLE}}, so that it follows the metadata.`);
+    }
+
+    const alias = batchAlias(root);
+    return {
+      file: findings.file,
+      text,
+      parts: alias === undefined ? parts : insert(parts, selectListEnd(standIn), { slot: "lineage", alias }),
+      hashes: uses("source") ? "source" : "output",
+      srcIsBatch: alias?.toLowerCase() === "src",
+      volatile: uses("processing_date") || written.some((token) => is(token, ...VOLATILE)) || readsClock(written),
+      views: [...new Set(views)],
+      tables,
+    };
+  });
+}
+
+/** The query with its leading comments, and without its semicolon. */
+function onlyStatement(text: string): string {
+  const [first, second] = splitStatements(text);
+  if (second) throw new SqlSyntaxError("A template is one query. Remove the other statements.", second.line);
+  const tokens = tokenize(text).filter((token) => !is(token, ";"));
+  if (!first || !is(tokens[0], "SELECT", "WITH", "(") || tokens.some((token) => is(token, "INTO", "OVERWRITE"))) {
+    throw new SqlSyntaxError("A template is one query. Start it with SELECT or WITH.", first?.line ?? 1);
+  }
+  return text.slice(0, tokens.at(-1)?.end);
+}
+
+function spell(part: Part): string {
+  return typeof part === "string" ? part : STAND_INS[part.slot];
+}
+
+function insert(parts: readonly Part[], offset: number, slot: Slot): Part[] {
+  let end = 0;
+  const index = parts.findIndex((part) => (end += spell(part).length) >= offset);
+  const part = parts[index] ?? "";
+  const cut = spell(part).length - (end - offset);
+  const pieces = typeof part === "string" ? [part.slice(0, cut), slot, part.slice(cut)] : [part, slot];
+  return parts.toSpliced(index, 1, ...pieces);
+}
+
+function checkHashes(
+  uses: (slot: Slot["slot"]) => boolean,
+  tokens: readonly Token[],
+  { needsChangeHash }: TemplateContext,
+  findings: Findings,
+): void {
+  if (!uses("source")) {
+    if (uses("pk_hash") || uses("diff_hash")) {
+      findings.error(
+        "",
+        "Hash placeholders need FROM {{source}} src. Over the views, leave them out: the engine adds them.",
+      );
+    }
+    return;
+  }
+  if (!uses("pk_hash")) findings.error("", "The template outputs no _pk_hash. Add {{_pk_hash}} to its select list.");
+  if (needsChangeHash && !uses("diff_hash")) {
+    findings.error("", "An SCD2 template must output _diff_hash. Add {{_diff_hash}} to its select list.");
+  }
+  if (!tokens.some((token) => nameOf(token)?.toLowerCase() === "src")) {
+    findings.error("", 'The hashes are computed over "src", and nothing has that alias. Write FROM {{source}} src.');
+  }
+}
+
+function warnOfHabits(tokens: readonly Token[], { keyColumns }: TemplateContext, findings: Findings): void {
+  const numbersEntities = tokens.some((token, index) => {
+    if (!is(token, "ROW_NUMBER")) return false;
+    const window = tokens.slice(index + 4);
+    const partition = window.slice(
+      0,
+      window.findIndex((next) => is(next, "ORDER", ")")),
+    );
+    return keyColumns.every((key) =>
+      hasName(
+        partition.map((next) => nameOf(next) ?? ""),
+        key,
+      ),
+    );
+  });
+  if (numbersEntities) {
+    findings.warn(
+      "",
+      'The template seems to deduplicate, which the engine has done. Use "dedup_order_columns" for that.',
+    );
+  }
+}
+
+function readsClock(tokens: readonly Token[]): boolean {
+  return tokens.some((token, index) => is(token, "UNIX_TIMESTAMP") && is(tokens[index + 2], ")"));
+}
+
+/** Those of `tables` whose schema and name stand in the text, and not in a placeholder. */
+function hardCoded(tokens: readonly Token[], tables: Template["tables"]): string[] {
+  const dotted = tokens.map((token, index) => `${nameOf(token) ?? ""}.${nameOf(tokens[index + 2]) ?? ""}`);
+  return tables.filter(({ schema, name }) => hasName(dotted, `${schema}.${name}`)).map(showTable);
+}

@@ -1,0 +1,82 @@
+import { describeChanges, type SchemaPlan } from "../compile/schema-plan";
+import { controlSpecs, silverSpec, type TableSpec } from "../compile/table-spec";
+import { CurationError, within } from "../project/errors";
+import type { Project } from "../project/model";
+import { showTable } from "../project/sql/table-name";
+import type { Warehouse } from "../warehouse/warehouse";
+import { isLoaded, loadFixture } from "./fixtures";
+import { applyPlan, planTable } from "./provision";
+
+/** What became of one table. These names are those of `curate apply --json`. */
+export interface Applied {
+  readonly table: string;
+  readonly action: "created" | "altered" | "loaded" | "unchanged";
+  readonly changes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+interface Planned {
+  readonly spec: TableSpec;
+  readonly plan: SchemaPlan;
+  /** Absent for the engine's own tables. */
+  readonly file?: string;
+}
+
+/**
+ * Creates or alters a project's tables, and loads the fixtures whose scripts have changed.
+ * @throws CurationError if any change is refused, before anything is changed.
+ */
+export async function applyProject(project: Project, warehouse: Warehouse): Promise<Applied[]> {
+  const planned = await planProject(project, warehouse);
+  const refusals = planned.flatMap(({ spec, plan, file }) =>
+    plan.refusals.map((refusal) => `  ${file ?? showTable(spec.name)}: ${refusal}`),
+  );
+  if (refusals.length > 0) throw new CurationError(["Nothing was changed:", ...refusals].join("\n"));
+  return carryOut(planned, project, warehouse);
+}
+
+/** For a run, in which a Silver table whose change is refused fails by itself, at its turn. */
+export async function applyWhatIsAllowed(project: Project, warehouse: Warehouse): Promise<Applied[]> {
+  const planned = await planProject(project, warehouse);
+  return carryOut(
+    planned.filter(({ plan, file }) => plan.refusals.length === 0 || file === undefined),
+    project,
+    warehouse,
+  );
+}
+
+async function planProject(project: Project, warehouse: Warehouse): Promise<Planned[]> {
+  const wanted = [
+    ...Object.values(controlSpecs(project.settings)).map((spec) => ({ spec })),
+    ...project.tables.map((table) => ({ spec: silverSpec(table), file: table.file })),
+  ];
+  const planned: Planned[] = [];
+  for (const entry of wanted) planned.push({ ...entry, plan: await planTable(warehouse, entry.spec) });
+  return planned;
+}
+
+async function carryOut(planned: readonly Planned[], { fixtures }: Project, warehouse: Warehouse): Promise<Applied[]> {
+  const applied: Applied[] = [];
+  for (const { spec, plan } of planned) {
+    const table = showTable(spec.name);
+    await within(table, () => applyPlan(warehouse, spec.name, plan));
+    const changes = describeChanges(plan.changes);
+    applied.push({
+      table,
+      action: plan.create ? "created" : changes.length > 0 ? "altered" : "unchanged",
+      changes,
+      warnings: plan.warnings,
+    });
+  }
+  for (const fixture of fixtures) {
+    const current = await isLoaded(warehouse, fixture);
+    if (!current) await loadFixture(warehouse, fixture);
+    applied.push({
+      table: showTable(fixture.tables[0]),
+      action: current ? "unchanged" : "loaded",
+      changes: [],
+      warnings: [],
+    });
+  }
+  return applied;
+}

@@ -1,0 +1,45 @@
+import { createHash } from "node:crypto";
+import { canonicalText, columnOperand } from "../compile/hash";
+import { within } from "../project/errors";
+import type { Fixture } from "../project/model";
+import type { TableName } from "../project/sql/table-name";
+import type { Warehouse } from "../warehouse/warehouse";
+import { runScript } from "./script";
+
+const SCRIPT_PROPERTY = "curation.fixture";
+
+function digestOf({ script }: Fixture): string {
+  return createHash("sha256").update(script).digest("hex");
+}
+
+/** Whether this very script has run to its end on the tables that are there now. */
+export async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
+  const shapes = await Promise.all(fixture.tables.map((table) => warehouse.describe(table)));
+  return !shapes.includes(undefined) && shapes[0]?.properties[SCRIPT_PROPERTY] === digestOf(fixture);
+}
+
+export async function loadFixture(warehouse: Warehouse, fixture: Fixture): Promise<void> {
+  const [first] = fixture.tables;
+  await within(fixture.file, async () => {
+    // If the script fails half way and is then put back as it was, it must still run again.
+    if (await warehouse.describe(first))
+      await warehouse.alterTable(first, [{ kind: "unset_property", key: SCRIPT_PROPERTY }]);
+    for (const table of fixture.tables) await warehouse.createSchemaOf(table);
+    await runScript(warehouse, fixture.script);
+    await warehouse.alterTable(first, [{ kind: "set_property", key: SCRIPT_PROPERTY, value: digestOf(fixture) }]);
+  });
+}
+
+/** Changes when someone edits a table's rows or columns. It gives away no value, and compares only within one engine. */
+export async function checksumOf(warehouse: Warehouse, table: TableName): Promise<string> {
+  const { dialect } = warehouse;
+  const shape = await warehouse.describe(table);
+  if (!shape) return "absent";
+  const texts = shape.columns.map((column) => canonicalText(dialect, columnOperand(dialect, column)));
+  const sum = `sum(CAST(hash(${texts.join(", ")}) AS DECIMAL(38,0)))`;
+  const { rows } = await warehouse.execute(`SELECT count(*), ${sum} FROM ${dialect.table(table)}`);
+  return createHash("sha256")
+    .update(JSON.stringify([shape.columns.map(({ name }) => name), rows]))
+    .digest("hex")
+    .slice(0, 16);
+}

@@ -1,0 +1,49 @@
+import { attemptsSql, auditSql, controlSql, watermarksSql, type Entry } from "../compile/ledger";
+import type { Table } from "../project/model";
+import type { Settings } from "../project/settings";
+import { showTable } from "../project/sql/table-name";
+import type { Timestamp } from "../project/time";
+import type { Warehouse } from "../warehouse/warehouse";
+
+export interface Watermark {
+  readonly value: Timestamp | null;
+  /** False if it was set for another source, order or target, and so says nothing of what this one has seen. */
+  readonly holds: boolean;
+}
+
+export async function readWatermarks(warehouse: Warehouse, settings: Settings): Promise<(table: Table) => Watermark> {
+  const exists = await warehouse.describe(settings.controlTable);
+  const { rows = [] } = exists ? await warehouse.execute(watermarksSql(warehouse.dialect, settings.controlTable)) : {};
+  const byName = new Map(rows.map((row) => [row[0], row as [string, Timestamp | null, string | null]]));
+  return (table) => {
+    const [, value = null, scope = null] = byName.get(table.name) ?? [];
+    return { value, holds: scope === null || scope === scopeOf(table) };
+  };
+}
+
+/** The control table and the audit log, as one run writes them. */
+export interface Ledger {
+  moveControl(table: Table, entry: Omit<Entry, "runId" | "attempt">): Promise<void>;
+  audit(entry: Omit<Entry, "runId" | "attempt">): Promise<void>;
+}
+
+export async function openLedger(warehouse: Warehouse, settings: Settings, runId: string): Promise<Ledger> {
+  const { dialect } = warehouse;
+  const { rows } = await warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
+  const attempts = new Map(rows.map(([name, count]) => [name, Number(count)]));
+  const complete = (entry: Omit<Entry, "runId" | "attempt">): Entry => ({
+    ...entry,
+    runId,
+    attempt: (attempts.get(entry.report.table_name) ?? 0) + 1,
+  });
+  return {
+    moveControl: async (table, entry) =>
+      void (await warehouse.execute(controlSql(dialect, settings.controlTable, complete(entry), scopeOf(table)))),
+    audit: async (entry) => void (await warehouse.execute(auditSql(dialect, settings.auditTable, complete(entry)))),
+  };
+}
+
+function scopeOf({ source, watermark, dedupOrder, target }: Table): string {
+  const order = dedupOrder.map(({ column, descending }) => `${column} ${descending ? "desc" : "asc"}`).join(", ");
+  return `${showTable(source)}.${watermark.column} by ${order} into ${showTable(target)}`.toLowerCase();
+}

@@ -1,0 +1,76 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { changesToHold, describeChanges } from "../compile/schema-plan";
+import { findNamed } from "../project/names";
+import type { DataType } from "../project/sql/data-type";
+import { showTable, type TableName } from "../project/sql/table-name";
+import type { TableShape } from "../project/sql/table-shape";
+import { columnName } from "../warehouse/files/column-names";
+import { toParquet, type Converted } from "../warehouse/files/to-parquet";
+import type { Warehouse } from "../warehouse/warehouse";
+
+export interface LoadOptions {
+  /** Replace the table's rows, and not add to them. */
+  readonly replace?: boolean;
+  /** Columns to add, each with one value for all rows. */
+  readonly set?: Readonly<Record<string, string>>;
+  readonly types?: Readonly<Record<string, DataType>>;
+  /** A date pattern, `1,234.5` or `1.234,5`. */
+  readonly formats?: Readonly<Record<string, string>>;
+  readonly onWarning?: (message: string) => void;
+}
+
+/** As `curate load --json` prints it. */
+export interface Loaded {
+  readonly table: string;
+  readonly rows: number;
+  readonly created: boolean;
+  readonly changes: readonly string[];
+}
+
+/** Loads CSV, JSON Lines or Parquet files into a table: all of their rows, or none. */
+export async function loadFiles(
+  warehouse: Warehouse,
+  table: TableName,
+  paths: readonly string[],
+  options: LoadOptions = {},
+): Promise<Loaded> {
+  const stored = await warehouse.describe(table);
+  const existing = stored?.columns ?? [];
+  const named = <T>(byColumn: Readonly<Record<string, T>> = {}): [string, T][] =>
+    Object.entries(byColumn).map(([header, value]) => [columnName(header, existing), value]);
+  const folder = await mkdtemp(join(tmpdir(), "curate-load-"));
+  try {
+    const converted = await toParquet(paths, folder, {
+      existing,
+      replace: options.replace ?? false,
+      constants: named(options.set).map(([name, value]) => ({ name, value })),
+      types: named(options.types).map(([name, type]) => ({ name, type })),
+      formats: named(options.formats).map(([name, format]) => ({ name, format })),
+      warn: (message) => options.onWarning?.(message),
+    });
+    const changes = stored ? changesToHold(converted.columns, existing) : [];
+    if (stored && !options.replace) {
+      if (changes.length > 0) await warehouse.alterTable(table, changes);
+      await warehouse.appendParquet(table, converted.path);
+    } else {
+      await warehouse.replaceWithParquet(table, shapeFor(converted, stored), converted.path);
+    }
+    return { table: showTable(table), rows: converted.rows, created: !stored, changes: describeChanges(changes) };
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** A replaced table keeps its columns, comments and properties. */
+function shapeFor(
+  { columns }: Converted,
+  stored: TableShape = { columns: [], properties: {}, clusterBy: [] },
+): TableShape {
+  const kept = stored.columns.map((column) => ({
+    ...column,
+    type: findNamed(columns, column.name)?.type ?? column.type,
+  }));
+  return { ...stored, columns: [...kept, ...columns.filter(({ name }) => !findNamed(kept, name))] };
+}

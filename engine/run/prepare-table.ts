@@ -1,0 +1,91 @@
+import { deduplicated, incrementalSql, type LowerBound } from "../compile/batch";
+import { compileMerge } from "../compile/merge/index";
+import type { Merge } from "../compile/merge/merge-input";
+import { curatedSql, typedSql } from "../compile/output";
+import { planOutput, type OutputPlan } from "../compile/output-plan";
+import { planSource, type SourcePlan } from "../compile/source-plan";
+import { silverSpec } from "../compile/table-spec";
+import { BATCH, transformSql } from "../compile/transform";
+import { CurationError, within } from "../project/errors";
+import type { Table } from "../project/model";
+import { withSteps } from "../project/sql/layout";
+import { showTable } from "../project/sql/table-name";
+import type { TableShape } from "../project/sql/table-shape";
+import { minusSeconds, type Timestamp } from "../project/time";
+import type { Warehouse } from "../warehouse/warehouse";
+import type { Watermark } from "./ledger";
+import { hasRows } from "./provision";
+
+export interface Clock {
+  readonly now: Timestamp;
+  /** Read again from here, if that is earlier than the watermark allows. */
+  readonly since?: Timestamp;
+}
+
+/** A table's SQL for one run. Making it reads definitions only, and changes nothing. */
+export interface Prepared {
+  readonly source: SourcePlan;
+  readonly output: OutputPlan;
+  /** As it is now, or as it would be provisioned. */
+  readonly target: TableShape;
+  readonly targetHasRows: boolean;
+  /** The chain of steps up to `step`, then `query`, which by default selects its rows. */
+  through(step: StepName, query?: string): string;
+  merge(batch: string): Merge;
+}
+
+export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated";
+
+export async function prepareTable(
+  warehouse: Warehouse,
+  table: Table,
+  watermark: Watermark,
+  clock: Clock,
+): Promise<Prepared> {
+  const { dialect } = warehouse;
+  const sourceShape = await warehouse.describe(table.source);
+  if (!sourceShape) {
+    throw new CurationError(
+      `The source ${showTable(table.source)} does not exist. Load it, or correct its name in ${table.file}.`,
+    );
+  }
+  const source = planSource(table, sourceShape.columns);
+  const existing = await warehouse.describe(table.target);
+  const targetHasRows = existing !== undefined && (await hasRows(warehouse, table.target));
+  const from = targetHasRows ? lowerBound(table, watermark, clock.since) : undefined;
+
+  const incremental = incrementalSql(dialect, source, await warehouse.pin(table.source), from);
+  const batch = deduplicated(dialect, table, source);
+  const view = { sql: withSteps({ incremental }, batch.sql), columns: batch.columns };
+  const transformed = await within(table.template?.file ?? table.file, () =>
+    warehouse.prepareSparkSql(transformSql(table, source, clock.now), { [BATCH]: view }),
+  );
+  const target = existing ?? silverSpec(table);
+  const output = planOutput(table, source, transformed.columns, target.columns);
+  const steps: [StepName, string][] = [
+    ["incremental", incremental],
+    [BATCH, batch.sql],
+    ["transformed", transformed.sql],
+    ["typed", typedSql(dialect, table, output, transformed.columns)],
+    ["curated", curatedSql(dialect, table, source, output, transformed.columns)],
+  ];
+  const reapply = table.template?.volatile !== true || clock.since !== undefined;
+  return {
+    source,
+    output,
+    target,
+    targetHasRows,
+    through: (step, query = `SELECT * FROM ${step}`) =>
+      withSteps(Object.fromEntries(steps.slice(0, steps.findIndex(([name]) => name === step) + 1)), query),
+    merge: (staged) => compileMerge({ dialect, table, source, output, batch: staged, now: clock.now, reapply }),
+  };
+}
+
+// `since` can only widen the read. Starting later would skip rows, and then move the watermark past them.
+function lowerBound(table: Table, { value, holds }: Watermark, since: Timestamp | undefined): LowerBound | undefined {
+  if (value === null || !holds) return undefined;
+  const usual = minusSeconds(value, table.watermark.lookbackSeconds);
+  return since !== undefined && since <= usual
+    ? { instant: since, inclusive: true }
+    : { instant: usual, inclusive: false };
+}

@@ -1,0 +1,146 @@
+import { randomUUID } from "node:crypto";
+import type { TableReport } from "../compile/ledger";
+import { messageOf } from "../project/errors";
+import type { Project, Table } from "../project/model";
+import { currentTimestamp, parseTimestamp, plusMillis, type Timestamp } from "../project/time";
+import type { Warehouse } from "../warehouse/warehouse";
+import { applyWhatIsAllowed } from "./apply";
+import { curateTable, type Tally } from "./curate-table";
+import { openLedger, readWatermarks, type Ledger, type Watermark } from "./ledger";
+import type { Clock } from "./prepare-table";
+import { runSchedule } from "./schedule";
+import { findTable, selectTables } from "./selection";
+
+export interface RunOptions {
+  /** Only these tables. Default: all that are enabled. */
+  readonly tables?: readonly string[];
+  /** Only the tables of these sub-domains. */
+  readonly subDomains?: readonly string[];
+  /** Default: a new UUID. Using one again makes another attempt at that run. */
+  readonly runId?: string;
+  /** The run's clock, as an ISO timestamp. Default: the time at which it starts. */
+  readonly now?: string;
+  /** Reads the source again from this ISO timestamp. */
+  readonly since?: string;
+  readonly onEvent?: (event: RunEvent) => void;
+}
+
+export type RunEvent =
+  | { readonly kind: "started"; readonly table: string }
+  | { readonly kind: "ended"; readonly table: string; readonly report: TableReport }
+  | { readonly kind: "warning"; readonly table: string; readonly message: string };
+
+/** As `curate run --json` prints it. */
+export interface RunReport {
+  readonly run_id: string;
+  readonly status: "SUCCESS" | "FAILED";
+  /** In the order in which they started or were skipped. */
+  readonly tables: readonly TableReport[];
+}
+
+const CONCURRENCY = 4;
+
+// DuckDB would let two merges of one table both insert, so runs that share a warehouse take turns.
+const lastRuns = new WeakMap<Warehouse, Promise<unknown>>();
+
+/** Curates a project's tables, provisioning them first on a local engine. A table that fails is reported, not thrown. */
+export function runProject(project: Project, warehouse: Warehouse, options: RunOptions = {}): Promise<RunReport> {
+  const report = (lastRuns.get(warehouse) ?? Promise.resolve()).then(() => runNow(project, warehouse, options));
+  lastRuns.set(
+    warehouse,
+    report.catch(() => undefined),
+  );
+  return report;
+}
+
+interface Run extends Clock {
+  readonly warehouse: Warehouse;
+  readonly ledger: Ledger;
+  watermarkOf(table: Table): Watermark;
+  /** The run's clock, moved on by the time that has passed. */
+  time(): Timestamp;
+  emit(event: RunEvent): void;
+}
+
+async function runNow(project: Project, warehouse: Warehouse, options: RunOptions): Promise<RunReport> {
+  const selected = selectTables(project, options.tables, options.subDomains);
+  const { runId = randomUUID(), onEvent: emit = (): void => undefined } = options;
+  const now = options.now === undefined ? currentTimestamp() : parseTimestamp(options.now);
+  const since = options.since === undefined ? undefined : parseTimestamp(options.since);
+  const began = performance.now();
+
+  for (const { table, warnings } of warehouse.local ? await applyWhatIsAllowed(project, warehouse) : []) {
+    for (const message of warnings) emit({ kind: "warning", table, message });
+  }
+  const run: Run = {
+    warehouse,
+    now,
+    since,
+    emit,
+    ledger: await openLedger(warehouse, project.settings, runId),
+    watermarkOf: await readWatermarks(warehouse, project.settings),
+    time: () => plusMillis(now, performance.now() - began),
+  };
+  const visits: Promise<TableReport>[] = [];
+  await runSchedule({
+    steps: project.order,
+    concurrency: CONCURRENCY,
+    isSelected: (name) => selected.has(name),
+    isCritical: (name) => findTable(project, name).schedule.critical,
+    visit: async (name, skipReason) => {
+      const visit = visitTable(run, findTable(project, name), skipReason);
+      visits.push(visit);
+      return (await visit).status;
+    },
+  });
+  const tables = await Promise.all(visits);
+  return { run_id: runId, status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED", tables };
+}
+
+/** The target is written first, then the watermark, then the audit row. A crash between them only means reading again. */
+async function visitTable(run: Run, table: Table, skipReason: string | undefined): Promise<TableReport> {
+  const [startedAt, began] = [run.time(), performance.now()];
+  const watermark = run.watermarkOf(table);
+  const tally: Tally = { read: 0, inserted: 0, updated: 0 };
+  const entry = (
+    status: TableReport["status"],
+    after: Timestamp | null,
+    error: string | null,
+  ): Parameters<Ledger["audit"]>[0] => ({
+    startedAt,
+    endedAt: run.time(),
+    report: {
+      table_name: table.name,
+      status,
+      records_read: tally.read,
+      records_inserted: tally.inserted,
+      records_updated: tally.updated,
+      records_quarantined: 0,
+      watermark_before: watermark.value,
+      watermark_after: after,
+      duration_ms: Math.round(performance.now() - began),
+      error_message: error,
+    },
+  });
+  const warn = (message: string): void => run.emit({ kind: "warning", table: table.name, message });
+
+  let outcome = entry("SKIPPED", watermark.value, skipReason ?? null);
+  try {
+    if (skipReason === undefined) {
+      run.emit({ kind: "started", table: table.name });
+      outcome = entry("SUCCESS", await curateTable({ ...run, table, watermark, tally, warn }), null);
+    }
+    await run.ledger.moveControl(table, outcome);
+  } catch (error) {
+    outcome = entry("FAILED", watermark.value, messageOf(error));
+    await run.ledger
+      .moveControl(table, outcome)
+      .catch((cause) => warn(`The control row was not written: ${messageOf(cause)}`));
+  }
+  await run.ledger.audit(outcome).catch((cause) => {
+    const reasons = [outcome.report.error_message ?? [], `The audit row was not written: ${messageOf(cause)}`].flat();
+    outcome = { ...outcome, report: { ...outcome.report, status: "FAILED", error_message: reasons.join(" ") } };
+  });
+  run.emit({ kind: "ended", table: table.name, report: outcome.report });
+  return outcome.report;
+}

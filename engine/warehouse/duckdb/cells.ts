@@ -1,0 +1,43 @@
+import {
+  DuckDBBlobValue,
+  DuckDBDecimalValue,
+  DuckDBListValue,
+  DuckDBMapValue,
+  DuckDBStructValue,
+  DuckDBTypeId,
+  type DuckDBType,
+  type DuckDBValue,
+} from "@duckdb/node-api";
+import type { Cell } from "../warehouse";
+
+/** Turns what the driver returns into an exact value. Nothing passes through `Date`, or through a float unless it is one. */
+export function toCell(value: DuckDBValue, type: DuckDBType): Cell {
+  if (value === null || typeof value === "string" || typeof value === "boolean") return value;
+  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === "number") {
+    if (!Number.isFinite(value)) return String(value);
+    return type.typeId === DuckDBTypeId.FLOAT ? shortestFloat(value) : value;
+  }
+  if (value instanceof DuckDBDecimalValue) return value.toString().replace(/^(-?)\./, "$10.");
+  if (value instanceof DuckDBBlobValue) return Buffer.from(value.bytes).toString("base64");
+  if (value instanceof DuckDBListValue && type.typeId === DuckDBTypeId.LIST) {
+    return value.items.map((item) => toCell(item, type.valueType));
+  }
+  if (value instanceof DuckDBStructValue && type.typeId === DuckDBTypeId.STRUCT) {
+    return Object.fromEntries(
+      Object.entries(value.entries).map(([name, field]) => [name, toCell(field, type.typeForEntry(name))]),
+    );
+  }
+  if (value instanceof DuckDBMapValue && type.typeId === DuckDBTypeId.MAP) {
+    return Object.fromEntries(
+      value.entries.map((entry) => [String(entry.key), toCell(entry.value, type.valueType)] as const),
+    );
+  }
+  return value.toString();
+}
+
+// A 32-bit 0.1 would otherwise print as 0.10000000149011612.
+function shortestFloat(value: number): number {
+  const candidates = Array.from({ length: 9 }, (_, digits) => Number(value.toPrecision(digits + 1)));
+  return candidates.find((candidate) => Math.fround(candidate) === value) ?? value;
+}

@@ -1,0 +1,65 @@
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { CurationError, messageOf } from "../../project/errors";
+import { duckdbQuoting } from "../../project/sql/quote";
+import type { OpenOptions } from "../open-warehouse";
+import { DATABASE } from "./names";
+import { Session } from "./session";
+
+export interface OpenFile {
+  readonly session: Session;
+  close(): void;
+}
+
+// DuckDB's file lock keeps other processes out, but not a second instance in this one, and two instances of one file
+// lose writes silently. It is global because Pulumi's provider may load this module more than once.
+const HELD = Symbol.for("pulumi-databricks-curation.held-files");
+const held = ((globalThis as { [HELD]?: Set<string> })[HELD] ??= new Set());
+
+const LOCKED = /Could not set lock|being used by another process|already open in/i;
+
+/** Opens the file for this caller alone, waiting for as long as another holds it. A killed holder leaves no lock. */
+export async function openDatabaseFile(path: string, { onWait, readOnly }: OpenOptions): Promise<OpenFile> {
+  const absent = readOnly === true && !existsSync(path);
+  const file = absent ? ":memory:" : join(realFolder(dirname(path)), basename(path));
+  const session = await Session.start(absent ? "" : `${file}.tmp`);
+  const attach = `ATTACH ${duckdbQuoting.string(file)} AS ${DATABASE}`;
+  try {
+    for (let attempt = 0; !(await tryAttach(session, attach, absent ? undefined : file)); attempt++) {
+      if (attempt === 0) onWait?.(`Waiting for another process to finish with ${path}.`);
+      await sleep(Math.min(20 * (attempt + 1), 250));
+    }
+  } catch (error) {
+    session.close();
+    throw new CurationError(`${path} cannot be opened: ${messageOf(error)}`);
+  }
+  return {
+    session,
+    close: () => {
+      session.close();
+      held.delete(file);
+    },
+  };
+}
+
+async function tryAttach(session: Session, attach: string, file: string | undefined): Promise<boolean> {
+  if (file !== undefined && held.size === held.add(file).size) return false;
+  try {
+    await session.execute(attach);
+    return true;
+  } catch (error) {
+    held.delete(file ?? "");
+    if (LOCKED.test(messageOf(error))) return false;
+    throw error;
+  }
+}
+
+function realFolder(folder: string): string {
+  try {
+    mkdirSync(folder, { recursive: true });
+    return realpathSync(folder);
+  } catch (error) {
+    throw new CurationError(`The folder ${folder} cannot be made (${messageOf(error)}). Check its permissions.`);
+  }
+}

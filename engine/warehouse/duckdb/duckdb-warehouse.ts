@@ -1,0 +1,57 @@
+import { duckdbQuoting } from "../../project/sql/quote";
+import type { Connection, OpenOptions } from "../open-warehouse";
+import type { Staged, Warehouse } from "../warehouse";
+import { Catalog } from "./catalog";
+import { openDatabaseFile } from "./database-file";
+import { duckdbDialect } from "./dialect";
+import { duckdbTable } from "./names";
+import type { Database } from "./spark-sql/database";
+import { MACROS } from "./spark-sql/macros";
+
+export async function openDuckDb(connection: Connection, options: OpenOptions): Promise<Warehouse> {
+  const file = await openDatabaseFile(connection.path, options);
+  const { session } = file;
+  await session.execute(MACROS);
+  const catalog = new Catalog(session);
+  let stagings = 0;
+
+  const database: Database = { catalogName: connection.catalog, catalog, session };
+  const fromParquet = (path: string): string => `BY NAME SELECT * FROM read_parquet(${duckdbQuoting.string(path)})`;
+
+  return {
+    dialect: duckdbDialect,
+    local: true,
+    execute: (sql) => session.execute(sql),
+    executeSparkSql: async (sql) => (await import("./spark-sql/statement.js")).executeStatement(sql, database),
+    prepareSparkSql: async (sql, views) =>
+      (await import("./spark-sql/statement.js")).prepareQuery(sql, database, views),
+
+    // Nobody else can write while we hold the file.
+    pin: (table) => Promise.resolve(duckdbTable(table)),
+    async stage(sql): Promise<Staged> {
+      // Outside the file, so a killed run leaves nothing behind.
+      const relation = `memory.main.batch_${++stagings}`;
+      await session.execute(`CREATE TABLE ${relation} AS ${sql}`);
+      return { relation, drop: async () => void (await session.execute(`DROP TABLE ${relation}`)) };
+    },
+
+    describe: (table) => catalog.describe(table),
+    createSchemaOf: (table) => catalog.createSchemaOf(table),
+    async createTable(table, shape) {
+      await catalog.createSchemaOf(table);
+      await catalog.create(table, shape, "new");
+    },
+    alterTable: (table, changes) => catalog.alter(table, changes),
+    dropTable: (table) => catalog.change(table, [`DROP TABLE IF EXISTS ${duckdbTable(table)}`]),
+
+    async appendParquet(table, path) {
+      await session.execute(`INSERT INTO ${duckdbTable(table)} ${fromParquet(path)}`);
+    },
+    async replaceWithParquet(table, shape, path) {
+      await catalog.createSchemaOf(table);
+      await catalog.create(table, shape, "replace", fromParquet(path));
+    },
+
+    close: () => Promise.resolve(file.close()),
+  };
+}

@@ -1,0 +1,31 @@
+import { SqlError, messageOf } from "../../project/errors";
+import { duckdbQuoting } from "../../project/sql/quote";
+
+const OURS = "curation: ";
+
+/** An expression that fails its statement with this message, which must hold no data value. */
+export function raise(message: string): string {
+  return `error(${duckdbQuoting.string(OURS + message)})`;
+}
+
+// These are raised before any row is read, or are about the machine.
+const WITHOUT_DATA = ["Binder", "Catalog", "Dependency", "IO", "Out of Memory", "Permission"];
+
+const CAUSES: Record<string, string> = {
+  Conversion: "A value does not fit the type it is converted to. Check the data, or use a wider type or try_cast.",
+  "Out of Range": "A calculation went beyond the range of its type. Cast its operands to a wider type.",
+  "Invalid Input": "A function or subquery got a value that it cannot take. Check the data and the arguments.",
+};
+
+/** DuckDB quotes the offending value in many errors. Only text that is known to be free of data gets through. */
+export function withoutData(error: unknown): SqlError {
+  const [, kind = "", detail = ""] = /^(?:Failed to [\w ]+: )?([\w ]+?) Error: ([^]*)$/.exec(messageOf(error)) ?? [];
+  const [firstLine = ""] = detail.split("\n");
+  if (kind === "Invalid Input" && detail.startsWith(OURS)) return new SqlError(firstLine.slice(OURS.length));
+  if (kind === "Constraint" && detail.startsWith("NOT NULL constraint failed")) {
+    return new SqlError(`${firstLine}. Give that column a value.`);
+  }
+  if (WITHOUT_DATA.includes(kind)) return new SqlError(firstLine);
+  const cause = CAUSES[kind] ?? `DuckDB raised ${kind ? `an error of the kind "${kind}"` : "an error"}.`;
+  return new SqlError(`${cause} The engine's own message is withheld, as it may quote data.`);
+}

@@ -1,0 +1,19 @@
+import { SqlError } from "../../project/errors";
+import { duckdbQuoting } from "../../project/sql/quote";
+import { showTable, type TableName } from "../../project/sql/table-name";
+
+/** What the file is attached as. It stands for the stack's catalog. */
+export const DATABASE = "stack";
+
+export function duckdbSchema(table: TableName): string {
+  if (table.catalog !== undefined) {
+    throw new SqlError(
+      `${showTable(table)} is outside the stack's catalog, and DuckDB has no other. Leave the catalog out of the name.`,
+    );
+  }
+  return `${DATABASE}.${duckdbQuoting.name(table.schema)}`;
+}
+
+export function duckdbTable(table: TableName): string {
+  return `${duckdbSchema(table)}.${duckdbQuoting.name(table.name)}`;
+}

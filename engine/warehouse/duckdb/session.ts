@@ -1,0 +1,57 @@
+import { DuckDBInstance, type DuckDBResultReader } from "@duckdb/node-api";
+import { SqlError } from "../../project/errors";
+import type { Column } from "../../project/sql/data-type";
+import { duckdbQuoting } from "../../project/sql/quote";
+import type { Result } from "../warehouse";
+import { toCell } from "./cells";
+import { withoutData } from "./errors";
+import { sparkType } from "./types";
+
+/** An in-memory DuckDB that works in UTC and never downloads anything. Each call has a connection of its own. */
+export class Session {
+  private constructor(private readonly instance: DuckDBInstance) {}
+
+  /** What does not fit in memory goes to `spillFolder`. */
+  static async start(spillFolder: string): Promise<Session> {
+    const options = { autoinstall_known_extensions: "false", temp_directory: spillFolder };
+    const session = new Session(await DuckDBInstance.create(":memory:", options));
+    await session.execute(`SET GLOBAL TimeZone = ${duckdbQuoting.string("UTC")}`);
+    return session;
+  }
+
+  /** Several statements may be given. The result is the last one's. */
+  async execute(sql: string): Promise<Result> {
+    const reader = await this.#read(sql);
+    const types = reader.columnTypes();
+    return {
+      columns: reader.columnNames(),
+      rows: reader.getRows().map((row) => types.map((type, index) => toCell(row[index] ?? null, type))),
+    };
+  }
+
+  /** The columns of what may stand after FROM. */
+  async columnsOf(relation: string): Promise<Column[]> {
+    const reader = await this.#read(`SELECT * FROM ${relation} LIMIT 0`);
+    return reader.columnNames().map((name, index) => {
+      const type = sparkType(reader.columnType(index));
+      if (type) return { name, type };
+      throw new SqlError(`Column ${name} is ${String(reader.columnType(index))}, which Delta lacks. Change its type.`);
+    });
+  }
+
+  close(): void {
+    this.instance.closeSync();
+  }
+
+  async #read(sql: string): Promise<DuckDBResultReader> {
+    const connection = await this.instance.connect();
+    try {
+      return await connection.runAndReadAll(sql);
+    } catch (error) {
+      throw withoutData(error);
+    } finally {
+      // This also rolls back a transaction that failed half way.
+      connection.closeSync();
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import {
+  DOUBLE,
+  isAtomic,
+  isFloating,
+  isInteger,
+  isNumeric,
+  isTimestamp,
+  sameType,
+  showType,
+  type DataType,
+} from "../../../project/sql/data-type";
+import { duckdbQuoting } from "../../../project/sql/quote";
+import { widensTo } from "../../../project/sql/widening";
+import { raise } from "../errors";
+import { duckdbType } from "../types";
+import { shared, typed, unsupported, type Value } from "./value";
+
+/** CAST under ANSI mode: a value that does not convert fails the statement. */
+export function cast(value: Value, to: DataType): Value {
+  const { label } = value;
+  if (sameType(value.type, to)) return value;
+  const total = alwaysConverts(value, to);
+  if (total !== undefined) return { sql: total, type: to, label };
+  const subject = label === undefined ? `A ${showType(value.type)} value` : `A value of ${label}`;
+  const problem = `${subject} cannot be cast to ${showType(to)}. Correct the data, or use try_cast to get NULL instead.`;
+  return { sql: orFail(value.sql, (sql) => convertOrNull({ ...value, sql }, to), problem), type: to, label };
+}
+
+export function tryCast(value: Value, to: DataType): Value {
+  if (sameType(value.type, to)) return value;
+  if (!isAtomic(value.type)) unsupported(`try_cast of ${showType(value.type)}`);
+  return { sql: alwaysConverts(value, to) ?? convertOrNull(value, to), type: to, label: value.label };
+}
+
+/** Fails the statement where `convert` turns something into NULL. */
+export function orFail(sql: string, convert: (value: string) => string, problem: string): string {
+  return shared(
+    sql,
+    (value) => `CASE WHEN ${value} IS NOT NULL THEN coalesce(${convert(value)}, ${raise(problem)}) END`,
+  );
+}
+
+function alwaysConverts(value: Value, to: DataType): string | undefined {
+  const { sql, type: from } = value;
+  const plain = typed(sql, to).sql;
+  if (from.kind === "void") return typed("NULL", to).sql;
+  if (to.kind === "string") return asString(value);
+  if (from.kind === "string") return literalOf(value.constant ?? "", to);
+  // DuckDB divides a long decimal's digits as floats, which can be off in the last place.
+  if (from.kind === "decimal" && isFloating(to)) return typed(`CAST(${sql} AS VARCHAR)`, to).sql;
+  if (isNumeric(from) && to.kind === "boolean") return `(${sql} <> 0)`;
+  if (widensTo(from, to) || (isInteger(from) && isFloating(to))) return plain;
+  if (from.kind === "boolean" && (isInteger(to) || isFloating(to))) return plain;
+  if ((from.kind === "date" && isTimestamp(to)) || (isTimestamp(from) && to.kind === "date")) return plain;
+  if (isInteger(from) && to.kind === "timestamp") return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
+  if (from.kind === "timestamp" && to.kind === "bigint") return epochSeconds(sql);
+  if (from.kind === "array" && to.kind === "array") {
+    const variable = `e_${showType(from).length}`;
+    const element = cast({ sql: variable, type: from.element, label: value.label }, to.element);
+    return typed(`list_transform(${sql}, lambda ${variable}: ${element.sql})`, to).sql;
+  }
+  return from.kind === "struct" && to.kind === "struct" ? castStruct(value, from, to) : undefined;
+}
+
+/** Rounded down, as Spark does before 1970 too. */
+export function epochSeconds(timestamp: string): string {
+  return `(epoch_us(date_trunc('second', ${timestamp})) // 1000000)`;
+}
+
+// Spark matches fields by position.
+function castStruct(value: Value, from: DataType & { kind: "struct" }, to: typeof from): string | undefined {
+  if (from.fields.length !== to.fields.length) return undefined;
+  return shared(value.sql, (struct) => {
+    const fields = to.fields.map((target, index) => {
+      const { name, type } = from.fields[index] ?? target;
+      const field = { sql: `struct_extract(${struct}, ${duckdbQuoting.string(name)})`, type, label: value.label };
+      return `${duckdbQuoting.name(target.name)} := ${cast(field, target.type).sql}`;
+    });
+    return `CASE WHEN ${struct} IS NOT NULL THEN struct_pack(${fields.join(", ")}) END`;
+  });
+}
+
+function asString({ sql, type }: Value): string {
+  if (isFloating(type)) return shared(sql, (value) => `spark_float_string(${value})`);
+  if (type.kind === "binary") return `decode(${sql})`;
+  if (!isAtomic(type)) unsupported(`casting ${showType(type)} to STRING`);
+  const text = `CAST(${sql} AS VARCHAR)`;
+  // DuckDB writes no zero before the point when the type has no digit there.
+  const lacksZero = type.kind === "decimal" && type.precision === type.scale;
+  return lacksZero ? `replace(${text}, '.', '0.')` : text;
+}
+
+/** A date or timestamp that is written plainly needs no parsing for each row. */
+function literalOf(text: string, to: DataType): string | undefined {
+  const [, date, time] = /^(\d{4}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(text) ?? [];
+  if (date === undefined || new Date(date).toJSON()?.slice(0, 10) !== date) return undefined;
+  if (isTimestamp(to)) return `TIMESTAMP ${duckdbQuoting.string(text)}`;
+  return to.kind === "date" && time === undefined ? `DATE ${duckdbQuoting.string(date)}` : undefined;
+}
+
+function convertOrNull({ sql, type: from }: Value, to: DataType): string {
+  const attempt = (operand: string): string => `TRY_CAST(${operand} AS ${duckdbType(to)})`;
+  if (from.kind === "string") {
+    if (isInteger(to)) return attempt(`spark_integer_text(${sql})`);
+    if (isFloating(to)) return attempt(`spark_double_text(${sql})`);
+    if (to.kind === "decimal") return attempt(`spark_decimal_text(${sql})`);
+    if (to.kind === "binary") return `encode(${sql})`;
+    if (["boolean", "date", "timestamp"].includes(to.kind)) return `spark_${to.kind}(${sql})`;
+  }
+  if (isInteger(from) && isNumeric(to)) return attempt(sql);
+  if (isNumeric(from) && isInteger(to)) return attempt(`trunc(${sql})`);
+  // Spark rounds the digits that a float prints as, not its exact binary value.
+  if (isFloating(from) && to.kind === "decimal") return attempt(`CAST(${typed(sql, DOUBLE).sql} AS VARCHAR)`);
+  if (isNumeric(from) && isNumeric(to)) return attempt(sql);
+  return unsupported(`casting ${showType(from)} to ${showType(to)}`);
+}

@@ -1,0 +1,86 @@
+import {
+  BIGINT,
+  DOUBLE,
+  MAX_PRECISION,
+  TIMESTAMP,
+  VOID,
+  decimal,
+  isAtomic,
+  isInteger,
+  isNumeric,
+  isTimestamp,
+  sameType,
+  showType,
+  type DataType,
+  type DecimalType,
+} from "../../../project/sql/data-type";
+import { asDecimal, widensTo } from "../../../project/sql/widening";
+import { cast } from "./casts";
+import { invalid, type Value } from "./value";
+
+/** Spark's rules, under ANSI mode, for the casts that nobody wrote. */
+
+export function commonType(types: readonly DataType[]): DataType {
+  return types.reduce(
+    (a, b) => widerType(a, b) ?? invalid(`${showType(a)} and ${showType(b)} do not go together. Cast one of them.`),
+    VOID,
+  );
+}
+
+/** Casts the values to their common type. */
+export function unify(values: readonly Value[]): { sql: string[]; type: DataType } {
+  const type = commonType(values.map((value) => value.type));
+  return { sql: values.map((value) => cast(value, type).sql), type };
+}
+
+function widerType(a: DataType, b: DataType): DataType | undefined {
+  if (sameType(a, b) || b.kind === "void") return a;
+  if (a.kind === "void") return b;
+  if (a.kind === "array" && b.kind === "array") {
+    const element = widerType(a.element, b.element);
+    return element && { kind: "array", element };
+  }
+  if (a.kind === "string" || b.kind === "string") {
+    const other = a.kind === "string" ? b : a;
+    if (isNumeric(other)) return isInteger(other) ? BIGINT : DOUBLE;
+    return isAtomic(other) ? other : undefined;
+  }
+  if (isInteger(a) && isInteger(b)) return widensTo(a, b) ? b : a;
+  const [left, right] = [asDecimal(a), asDecimal(b)];
+  if (left && right) {
+    const whole = Math.max(left.precision - left.scale, right.precision - right.scale);
+    const scale = Math.min(Math.max(left.scale, right.scale), MAX_PRECISION - whole);
+    return decimal(whole + scale, scale);
+  }
+  if (isNumeric(a) && isNumeric(b)) return DOUBLE;
+  return isTemporal(a) && isTemporal(b) ? TIMESTAMP : undefined;
+}
+
+export function isTemporal(type: DataType): boolean {
+  return type.kind === "date" || isTimestamp(type);
+}
+
+/** Beside a decimal, an integer literal counts only the digits that it has. */
+export function exactType({ type, constant }: Value): DecimalType | undefined {
+  return isInteger(type) && type.kind !== "tinyint" && constant !== undefined
+    ? decimal(constant.replace("-", "").length, 0)
+    : asDecimal(type);
+}
+
+/** Casts an argument to the type that its function takes. */
+export function coerce(value: Value, to: DataType, where: string): Value {
+  const from = value.type;
+  const allowed =
+    sameType(from, to) ||
+    from.kind === "void" ||
+    (from.kind === "string" && isAtomic(to)) ||
+    (to.kind === "string" && isAtomic(from)) ||
+    (isNumeric(from) && isNumeric(to)) ||
+    (isTemporal(from) && isTemporal(to));
+  return allowed ? cast(value, to) : invalid(`${where} takes ${showType(to)}, not ${showType(from)}. Cast the value.`);
+}
+
+/** A number as it is, and text or NULL as a DOUBLE. */
+export function numeric(value: Value, where: string): Value {
+  return isNumeric(value.type) ? value : coerce(value, DOUBLE, where);
+}

@@ -1,0 +1,200 @@
+import { BOOLEAN, STRING, isInteger, showType, type DataType } from "../../../project/sql/data-type";
+import { INTERVAL_CALL, NUMBER_CALL, TYPE_PREFIX, type IntervalPart } from "../../../project/sql/masking";
+import { unmasked, type Node, type NodeKind, type NodeOf } from "../../../project/sql/parser";
+import { addInterval, arithmetic, integerDivision, negate, type Operator } from "./arithmetic";
+import { call, callByName } from "./call";
+import { cast, tryCast } from "./casts";
+import { coerce, commonType, unify } from "./coercion";
+import { elementAt } from "./functions/collections";
+import { choose } from "./functions/conditionals";
+import { literal, numberLiteral } from "./literals";
+import { like } from "./patterns";
+import { fieldOf, resolveColumn, type Scope } from "./scope";
+import { NULL, constructName, invalid, only, unsupported, type Value } from "./value";
+
+type Translator<Kind extends NodeKind> = (node: NodeOf<Kind>, scope: Scope) => Value;
+type Binary = (node: { left: Node; right: Node }, scope: Scope) => Value;
+
+export function expression(node: Node, scope: Scope): Value {
+  const [kind, body] = Object.entries(node)[0] as [NodeKind, never];
+  const translate = TRANSLATORS[kind] ?? unsupported(constructName(kind));
+  return translate(body, scope);
+}
+
+export function condition(node: Node, scope: Scope): string {
+  return coerce(expression(node, scope), BOOLEAN, "A condition").sql;
+}
+
+const truth = (sql: string, negated: boolean = false): Value => ({
+  sql: negated ? `(NOT ${sql})` : `(${sql})`,
+  type: BOOLEAN,
+});
+const each = (nodes: readonly Node[], scope: Scope): Value[] => nodes.map((node) => expression(node, scope));
+
+const compare =
+  (operator: string): Binary =>
+  ({ left, right }, scope) =>
+    truth(unify(each([left, right], scope)).sql.join(` ${operator} `));
+
+const logical =
+  (operator: string): Binary =>
+  ({ left, right }, scope) =>
+    truth(`${condition(left, scope)} ${operator} ${condition(right, scope)}`);
+
+const calculate =
+  (operator: Operator): Binary =>
+  ({ left, right }, scope) => {
+    const [before, after] = [intervalOf(left, scope), intervalOf(right, scope)];
+    if (after && (operator === "+" || operator === "-")) return addInterval(expression(left, scope), operator, after);
+    if (before && operator === "+") return addInterval(expression(right, scope), operator, before);
+    return arithmetic(operator, expression(left, scope), expression(right, scope));
+  };
+
+const bitwise =
+  (spell: (a: string, b: string) => string): Binary =>
+  ({ left, right }, scope) => {
+    const { sql, type } = unify(each([left, right], scope));
+    if (!isInteger(type)) invalid(`A bitwise operator takes integers, not ${showType(type)}. Cast its operands.`);
+    return { sql: spell(...(sql as [string, string])), type };
+  };
+
+const matches =
+  (operator: "LIKE" | "ILIKE"): Translator<"like"> =>
+  (node, scope) => {
+    const { left, right, escape } = only(node, "left", "right", "escape");
+    const [text, pattern] = each([left, right], scope).map((value) => coerce(value, STRING, operator)) as [
+      Value,
+      Value,
+    ];
+    return truth(like(operator, text, pattern, escape ? expression(escape, scope) : undefined));
+  };
+
+const convert =
+  (how: typeof cast): Translator<"cast"> =>
+  (node, scope) =>
+    how(expression(only(node, "this", "to", "double_colon_syntax").this, scope), typeOf(node.to, scope));
+
+const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
+  null: () => NULL,
+  boolean: ({ value }) => ({ sql: String(value), type: BOOLEAN }),
+  literal: (node, scope) => literal(node, scope.translation.stash),
+  paren: (node, scope) => expression(node.this, scope),
+  column: (node, scope) => column(node, scope),
+  dot: (node, scope) => {
+    const parts = dottedName({ dot: node });
+    return parts ? resolveColumn(parts, scope) : fieldOf(expression(node.this, scope), unmasked(node.field));
+  },
+  subscript: (node, scope) =>
+    elementAt(expression(node.this, scope), expression(node.index, scope), { base: 0, strict: true }),
+  cast: convert(cast),
+  try_cast: convert(tryCast),
+
+  add: calculate("+"),
+  sub: calculate("-"),
+  mul: calculate("*"),
+  div: calculate("/"),
+  mod: calculate("%"),
+  int_div: (node, scope) => integerDivision(expression(node.this, scope), expression(node.expression, scope)),
+  neg: (node, scope) => negate(expression(node.this, scope)),
+  bitwise_and: bitwise((a, b) => `(${a} & ${b})`),
+  bitwise_or: bitwise((a, b) => `(${a} | ${b})`),
+  bitwise_xor: bitwise((a, b) => `xor(${a}, ${b})`),
+  concat: ({ left, right }, scope) => callByName("concat", each([left, right], scope)),
+
+  eq: compare("="),
+  neq: compare("<>"),
+  lt: compare("<"),
+  lte: compare("<="),
+  gt: compare(">"),
+  gte: compare(">="),
+  null_safe_eq: compare("IS NOT DISTINCT FROM"),
+  null_safe_neq: compare("IS DISTINCT FROM"),
+  and: logical("AND"),
+  or: logical("OR"),
+  not: (node, scope) => truth(condition(node.this, scope), true),
+  is_null: (node, scope) => truth(`${expression(node.this, scope).sql} IS NULL`, node.not),
+  is_true: (node, scope) => truth(`${condition(node.this, scope)} IS TRUE`, node.not),
+  is_false: (node, scope) => truth(`${condition(node.this, scope)} IS FALSE`, node.not),
+  like: matches("LIKE"),
+  i_like: matches("ILIKE"),
+  regexp_like: (node, scope) => callByName("rlike", each([only(node, "this", "pattern").this, node.pattern], scope)),
+  between: (node, scope) => {
+    const { low, high, not } = only(node, "this", "low", "high", "not");
+    const bound = (operator: string, right: Node): string => compare(operator)({ left: node.this, right }, scope).sql;
+    return truth(`(${bound(">=", low)} AND ${bound("<=", high)})`, not);
+  },
+  in: (node, scope) => membership(node, scope),
+  case: ({ operand, whens, else_: otherwise }, scope) =>
+    choose(
+      whens.map(([when, then]) => [
+        operand ? compare("=")({ left: operand, right: when }, scope).sql : condition(when, scope),
+        expression(then, scope),
+      ]),
+      otherwise ? expression(otherwise, scope) : NULL,
+    ),
+
+  exists: (node, scope) => truth(`EXISTS (${scope.translation.query(node.this, scope).sql})`, node.not),
+  subquery: (node, scope) => {
+    const { sql, type } = oneColumn(only(node, "this").this, scope);
+    return { sql: `(${sql})`, type };
+  },
+
+  function: (node, scope) => {
+    if (node.name === NUMBER_CALL) return numberLiteral(scope.translation.stash.strings[standInNumber(node)] ?? "");
+    if (node.name === INTERVAL_CALL)
+      unsupported("an INTERVAL other than one added to, or taken from, a date or timestamp");
+    return call({ function: node }, undefined, (argument) => expression(argument, scope));
+  },
+  aggregate_function: (node, scope) =>
+    call({ aggregate_function: node }, undefined, (argument) => expression(argument, scope)),
+  window_function: (node, scope) =>
+    call(only(node, "this", "over").this, node.over, (argument) => expression(argument, scope)),
+};
+
+function column(node: NodeOf<"column">, scope: Scope): Value {
+  const { table, name } = only(node, "table", "name");
+  const isClock = !table && !name.quoted && /^current_(date|timestamp)$/i.test(name.name);
+  return isClock ? callByName(name.name.toLowerCase(), []) : resolveColumn(dottedName({ column: node }) ?? [], scope);
+}
+
+function dottedName(node: Node): string[] | undefined {
+  if ("column" in node) return [node.column.table, node.column.name].flatMap((part) => (part ? unmasked(part) : []));
+  const before = "dot" in node ? dottedName(node.dot.this) : undefined;
+  return before && "dot" in node ? [...before, unmasked(node.dot.field)] : undefined;
+}
+
+function membership(node: NodeOf<"in">, scope: Scope): Value {
+  const { expressions, query, not } = only(node, "this", "expressions", "query", "not");
+  const needle = expression(node.this, scope);
+  if (!query) {
+    const [first, ...others] = unify([needle, ...each(expressions, scope)]).sql;
+    return truth(`${first ?? ""} IN (${others.join(", ")})`, not);
+  }
+  const haystack = oneColumn(query, scope);
+  const type = commonType([needle.type, haystack.type]);
+  const item = cast({ sql: "item", type: haystack.type }, type).sql;
+  return truth(`${cast(needle, type).sql} IN (SELECT ${item} FROM (${haystack.sql}) items(item))`, not);
+}
+
+function oneColumn(node: Node, scope: Scope): Value {
+  const { sql, columns } = scope.translation.query(node, scope);
+  const [first, surplus] = columns;
+  return first && !surplus
+    ? { sql, type: first.type }
+    : invalid("This subquery must output one column. Remove the others.");
+}
+
+function standInNumber({ args: [number] }: NodeOf<"function">): number {
+  return number && "literal" in number ? Number(number.literal.value) : -1;
+}
+
+function intervalOf(node: Node, scope: Scope): IntervalPart[] | undefined {
+  if ("paren" in node) return intervalOf(node.paren.this, scope);
+  const isInterval = "function" in node && node.function.name === INTERVAL_CALL;
+  return isInterval ? scope.translation.stash.intervals[standInNumber(node.function)] : undefined;
+}
+
+function typeOf(standIn: NodeOf<"cast">["to"], scope: Scope): DataType {
+  const number = standIn.data_type === "custom" ? Number(standIn.name.slice(TYPE_PREFIX.length)) : -1;
+  return scope.translation.stash.types[number] ?? unsupported(`the type ${constructName(standIn.data_type)}`);
+}

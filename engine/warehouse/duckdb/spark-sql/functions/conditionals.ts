@@ -1,0 +1,41 @@
+import { BOOLEAN, parseType } from "../../../../project/sql/data-type";
+import { cast } from "../casts";
+import { coerce, unify } from "../coercion";
+import { NULL, type Value } from "../value";
+import { scalar, type FunctionTable, type SparkFunction } from "./signature";
+
+/** A CASE whose results take their common type. */
+export function choose(branches: readonly (readonly [condition: string, result: Value])[], otherwise: Value): Value {
+  const { sql, type } = unify([...branches.map(([, result]) => result), otherwise]);
+  const whens = branches.map(([condition], index) => `WHEN ${condition} THEN ${sql[index] ?? ""}`);
+  return { sql: `CASE ${whens.join(" ")} ELSE ${sql.at(-1) ?? ""} END`, type };
+}
+
+const overCommonType = (duckdbName: string, least: number, most: number): SparkFunction =>
+  scalar(least, most, (_, ...args) => {
+    const { sql, type } = unify(args);
+    return { sql: `${duckdbName}(${sql.join(", ")})`, type };
+  });
+
+export const CONDITIONALS: FunctionTable = {
+  coalesce: overCommonType("coalesce", 1, Infinity),
+  "nvl ifnull": overCommonType("coalesce", 2, 2),
+  greatest: overCommonType("greatest", 2, Infinity),
+  least: overCommonType("least", 2, Infinity),
+  nvl2: scalar(3, 3, (_, tested, a, b) => choose([[`${tested.sql} IS NOT NULL`, a]], b)),
+  "if iff": scalar(3, 3, ({ name }, test, a, b) => choose([[coerce(test, BOOLEAN, name).sql, a]], b)),
+  nullif: scalar(2, 2, (_, a, b) => choose([[unify([a, b]).sql.join(" = "), NULL]], a)),
+  decode: scalar(3, Infinity, (_, tested, ...rest) => {
+    const branches = rest.flatMap((result, index) =>
+      index % 2 === 1
+        ? [[unify([tested, rest[index - 1] ?? NULL]).sql.join(" IS NOT DISTINCT FROM "), result] as const]
+        : [],
+    );
+    return choose(branches, rest.length % 2 === 1 ? (rest.at(-1) ?? NULL) : NULL);
+  }),
+  isnull: scalar(1, 1, (_, { sql }) => ({ sql: `(${sql} IS NULL)`, type: BOOLEAN })),
+  isnotnull: scalar(1, 1, (_, { sql }) => ({ sql: `(${sql} IS NOT NULL)`, type: BOOLEAN })),
+  "string boolean tinyint smallint int bigint float double decimal date timestamp": scalar(1, 1, ({ name }, value) =>
+    cast(value, parseType(name)),
+  ),
+};

@@ -1,0 +1,103 @@
+import { BOOLEAN, INT, STRING } from "../../../../project/sql/data-type";
+import { raise } from "../../errors";
+import { coerce, unify } from "../coercion";
+import { constantInteger, shared, unsupported, type Value } from "../value";
+import { asInt, fixed, scalar, type FunctionTable, type SparkFunction } from "./signature";
+
+function text(value: Value, name: string): string {
+  if (value.type.kind === "binary") unsupported(`${name} of BINARY`);
+  return coerce(value, STRING, name).sql;
+}
+
+/** Spark's two-argument forms take the characters first. */
+const trimming = (duckdbName: string): SparkFunction =>
+  fixed([STRING, STRING], STRING, (a, b?: string) => (b ? `${duckdbName}(${b}, ${a})` : `${duckdbName}(${a}, ' ')`), 1);
+
+// Spark only shortens the text when there is nothing to pad with.
+const padding = (duckdbName: string): SparkFunction =>
+  fixed(
+    [STRING, INT, STRING],
+    STRING,
+    (s, length, pad = "' '") =>
+      shared(s, (v) => `if(${pad} = '', spark_substring(${v}, 1, ${length}), ${duckdbName}(${v}, ${length}, ${pad}))`),
+    1,
+  );
+
+const test = (duckdbName: string): SparkFunction =>
+  fixed([STRING, STRING], BOOLEAN, (a, b) => `${duckdbName}(${a}, ${b})`);
+
+export const STRINGS: FunctionTable = {
+  "upper ucase": fixed([STRING], STRING, (s) => shared(s, (v) => `spark_upper(${v})`)),
+  "lower lcase": fixed([STRING], STRING, (s) => shared(s, (v) => `spark_lower(${v})`)),
+  initcap: fixed([STRING], STRING, (s) => `spark_initcap(${s})`),
+  trim: trimming("trim"),
+  ltrim: trimming("ltrim"),
+  rtrim: trimming("rtrim"),
+  btrim: fixed([STRING, STRING], STRING, (s, characters = "' '") => `trim(${s}, ${characters})`, 1),
+  lpad: padding("lpad"),
+  rpad: padding("rpad"),
+  "length len char_length character_length": fixed([STRING], INT, (s) => asInt(`length(${s})`)),
+  octet_length: fixed([STRING], INT, (s) => asInt(`strlen(${s})`)),
+  "substring substr": fixed(
+    [STRING, INT, INT],
+    STRING,
+    (s, start, length = "2147483647") => shared(s, (v) => `spark_substring(${v}, ${start}, ${length})`),
+    1,
+  ),
+  left: fixed([STRING, INT], STRING, (s, count) => shared(s, (v) => `spark_substring(${v}, 1, ${count})`)),
+  right: fixed([STRING, INT], STRING, (s, count) => `right(${s}, if(${count} < 0, 0, ${count}))`),
+  replace: fixed([STRING, STRING, STRING], STRING, (s, from, to = "''") => `replace(${s}, ${from}, ${to})`, 1),
+  translate: fixed([STRING, STRING, STRING], STRING, (s, from, to) => `translate(${s}, ${from}, ${to})`),
+  repeat: fixed([STRING, INT], STRING, (s, count) => `repeat(${s}, ${count})`),
+  // DuckDB's own keeps a letter and its accent together.
+  reverse: fixed([STRING], STRING, (s) => `array_to_string(list_reverse(string_split(${s}, '')), '')`),
+  instr: fixed([STRING, STRING], INT, (s, part) => asInt(`instr(${s}, ${part})`)),
+  "locate position": fixed([STRING, STRING], INT, (part, s) => asInt(`instr(${s}, ${part})`)),
+  startswith: test("starts_with"),
+  endswith: test("ends_with"),
+  contains: test("contains"),
+  split_part: fixed([STRING, STRING, INT], STRING, (s, delimiter, part) => {
+    const pieces = shared(
+      s,
+      (v) => `if(${delimiter} = '' AND ${v} IS NOT NULL, [${v}], string_split(${v}, ${delimiter}))`,
+    );
+    const index = `if(${part} = 0, ${raise("split_part counts from 1. Do not ask for part 0.")}, ${part})`;
+    return shared(
+      pieces,
+      (v) => `CASE WHEN ${v} IS NOT NULL AND ${delimiter} || ${part} IS NOT NULL THEN coalesce(${v}[${index}], '') END`,
+    );
+  }),
+
+  // DuckDB's concat skips NULL. Its || does not.
+  concat: scalar(1, Infinity, ({ name }, ...args) => {
+    if (args.some(({ type }) => type.kind === "array")) {
+      const { sql, type } = unify(args);
+      return { sql: `(${sql.join(" || ")})`, type };
+    }
+    return { sql: `(${args.map((value) => text(value, name)).join(" || ")})`, type: STRING };
+  }),
+  concat_ws: scalar(2, Infinity, ({ name }, separator, ...args) => {
+    const items = args.map((value) => {
+      if (value.type.kind !== "array") return text(value, name);
+      if (value.type.element.kind !== "string") unsupported("concat_ws of an array that does not hold strings");
+      return `list_aggregate(${value.sql}, 'string_agg', ${text(separator, name)})`;
+    });
+    return { sql: `concat_ws(${text(separator, name)}, ${items.join(", ")})`, type: STRING };
+  }),
+
+  md5: digest("md5"),
+  "sha1 sha": digest("sha1"),
+  sha2: scalar(2, 2, (call, value, bits) =>
+    [0, 256].includes(constantInteger(bits, "a bit length"))
+      ? digest("sha256").build(call, value)
+      : unsupported("sha2 with a length other than 256"),
+  ),
+  uuid: fixed([], STRING, () => "CAST(uuid() AS VARCHAR)"),
+};
+
+function digest(duckdbName: string): SparkFunction {
+  return scalar(1, 1, ({ name }, value) => ({
+    sql: `${duckdbName}(${coerce(value, value.type.kind === "string" ? STRING : { kind: "binary" }, name).sql})`,
+    type: STRING,
+  }));
+}

@@ -1,0 +1,42 @@
+import { BIGINT, DATE, DOUBLE, MAX_PRECISION, TIMESTAMP, decimal, type DataType } from "../../../project/sql/data-type";
+import type { Stash } from "../../../project/sql/masking";
+import type { NodeOf } from "../../../project/sql/parser";
+import { duckdbQuoting } from "../../../project/sql/quote";
+import { cast } from "./casts";
+import { constructName, integerLiteral, invalid, stringLiteral, typed, unsupported, type Value } from "./value";
+
+export function literal(node: NodeOf<"literal">, stash: Stash): Value {
+  const text = (standIn: string): Value => stringLiteral(stash.strings[Number(standIn)] ?? "");
+  switch (node.literal_type) {
+    case "number":
+      return numberLiteral(node.value);
+    case "string":
+      return text(node.value);
+    case "date":
+      return cast(text(node.value), DATE);
+    case "timestamp":
+      return cast(text(node.value), TIMESTAMP);
+    default:
+      return unsupported(`a ${constructName(node.literal_type)} literal`);
+  }
+}
+
+const SUFFIXES: Record<string, DataType> = {
+  y: { kind: "tinyint" },
+  s: { kind: "smallint" },
+  l: BIGINT,
+  f: { kind: "float" },
+  d: DOUBLE,
+};
+
+export function numberLiteral(text: string): Value {
+  const [, digits = "", suffix = ""] = /^(.*?)(bd|[ysldf])?$/.exec(text.toLowerCase()) ?? [];
+  const type = SUFFIXES[suffix] ?? (suffix === "" && digits.includes("e") ? DOUBLE : undefined);
+  if (type) return typed(duckdbQuoting.string(digits), type);
+  if (!/^\d*\.?\d*$/.test(digits)) unsupported("a decimal literal with an exponent");
+  if (suffix === "" && /^\d+$/.test(digits) && BigInt(digits) < 2n ** 63n) return integerLiteral(BigInt(digits));
+  const [whole = "", fraction = ""] = digits.split(".");
+  const precision = Math.max(whole.replace(/^0+/, "").length + fraction.length, 1);
+  if (precision > MAX_PRECISION) invalid("A number has more than 38 digits. Shorten it.");
+  return typed(duckdbQuoting.string(digits), decimal(precision, fraction.length));
+}

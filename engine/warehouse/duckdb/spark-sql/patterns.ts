@@ -1,0 +1,102 @@
+import { duckdbQuoting } from "../../../project/sql/quote";
+import { raise } from "../errors";
+import { constantText, invalid, shared, unsupported, unsupportedMessage, type Value } from "./value";
+
+/** LIKE patterns, and Java's regular expressions as RE2's. */
+
+export function like(operator: "LIKE" | "ILIKE", text: Value, pattern: Value, escape: Value | undefined): string {
+  const character = escape ? constantText(escape, "an ESCAPE") : "\\";
+  const characters = [...(pattern.constant ?? "")];
+  for (let index = characters.indexOf(character); index >= 0; index = characters.indexOf(character, index + 2)) {
+    if (!["%", "_", character].includes(characters[index + 1] ?? "")) {
+      invalid("In a LIKE pattern, the escape character must come before %, _ or itself. Double it.");
+    }
+  }
+  return `${text.sql} ${operator} ${pattern.sql} ESCAPE ${duckdbQuoting.string(character)}`;
+}
+
+export interface Regex {
+  /** RE2's pattern, as a literal. */
+  readonly sql: string;
+  readonly groups: number;
+  /** After a match, Java may match nothing at the same place, and RE2 may not. */
+  readonly repeatsEmpty: boolean;
+  /** Wraps the text to search, so that it fails where the two would disagree. */
+  guard(text: string): string;
+}
+
+const LINE_ENDS = String.raw`\n\r\x{85}\x{2028}\x{2029}`;
+const SPACES = String.raw` \t\n\x0B\f\r`;
+const PIECE =
+  /\\p\{(?:L[lu]?|Nd?|P)\}|\\x[\da-fA-F]{2}|\\u[\da-fA-F]{4}|\\[^]|\(\?(?:i\)|.)|\[\^?\]?|\{\d+(?:,\d*)?\}\+?|[*+?]\+|&&|[^]/gu;
+
+export function regex(value: Value | undefined): Regex {
+  const java = constantText(value, "a regular expression");
+  const pieces = java.match(PIECE) ?? [];
+  const seen = new Set<string>();
+  let inClass = false;
+  const translated = pieces.map((piece) => {
+    const spelling = inClass ? classPiece(piece) : plainPiece(piece);
+    if (!inClass) seen.add(piece);
+    inClass = inClass ? piece !== "]" : piece.startsWith("[");
+    return spelling ?? unsupported(`"${piece}" in a regular expression`);
+  });
+
+  // Java's $ also matches before a last line break; its \b and (?i) treat other scripts differently.
+  const hazards = [
+    ...(seen.has("$") ? [`[${LINE_ENDS}]$`] : []),
+    ...(seen.has("\\b") ? [String.raw`\p{M}`] : []),
+    ...(seen.has("(?i)") ? [String.raw`[\x{17F}\x{212A}]`] : []),
+    ...(seen.has("\\b") ? [String.raw`[^\x00-\x7F]`] : []),
+  ];
+  if (seen.has("(?i)") && /[^\0-\x7f]|\\[pux]/.test(java))
+    unsupported("(?i) in a regular expression that is not ASCII");
+  const refusal = raise(
+    unsupportedMessage("$ on text that ends in a line break, or \\b or (?i) on text that is not ASCII"),
+  );
+  return {
+    sql: duckdbQuoting.string(translated.join("")),
+    groups: translated.filter((piece, index) => piece === "(" && isOutsideClass(pieces, index)).length,
+    repeatsEmpty: mayMatchNothing(java) && !(java.startsWith("^") && !seen.has("|")),
+    guard: (text) =>
+      hazards.length === 0
+        ? text
+        : shared(text, (s) => `CASE WHEN regexp_matches(${s}, '${hazards.join("|")}') THEN ${refusal} ELSE ${s} END`),
+  };
+}
+
+function isOutsideClass(pieces: readonly string[], index: number): boolean {
+  return !pieces
+    .slice(0, index)
+    .findLast((piece) => piece.startsWith("[") || piece === "]")
+    ?.startsWith("[");
+}
+
+function plainPiece(piece: string): string | undefined {
+  if (piece === ".") return `[^${LINE_ENDS}]`;
+  if (piece === "\\s" || piece === "\\S") return `[${piece === "\\S" ? "^" : ""}${SPACES}]`;
+  if (["(?:", "(?i)", "\\b", "\\A", "\\z"].includes(piece)) return piece;
+  // Look-around, named groups, flags, possessive quantifiers, and a brace that starts no count.
+  if (/^\(\?|^[*+?{].*\+$|^\{$|^\[\^?\]$/.test(piece)) return undefined;
+  return escapeOrLiteral(piece);
+}
+
+function classPiece(piece: string): string | undefined {
+  if (piece === "\\s") return SPACES;
+  return piece === "&&" || piece.startsWith("[") ? undefined : escapeOrLiteral(piece);
+}
+
+function escapeOrLiteral(piece: string): string | undefined {
+  if (/^\\u..../.test(piece)) return `\\x{${piece.slice(2)}}`;
+  return !piece.startsWith("\\") || /^\\([dDwWtnrf]|x..|p\{.*|[ -/:-@[-`{-~])$/.test(piece) ? piece : undefined;
+}
+
+function mayMatchNothing(java: string): boolean {
+  try {
+    return new RegExp(java.replace(/\\[^]|\(\?i\)/g, (piece) => (/^(\\[bAz]|\(.*)$/.test(piece) ? "(?:)" : "x"))).test(
+      "",
+    );
+  } catch {
+    return true;
+  }
+}

@@ -1,0 +1,88 @@
+import { hasName, sameName } from "../../../project/names";
+import { unmasked, type Node, type NodeOf } from "../../../project/sql/parser";
+import { duckdbQuoting } from "../../../project/sql/quote";
+import { implicitName } from "../../../project/template-shape";
+import type { Query } from "../../warehouse";
+import { condition, expression } from "./expression";
+import { fromClause } from "./from-clause";
+import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
+import { constantInteger, invalid, only } from "./value";
+import { sortKey } from "./window";
+
+type Select = NodeOf<"select">;
+
+export function select(node: Select, outer: Scope): Query {
+  const { where_clause: where, group_by: groupBy, having, qualify, limit, offset } = node;
+  const clauses = ["from", "joins", "lateral_views", "where_clause", "group_by", "having", "qualify"] as const;
+  only(node, "with", "distinct", "expressions", ...clauses, "order_by", "limit", "offset");
+  const from = fromClause(node, outer);
+  const inputs = from?.columns ?? [];
+
+  // An item may use the aliases before it, where no input has that name.
+  const outputs: ScopeColumn[] = [];
+  const aliases: ScopeColumn[] = [];
+  const scope = inside(outer, inputs, aliases);
+  for (const item of node.expressions) {
+    const columns = "star" in item ? expand(item.star, inputs, scope) : [output(item, outputs.length, scope)];
+    outputs.push(...columns);
+    if ("alias" in item) aliases.push(...columns);
+  }
+
+  const groups = groupBy && only(groupBy, "expressions", "all").expressions.map((key) => term(key, outputs, scope));
+  const lines = [
+    `SELECT${node.distinct ? " DISTINCT" : ""}`,
+    outputs.map(({ sql, name }) => `  ${sql} AS ${duckdbQuoting.name(name)}`).join(",\n"),
+    from && `FROM ${from.sql}`,
+    where && `WHERE ${condition(where.this, inside(outer, inputs))}`,
+    groups && `GROUP BY ${groupBy.all ? "ALL" : groups.join(", ")}`,
+    having && `HAVING ${condition(having.this, scope)}`,
+    qualify && `QUALIFY ${condition(qualify.this, scope)}`,
+    ...ordering(
+      node.order_by,
+      limit && only(limit, "this").this,
+      offset?.this,
+      outputs,
+      inside(outer, outputs, inputs),
+    ),
+  ];
+  return { sql: lines.filter(Boolean).join("\n"), columns: outputs.map(({ name, type }) => ({ name, type })) };
+}
+
+/** ORDER BY, LIMIT and OFFSET. */
+export function ordering(
+  orderBy: Select["order_by"],
+  limit: Node | null | undefined,
+  offset: Node | null | undefined,
+  outputs: readonly ScopeColumn[],
+  scope: Scope,
+): string[] {
+  const keys =
+    orderBy && only(orderBy, "expressions").expressions.map((key) => sortKey(key, term(key.this, outputs, scope)));
+  const count = (keyword: string, node: Node | null | undefined): string[] =>
+    node ? [`${keyword} ${constantInteger(expression(node, scope), `a ${keyword}`)}`] : [];
+  return [...(keys ? [`ORDER BY ${keys.join(", ")}`] : []), ...count("LIMIT", limit), ...count("OFFSET", offset)];
+}
+
+/** A grouping or sorting key. One that is also an output is given by its position, as Spark allows too. */
+function term(node: Node, outputs: readonly ScopeColumn[], scope: Scope): string {
+  const { sql } = expression(node, scope);
+  const position = outputs.findIndex((column) => column.sql === sql);
+  return "literal" in node || position < 0 ? sql : String(position + 1);
+}
+
+function output(item: Node, position: number, scope: Scope): ScopeColumn {
+  const { sql, type } = expression("alias" in item ? only(item.alias, "this", "alias").this : item, scope);
+  const name = "alias" in item ? unmasked(item.alias.alias) : (implicitName(item) ?? `col${position + 1}`);
+  return { sql, type, name };
+}
+
+function expand(star: NodeOf<"star">, inputs: readonly ScopeColumn[], scope: Scope): ScopeColumn[] {
+  const { table, except } = only(star, "table", "except");
+  const qualifier = table && unmasked(table);
+  const columns = inputs.filter((column) => (qualifier ? sameName(column.qualifier ?? "", qualifier) : !column.merged));
+  if (columns.length === 0)
+    invalid(`${qualifier ? `${qualifier}.` : ""}* stands for no column. Check the FROM clause.`);
+  const excluded = (except ?? []).map((name) => unmasked(name).split("."));
+  const unwanted = excluded.map((parts) => resolveColumn(parts, scope).sql);
+  return columns.filter(({ sql }) => !hasName(unwanted, sql)).map(({ sql, type, name }) => ({ sql, type, name }));
+}

@@ -1,0 +1,92 @@
+/** What all the values of one column of a text file could be. It keeps line numbers and digit counts, never values. */
+
+export interface NumberReading {
+  /** The first line that is not a number when read this way. */
+  failsAt?: number;
+  whole: number;
+  /** Decimal places as written, and without trailing zeros. */
+  places: number;
+  significantPlaces: number;
+  /** The most digits in one value. */
+  digits: number;
+  grouped: boolean;
+  scientific: boolean;
+}
+
+export interface ColumnProfile {
+  values: number;
+  /** Whether there is any text at all, be it only a NULL marker. */
+  marked: boolean;
+  /** As `1,234.5` and as `1.234,5`. */
+  readonly point: NumberReading;
+  readonly comma: NumberReading;
+  notBooleanAt?: number;
+  notDateAt?: number;
+  notTimestampAt?: number;
+  /** Whether every value is like `01/02/2024`, and whether any settles which part is the day. */
+  localDates: boolean;
+  dayIsKnown: boolean;
+}
+
+/** What databases export for NULL. In a column of text they stay text. */
+export const NULL_MARKERS = ["", "NULL", "\\N"];
+
+// A leading zero or plus marks an identifier, such as a ZIP code or a telephone number.
+const POINT = /^-?(0|[1-9]\d*|[1-9]\d{0,2}(?:,\d{3})+|(?=\.))(?:\.(\d+))?([eE][+-]\d{1,3}|(?<=\.\d+)[eE]\d{1,3})?$/;
+const COMMA = /^-?(0|[1-9]\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d+))?([eE][+-]\d{1,3})?$/;
+const ISO =
+  /^(\d{4})-(\d\d)-(\d\d)([T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)? ?(?:Z|UTC|[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?)?$/;
+const LOCAL_DATE = /^(\d\d?)([/.-])(\d\d?)\2(?:\d{4}|(?<=\/)\d\d)(?: \d\d?:\d\d.*)?$/;
+
+export function emptyProfile(): ColumnProfile {
+  const reading = (): NumberReading => ({
+    whole: 0,
+    places: 0,
+    significantPlaces: 0,
+    digits: 0,
+    grouped: false,
+    scientific: false,
+  });
+  return { values: 0, marked: false, point: reading(), comma: reading(), localDates: true, dayIsKnown: false };
+}
+
+export function observe(profile: ColumnProfile, cell: string, line: number): void {
+  const text = cell.trim();
+  profile.marked = true;
+  if (NULL_MARKERS.includes(text)) return;
+  profile.values++;
+  observeNumber(profile.point, POINT, text, line);
+  observeNumber(profile.comma, COMMA, text, line);
+  if (profile.notBooleanAt === undefined && !/^(true|false)$/i.test(text)) profile.notBooleanAt = line;
+  if (profile.notTimestampAt === undefined) {
+    const [, year, month, day, time] = ISO.exec(text) ?? [];
+    if (!isDay(Number(year), Number(month), Number(day))) profile.notTimestampAt = line;
+    if (time !== undefined || profile.notTimestampAt !== undefined) profile.notDateAt ??= line;
+  }
+  if (profile.localDates) {
+    const [, first, , second] = LOCAL_DATE.exec(text) ?? [];
+    profile.localDates = first !== undefined;
+    profile.dayIsKnown ||= Number(first) > 12 || Number(second) > 12;
+  }
+}
+
+function observeNumber(reading: NumberReading, pattern: RegExp, text: string, line: number): void {
+  if (reading.failsAt !== undefined) return;
+  const [, written, fraction = "", exponent] = pattern.exec(text) ?? [];
+  if (written === undefined) return void (reading.failsAt = line);
+  const whole = written.replace(/\D/g, "").length;
+  const significant = fraction.replace(/0+$/, "").length;
+  reading.whole = Math.max(reading.whole, whole);
+  reading.places = Math.max(reading.places, fraction.length);
+  reading.significantPlaces = Math.max(reading.significantPlaces, significant);
+  reading.digits = Math.max(reading.digits, (written + fraction).replace(/\D/g, "").replace(/^0+|0+$/g, "").length);
+  reading.grouped ||= whole < written.length;
+  reading.scientific ||= exponent !== undefined;
+}
+
+function isDay(year: number, month: number, day: number): boolean {
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return (
+    year >= 1 && day >= 1 && day <= ([31, isLeap ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1] ?? 0)
+  );
+}

@@ -1,0 +1,122 @@
+import { CurationError } from "../../project/errors";
+import {
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  DOUBLE,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+  VOID,
+  decimal,
+  isFloating,
+  isInteger,
+  isNumeric,
+  isTimestamp,
+  type DataType,
+} from "../../project/sql/data-type";
+import type { ColumnProfile, NumberReading } from "./column-profile";
+
+/** The two ways to write a number, as `--format` takes them. Any other format is a date pattern. */
+export const POINT_FORMAT = "1,234.5";
+export const COMMA_FORMAT = "1.234,5";
+
+export interface TextColumn {
+  readonly name: string;
+  readonly profile: ColumnProfile;
+  readonly quoted: boolean;
+  readonly commaIsFree: boolean;
+  /** From `--format`. */
+  readonly format?: string;
+}
+
+/** How to read a column's text, and the type that holds all of it. */
+export interface Reading {
+  readonly type: DataType;
+  readonly format?: string;
+  /** The first line that kept it from being the `expected` type. */
+  readonly failsAt?: number;
+}
+
+const SAFE_DIGITS: Partial<Record<DataType["kind"], number>> = {
+  tinyint: 2,
+  smallint: 4,
+  int: 9,
+  bigint: 18,
+  float: 6,
+  double: 15,
+};
+
+/** `expected` is the type that the column has or is given. It is kept where the values fit it. */
+export function readingOf(
+  column: TextColumn,
+  expected: DataType | undefined,
+  warn: (message: string) => void,
+): Reading {
+  const { name, profile, format } = column;
+  if (expected?.kind === "string") return { type: STRING };
+  if (profile.values === 0) return { type: VOID };
+  if (format !== undefined && format !== POINT_FORMAT && format !== COMMA_FORMAT) {
+    return { type: /[Hh]/.test(format) ? TIMESTAMP : DATE, format };
+  }
+  const number = column.quoted && !expected && format === undefined ? undefined : numberReading(column, expected);
+  if (number) return number;
+  if (profile.notBooleanAt === undefined && !(column.quoted && !expected)) return { type: BOOLEAN };
+  if (profile.notDateAt === undefined) return { type: DATE };
+  if (profile.notTimestampAt === undefined) return { type: TIMESTAMP, failsAt: profile.notDateAt };
+
+  if (profile.localDates) {
+    const options = `Give its pattern, such as --format ${name}=MM/dd/yyyy, or keep it as text with --type ${name}=STRING.`;
+    if (expected ?? !profile.dayIsKnown)
+      throw new CurationError(`In column ${name}, the day and the month could be either way round. ${options}`);
+    warn(`Column ${name} holds dates that are not ISO, and is loaded as text. ${options}`);
+  }
+  const isTime = expected !== undefined && (isTimestamp(expected) || expected.kind === "date");
+  return {
+    type: STRING,
+    failsAt: isTime
+      ? profile.notTimestampAt
+      : expected?.kind === "boolean"
+        ? profile.notBooleanAt
+        : profile.point.failsAt,
+  };
+}
+
+function numberReading(column: TextColumn, expected: DataType | undefined): Reading | undefined {
+  const format = column.format ?? numberFormat(column);
+  const reading = format === COMMA_FORMAT ? column.profile.comma : column.profile.point;
+  if (reading.failsAt === undefined) {
+    const type = numberType(reading, expected !== undefined && isNumeric(expected) ? expected : undefined);
+    return type && { type, format };
+  }
+  if (column.format === undefined) return undefined;
+  throw new CurationError(
+    `line ${reading.failsAt}: Column ${column.name} is not a number like ${format}. Correct it, or the --format.`,
+  );
+}
+
+function numberFormat({ name, profile: { point, comma }, commaIsFree }: TextColumn): string {
+  if (comma.failsAt !== undefined || (comma.places === 0 && !comma.grouped)) return POINT_FORMAT;
+  if (point.failsAt !== undefined && commaIsFree) return COMMA_FORMAT;
+  if (point.failsAt === undefined && !point.grouped && !commaIsFree) return POINT_FORMAT;
+  throw new CurationError(
+    `In column ${name}, a comma or point could mark either decimals or thousands. Say which with ` +
+      `--format ${name}=${POINT_FORMAT} or --format ${name}=${COMMA_FORMAT}, or keep it as text with --type ${name}=STRING.`,
+  );
+}
+
+/** Nothing if no type holds every digit. */
+function numberType(reading: NumberReading, expected: DataType | undefined): DataType | undefined {
+  const { whole, digits, scientific } = reading;
+  // A float is written with up to 17 digits, and then reads back as it was.
+  const mostDigits = reading.places > 0 ? 17 : 15;
+  if (expected && isFloating(expected) && digits <= (SAFE_DIGITS[expected.kind] ?? 0)) return expected;
+  if (scientific || (expected && isFloating(expected))) return digits <= mostDigits ? DOUBLE : undefined;
+
+  const places = expected ? reading.significantPlaces : reading.places;
+  if (expected && isInteger(expected) && places === 0 && whole <= (SAFE_DIGITS[expected.kind] ?? 0)) return expected;
+  if (expected?.kind !== "decimal" && places === 0 && whole <= 18) return BIGINT;
+  if (whole + places > MAX_PRECISION) return undefined;
+  // A new column has room to grow, so that the next file seldom has to alter it.
+  return decimal(Math.max(whole + places, expected ? 1 : 18), places);
+}

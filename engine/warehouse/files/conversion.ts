@@ -1,0 +1,47 @@
+import { STRING, TIMESTAMP, isNumeric, type DataType } from "../../project/sql/data-type";
+import { duckdbQuoting } from "../../project/sql/quote";
+import { tryCast } from "../duckdb/spark-sql/casts";
+import { parseTimestampOrNull } from "../duckdb/spark-sql/date-patterns";
+import { typed } from "../duckdb/spark-sql/value";
+import { NULL_MARKERS } from "./column-profile";
+import { COMMA_FORMAT, type Reading } from "./column-typing";
+import type { InputColumn } from "./input-file";
+
+export interface Conversion {
+  /** NULL where the value does not convert. */
+  readonly sql: string;
+  /** True where there is a value to convert. Absent if nothing can go wrong. */
+  readonly present?: string;
+}
+
+/** From a file's column, read in the given way, to the table's type. */
+export function convert(column: InputColumn, reading: Reading, to: DataType): Conversion {
+  if ("type" in column) {
+    const { sql } = tryCast({ sql: column.sql, type: column.type }, to);
+    return { sql, present: sql === column.sql ? undefined : `${column.sql} IS NOT NULL` };
+  }
+  if (to.kind === "string") return { sql: column.sql };
+
+  const trimmed = `trim(${column.sql}, ${duckdbQuoting.string(" \t\r\n\u00a0")})`;
+  const present = `${trimmed} NOT IN (${NULL_MARKERS.map((marker) => duckdbQuoting.string(marker)).join(", ")})`;
+  const { sql } = tryCast(read(trimmed, reading), to);
+  return { sql: `CASE WHEN ${present} THEN ${sql} END`, present };
+}
+
+function read(text: string, { type, format }: Reading): { sql: string; type: DataType } {
+  if (isNumeric(type)) {
+    const digits =
+      format === COMMA_FORMAT ? `replace(replace(${text}, '.', ''), ',', '.')` : `replace(${text}, ',', '')`;
+    return typed(digits, type);
+  }
+  if (format !== undefined) return { sql: parseTimestampOrNull(text, format), type: TIMESTAMP };
+  if (type.kind === "date" || type.kind === "boolean") return typed(text, type);
+  if (type.kind !== "timestamp") return { sql: text, type: STRING };
+  // DuckDB reads an offset only after seconds, and with no space before it.
+  const withSeconds = String.raw`regexp_replace(${text}, '^(.{16})( ?[ZU+-].*)?$', '\1:00\2')`;
+  const iso = String.raw`regexp_replace(replace(${withSeconds}, 'UTC', 'Z'), ' ([Z+-])', '\1')`;
+  return typed(
+    `CASE WHEN length(${text}) = 19 AND ${text}[17] = ':' THEN CAST(${text} AS TIMESTAMP) ELSE CAST(CAST(${iso} AS TIMESTAMPTZ) AS TIMESTAMP) END`,
+    TIMESTAMP,
+  );
+}

@@ -1,0 +1,55 @@
+import { parse, type Options } from "csv-parse/sync";
+
+/** How a CSV file is laid out, judging by its first lines. */
+export interface CsvLayout {
+  readonly options: Options & { readonly delimiter: string };
+  /** The number of rows with content that come before the header. */
+  readonly titleRows: number;
+}
+
+const DELIMITERS = [",", ";", "\t", "|"];
+const COMMON: Options = { relax_column_count: true, record_delimiter: ["\r\n", "\n", "\r"] };
+
+export function isBlank(row: readonly string[]): boolean {
+  return row.every((cell) => cell.trim() === "");
+}
+
+export function detectLayout(head: string): CsvLayout {
+  // Excel's way of stating the delimiter.
+  const stated = /^"?sep=(.)"?\r?\n/i.exec(head)?.[1];
+  const candidates = (stated ? [stated] : DELIMITERS).map((delimiter) => {
+    const rows = parse(head, { ...COMMON, delimiter, relax_quotes: true, skip_records_with_error: true, to: 200 });
+    const filled = rows.filter((row) => !isBlank(row));
+    const titleRows = stated ? 1 + countTitleRows(rows.slice(1)) : countTitleRows(rows);
+    const [header = [], ...data] = filled.slice(titleRows);
+    const fitting = data.filter((row) => row.length === header.length).length;
+    // A delimiter that needs no title to explain the first line is the likelier one.
+    const score = header.length > 1 ? (1 + fitting) * (titleRows === 0 ? 2 : 1) * 10_000 + header.length : 0;
+    return { delimiter, titleRows, header, score };
+  });
+  const { delimiter, titleRows, header } = candidates.reduce((best, next) => (next.score > best.score ? next : best));
+  // Where even the header is padded, the padding is layout and not data.
+  const trim = header.length > 1 && header.slice(1).every((name) => name.startsWith(" "));
+  return { options: { ...COMMON, delimiter, trim }, titleRows };
+}
+
+/** A title is a line with one cell, or lines set apart by a blank one, above a wider row of names. */
+function countTitleRows(rows: readonly string[][]): number {
+  const cells = (row: readonly string[]): number => row.filter((cell) => cell.trim() !== "").length;
+  const isNames = (row: readonly string[]): boolean =>
+    cells(row) > 1 && !row.some((cell) => /^\s*[-\d.,/: ]*\d\s*$/.test(cell));
+  const above = (index: number): string[][] => rows.slice(0, index).filter((row) => !isBlank(row));
+  const header = rows.slice(0, 20).findLastIndex((row, index) => {
+    const afterGap = isBlank(rows[index - 1] ?? ["text"]);
+    const isTitle = (title: string[]): boolean =>
+      (cells(title) === 1 && title[0]?.trim() !== "") ||
+      (afterGap && cells(title) < cells(row) && !isRuled(title, row));
+    return isNames(row) && above(index).every(isTitle);
+  });
+  return header < 0 ? 0 : above(header).length;
+}
+
+// As many fields as the row below, of which most have names: that is a header with a gap under it.
+function isRuled(title: readonly string[], row: readonly string[]): boolean {
+  return title.length === row.length && title.filter((cell) => cell.trim() !== "").length * 2 > row.length;
+}

@@ -1,0 +1,78 @@
+import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
+import iconv from "iconv-lite";
+import { CurationError } from "../../project/errors";
+import { unreadable, wideEncoding, type Encoding } from "../../project/text-file";
+
+/** A data file is known by its content, whatever its name. */
+export type FileFormat = { readonly kind: "parquet" } | TextFormat;
+
+export interface TextFormat {
+  readonly kind: "csv" | "json_lines";
+  readonly encoding: Encoding;
+  /** The file's first lines, or all of them. */
+  readonly head: string;
+}
+
+const HEAD_BYTES = 256 * 1024;
+
+const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
+  [/^(504b0304|d0cf11e0)/, "This is a spreadsheet or a zip archive. Save its rows as CSV."],
+  [/^1f8b/, "The file is compressed with gzip. Decompress it first."],
+];
+
+export async function detectFormat(path: string): Promise<FileFormat> {
+  const bytes = await readHead(path);
+  if (bytes.toString("latin1", 0, 4) === "PAR1" && bytes.includes(0)) return { kind: "parquet" };
+  const [, other] = OTHER_FORMATS.find(([magic]) => magic.test(bytes.toString("hex", 0, 4))) ?? [];
+  if (other) throw new CurationError(other);
+
+  const encoding = wideEncoding(bytes) ?? (await narrowEncoding(path));
+  const decoded = iconv.decode(bytes, encoding);
+  const head = bytes.length < HEAD_BYTES ? decoded : decoded.slice(0, decoded.lastIndexOf("\n") + 1) || decoded;
+  if (head.includes("\0")) throw new CurationError("This is not CSV, JSON Lines or Parquet. Save it as one of them.");
+  if (head.trim() === "") throw new CurationError("The file is empty. Give it at least a header.");
+  if (/^\s*\[\s*[{\]]/.test(head))
+    throw new CurationError("This is a JSON array. Write one object on each line instead.");
+  return { kind: /^\s*\{\s*["}]/.test(head) ? "json_lines" : "csv", encoding, head };
+}
+
+/** The file's text, piece by piece, without a byte-order mark. */
+export async function* decoded(path: string, encoding: Encoding): AsyncGenerator<string> {
+  const decoder = iconv.getDecoder(encoding);
+  for await (const chunk of createReadStream(path)) yield decoder.write(chunk as Buffer);
+  yield decoder.end() ?? "";
+}
+
+async function readHead(path: string): Promise<Buffer> {
+  try {
+    const file = await open(path);
+    const { buffer, bytesRead } = await file
+      .read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0)
+      .finally(() => file.close());
+    return buffer.subarray(0, bytesRead);
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
+
+// The first accented letter may be anywhere, so the whole file decides.
+async function narrowEncoding(path: string): Promise<Encoding> {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  let [valid, invalid] = [false, false];
+  const note = (text: string): void => {
+    invalid ||= text.includes("\uFFFD");
+    valid ||= /[^\0-\x7f\uFFFD]/.test(text);
+  };
+  const written = Buffer.from("\uFFFD");
+  let hasReplacement = false;
+  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+    hasReplacement ||= chunk.includes(written);
+    note(decoder.decode(chunk, { stream: true }));
+  }
+  note(decoder.decode());
+  if (!invalid || hasReplacement) return "utf-8";
+  if (valid)
+    throw new CurationError("The file mixes UTF-8 with another encoding, or is cut off. Save it again as UTF-8.");
+  return "windows-1252";
+}

@@ -1,0 +1,96 @@
+import { createWriteStream } from "node:fs";
+import { link, copyFile, realpath } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import { CurationError } from "../../project/errors";
+import type { Column } from "../../project/sql/data-type";
+import { duckdbQuoting } from "../../project/sql/quote";
+import type { Session } from "../duckdb/session";
+import { duckdbType } from "../duckdb/types";
+import { columnNames } from "./column-names";
+import { emptyProfile, observe, type ColumnProfile } from "./column-profile";
+import type { TextColumn } from "./column-typing";
+import { detectFormat, type TextFormat } from "./file-format";
+import { readRows } from "./text-rows";
+
+/** One file, where the scratch DuckDB can query it. */
+export interface InputFile {
+  readonly path: string;
+  /** What to write after FROM. */
+  readonly relation: string;
+  /** The expression for a row's line number, where there are lines. */
+  readonly line?: string;
+  readonly columns: readonly InputColumn[];
+}
+
+export type InputColumn = { readonly sql: string } & (TextColumn | Column);
+
+export interface InputContext {
+  readonly session: Session;
+  /** A path for this file's working copy. */
+  readonly scratch: string;
+  readonly existing: readonly Column[];
+  warn(message: string): void;
+}
+
+export async function readInput(path: string, context: InputContext): Promise<InputFile> {
+  const format = await detectFormat(path);
+  return format.kind === "parquet" ? readParquet(path, context) : readTextRows(path, format, context);
+}
+
+async function readParquet(path: string, context: InputContext): Promise<InputFile> {
+  const { session, scratch, existing } = context;
+  // DuckDB would take * and [ in the user's path for a pattern.
+  await link(await realpath(path), scratch).catch(() => copyFile(path, scratch));
+  const relation = `read_parquet(${duckdbQuoting.string(scratch)}, hive_partitioning = false)`;
+  await session.execute(`SELECT count(*) FROM ${relation}`).catch(() => {
+    throw new CurationError("The Parquet file is damaged or cut off. Copy or export it again.");
+  });
+  const stored = await session.columnsOf(relation);
+  const names = columnNames(
+    stored.map(({ name }) => name),
+    existing,
+    (message) => context.warn(message),
+  );
+  const columns = stored.map(({ name, type }, index) => ({
+    name: names[index] ?? name,
+    type,
+    sql: `CAST(${duckdbQuoting.name(name)} AS ${duckdbType(type)})`,
+  }));
+  return { path, relation, columns };
+}
+
+/** Streams the rows into a file of one JSON object each, which DuckDB cannot misread, noting what each column holds. */
+async function readTextRows(path: string, format: TextFormat, context: InputContext): Promise<InputFile> {
+  const warn = (message: string): void => context.warn(message);
+  if (format.encoding === "windows-1252") warn("The file is not UTF-8, and is read as Windows-1252.");
+  const { headers, quoted, commaIsFree, rows } = readRows(path, format, warn);
+  const profiles: ColumnProfile[] = [];
+  let longest = 0;
+  await pipeline(async function* (): AsyncGenerator<string> {
+    let pending = "";
+    for await (const row of rows) {
+      row.cells.forEach(
+        (cell, index) => cell !== null && observe((profiles[index] ??= emptyProfile()), cell, row.line),
+      );
+      const json = JSON.stringify(row);
+      longest = Math.max(longest, json.length);
+      pending += `${json}\n`;
+      if (pending.length < 1 << 16) continue;
+      yield pending;
+      pending = "";
+    }
+    yield pending;
+  }, createWriteStream(context.scratch));
+
+  const names = columnNames(headers, context.existing, warn);
+  const columns = names.flatMap((name, index): InputColumn[] => {
+    const profile = profiles[index] ?? emptyProfile();
+    // Spreadsheets leave empty columns without a name behind.
+    if (headers[index]?.trim() === "" && profile.values === 0) return [];
+    return [{ name, sql: `cells[${index + 1}]`, profile, quoted: quoted.has(index), commaIsFree }];
+  });
+  if (columns.length === 0) throw new CurationError("The file has no columns. Give it a header.");
+  const options = `format = 'newline_delimited', maximum_object_size = ${Math.max(4 * longest, 1 << 24)}, hive_partitioning = false`;
+  const relation = `read_json(${duckdbQuoting.string(context.scratch)}, columns = {line: 'BIGINT', cells: 'VARCHAR[]'}, ${options})`;
+  return { path, relation, line: "line", columns };
+}

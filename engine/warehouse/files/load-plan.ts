@@ -1,0 +1,103 @@
+import { CurationError, UsageError } from "../../project/errors";
+import { findNamed, sameName, suggest, uniqueNames } from "../../project/names";
+import {
+  STRING,
+  TIMESTAMP,
+  isInteger,
+  isTimestamp,
+  showType,
+  type Column,
+  type DataType,
+} from "../../project/sql/data-type";
+import { widerOf } from "../../project/sql/widening";
+import { readingOf, type Reading } from "./column-typing";
+import type { InputColumn, InputFile } from "./input-file";
+
+/** The type that each column of a load ends up with. */
+
+export interface TypingRules {
+  readonly existing: readonly Column[];
+  /** Under `--replace` no stored row is at stake, so a column's type may change in any way. */
+  readonly replace: boolean;
+  readonly types: readonly Column[];
+  readonly formats: readonly { readonly name: string; readonly format: string }[];
+  warn(message: string): void;
+}
+
+export interface LoadColumn extends Column {
+  /** How each file that has the column is read. */
+  readonly readings: ReadonlyMap<InputFile, Reading>;
+}
+
+export function planLoad(files: readonly InputFile[], rules: TypingRules): LoadColumn[] {
+  const names = uniqueNames(files.flatMap(({ columns }) => columns.map(({ name }) => name)));
+  const unknown = [...rules.types, ...rules.formats].find(({ name }) => !names.some((known) => sameName(known, name)));
+  if (unknown)
+    throw new UsageError(
+      `There is no column "${unknown.name}" to give a type or format. ${suggest(unknown.name, names)}`,
+    );
+  return names.map((name) => {
+    const stored = findNamed(rules.existing, name)?.type;
+    const stated = findNamed(rules.types, name)?.type;
+    const readings = new Map<InputFile, Reading>();
+    for (const file of files) {
+      const column = findNamed(file.columns, name);
+      if (column) readings.set(file, readingIn(file, column, stated ?? stored, rules));
+    }
+    const type = stated ? statedType(name, stated, stored, rules) : inferredType(name, readings, stored, rules);
+    return { name, type, readings };
+  });
+}
+
+function readingIn(file: InputFile, column: InputColumn, expected: DataType | undefined, rules: TypingRules): Reading {
+  if ("type" in column) return { type: column.type };
+  const format = findNamed(rules.formats, column.name)?.format;
+  try {
+    return readingOf({ ...column, format }, expected, (message) => rules.warn(`${file.path}: ${message}`));
+  } catch (error) {
+    throw error instanceof CurationError ? new CurationError(`${file.path}: ${error.message}`) : error;
+  }
+}
+
+function statedType(name: string, stated: DataType, stored: DataType | undefined, { replace }: TypingRules): DataType {
+  const type = stored && !replace ? widerOf(stored, stated) : stated;
+  if (type) return type;
+  throw new CurationError(
+    `Column ${name} is ${showType(stored ?? stated)} in the table, and cannot become ${showType(stated)} in place. ` +
+      "Load all the files again with --replace.",
+  );
+}
+
+function inferredType(
+  name: string,
+  readings: LoadColumn["readings"],
+  stored: DataType | undefined,
+  rules: TypingRules,
+): DataType {
+  let type = stored;
+  for (const [file, reading] of readings) {
+    const both = type ? holdingBoth(type, reading, file) : reading.type;
+    if (!both && stored && !rules.replace) {
+      throw new CurationError(
+        `${file.path}: ${reading.failsAt === undefined ? "" : `line ${reading.failsAt}: `}Column ${name} is ` +
+          `${showType(stored)} in the table, and this file needs ${showType(reading.type)} to lose nothing. Correct the ` +
+          `file, or load all the files again with --replace --type ${name}=${showType(reading.type)}.`,
+      );
+    }
+    type = both ?? (readings.size === 1 ? reading.type : widestNew(type, reading.type));
+  }
+  return type === undefined || type.kind === "void" ? STRING : type;
+}
+
+function holdingBoth(type: DataType, reading: Reading, file: InputFile): DataType | undefined {
+  if (type.kind === "string" && file.line !== undefined) return type;
+  if (isTimestamp(type) && reading.type.kind === "date") return type;
+  // 0 and 1, or Y and N. Each value is checked as it is converted.
+  const mayBeFlags = reading.type.kind === "string" || isInteger(reading.type);
+  if (type.kind === "boolean" && mayBeFlags && file.line !== undefined) return type;
+  return widerOf(type, reading.type);
+}
+
+function widestNew(a: DataType | undefined, b: DataType): DataType {
+  return a?.kind === "date" && isTimestamp(b) ? TIMESTAMP : STRING;
+}

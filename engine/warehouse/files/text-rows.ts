@@ -1,0 +1,98 @@
+import { createInterface } from "node:readline";
+import { Readable, pipeline } from "node:stream";
+import { CsvError, parse } from "csv-parse";
+import { parse as parseJson, stringify } from "lossless-json";
+import { CurationError } from "../../project/errors";
+import { detectLayout, isBlank } from "./csv-layout";
+import { decoded, type TextFormat } from "./file-format";
+
+/** A CSV or JSON Lines file as a stream of rows of text. */
+export interface TextRows {
+  /** As written. In JSON Lines the list grows as new keys are met. */
+  readonly headers: string[];
+  /** The positions of columns in which JSON has put a value in quotes, and so called it text. */
+  readonly quoted: Set<number>;
+  /** Whether a comma may be a decimal point, as where semicolons part the fields. */
+  readonly commaIsFree: boolean;
+  readonly rows: AsyncIterable<{ line: number; cells: (string | null)[] }>;
+}
+
+export function readRows(path: string, format: TextFormat, warn: (message: string) => void): TextRows {
+  const text = Readable.from(decoded(path, format.encoding));
+  return format.kind === "csv" ? csvRows(text, format.head, warn) : jsonRows(text);
+}
+
+function csvRows(text: Readable, head: string, warn: (message: string) => void): TextRows {
+  const { options, titleRows } = detectLayout(head);
+  const headers: string[] = [];
+
+  async function* rows(): TextRows["rows"] {
+    let [line, next, titles, width] = [1, 1, titleRows, 0];
+    // A quote inside an unquoted field, as in 5'11", is only a character.
+    const parser = pipeline(text, parse({ ...options, relax_quotes: true, raw: true }), () => undefined);
+    try {
+      for await (const { record, raw } of parser as AsyncIterable<{ record: string[]; raw: string }>) {
+        line = next;
+        next += raw.match(/\r\n?|\n/g)?.length ?? 0;
+        if (isBlank(record) || (record.length === 1 && record[0] === "\x1a")) continue;
+        if (titles-- > 0) warn(`Line ${line} is taken for a title, and is not loaded.`);
+        else if (headers.length === 0) headers.push(...record);
+        else if (record.length > 1 && record.every((cell, index) => cell === headers[index])) {
+          warn(`Line ${line} repeats the header, and is not loaded.`);
+        } else {
+          // Some writers end every row with a delimiter, but not the header.
+          width ||= Math.max(record.length, headers.length);
+          const fits =
+            record.length === headers.length || (record.length === width && isBlank(record.slice(headers.length)));
+          if (!fits) throw misfit(line, record.length, headers.length);
+          yield { line, cells: headers.map((_, index) => record[index] || null) };
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+      throw new CurationError(
+        `line ${next} or later: A quote is never closed, or has text after it. Correct the quoting.`,
+      );
+    }
+  }
+  return { headers, quoted: new Set(), commaIsFree: options.delimiter === ";", rows: rows() };
+}
+
+function misfit(line: number, fields: number, expected: number): CurationError {
+  const remedy =
+    fields > expected ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line";
+  return new CurationError(`line ${line}: The row has ${fields} fields and the header has ${expected}. ${remedy}.`);
+}
+
+function jsonRows(text: Readable): TextRows {
+  const headers: string[] = [];
+  const positions = new Map<string, number>();
+  const quoted = new Set<number>();
+
+  async function* rows(): TextRows["rows"] {
+    let line = 0;
+    for await (const written of createInterface({ input: text, crlfDelay: Infinity })) {
+      line++;
+      if (written.trim() === "") continue;
+      const cells: (string | null)[] = [];
+      for (const [key, value] of Object.entries(readObject(written, line))) {
+        const position = positions.get(key) ?? headers.push(key) - 1;
+        positions.set(key, position);
+        if (typeof value === "string") quoted.add(position);
+        // Numbers keep their digits, and nested values stay JSON.
+        cells[position] = value === null || typeof value === "string" ? value : (stringify(value) ?? null);
+      }
+      yield { line, cells: Array.from(cells, (cell) => cell ?? null) };
+    }
+  }
+  return { headers, quoted, commaIsFree: false, rows: rows() };
+}
+
+function readObject(text: string, line: number): object {
+  try {
+    if (text.trimStart().startsWith("{")) return parseJson(text) as object;
+  } catch {
+    // The parser's message quotes the text.
+  }
+  throw new CurationError(`line ${line}: Not a JSON object with distinct keys. Write one whole object on each line.`);
+}

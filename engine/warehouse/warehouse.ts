@@ -1,0 +1,66 @@
+import type { Column } from "../project/sql/data-type";
+import type { Dialect } from "../project/sql/dialect";
+import type { TableName } from "../project/sql/table-name";
+import type { TableChange, TableShape } from "../project/sql/table-shape";
+
+/**
+ * A value, exact and ready for JSON. Timestamps, dates, decimals, integers beyond 2^53, NaN and the infinities are
+ * strings; binary is base64.
+ */
+export type Cell = null | boolean | number | string | Cell[] | { [key: string]: Cell };
+
+export interface Result {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly Cell[])[];
+}
+
+/** A query in the engine's own dialect, and what it outputs. */
+export interface Query {
+  readonly sql: string;
+  readonly columns: readonly Column[];
+}
+
+/** Rows held still, so that several statements see the same ones. */
+export interface Staged {
+  /** What to write after FROM. */
+  readonly relation: string;
+  drop(): Promise<void>;
+}
+
+/**
+ * One SQL engine. Each statement is atomic by itself, and nothing spans two. Statements may run concurrently.
+ * Failures are `SqlError`s that hold no data value.
+ */
+export interface Warehouse {
+  readonly dialect: Dialect;
+  /** Whether the data is on this machine, where a run provisions its own tables. */
+  readonly local: boolean;
+
+  /** Runs a statement written with `dialect`. */
+  execute(sql: string): Promise<Result>;
+  /** Runs one statement of a user's Spark SQL. Only a query has a result. */
+  executeSparkSql(sql: string): Promise<Result | undefined>;
+  /**
+   * Turns a user's Spark SQL query into `dialect`, without running it. It may read the `views` by their lower-case
+   * names, which the caller then defines as CTEs before it.
+   */
+  prepareSparkSql(sql: string, views: Readonly<Record<string, Query>>): Promise<Query>;
+  /** What to write after FROM so that every statement of a run sees the same rows of a table that others write. */
+  pin(table: TableName): Promise<string>;
+  stage(sql: string): Promise<Staged>;
+
+  /** Nothing if there is no such table. */
+  describe(table: TableName): Promise<TableShape | undefined>;
+  /** Creates the table, and its schema if need be. Fails if the table exists. */
+  createTable(table: TableName, shape: TableShape): Promise<void>;
+  createSchemaOf(table: TableName): Promise<void>;
+  alterTable(table: TableName, changes: readonly TableChange[]): Promise<void>;
+  dropTable(table: TableName): Promise<void>;
+
+  /** Appends a local Parquet file, whose columns the table has under the same names and types. */
+  appendParquet(table: TableName, path: string): Promise<void>;
+  /** Makes the table anew with the rows of a local Parquet file. If that fails, the old table stays. */
+  replaceWithParquet(table: TableName, shape: TableShape, path: string): Promise<void>;
+
+  close(): Promise<void>;
+}
