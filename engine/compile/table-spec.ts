@@ -20,7 +20,15 @@ export interface TableSpec extends TableShape {
 
 const column = (name: string, type: DataType, comment: string): ColumnSpec => ({ name, type, comment });
 
-export function silverSpec(table: Table): TableSpec {
+/** As much of a table as decides its definition. */
+interface Defined extends Pick<Table, "target" | "description" | "versionColumns" | "properties" | "clusterBy"> {
+  readonly key: Pick<Table["key"], "hashColumns" | "algorithm">;
+  readonly strategy: Pick<Table["strategy"], "kind">;
+  readonly changeHash?: object;
+  readonly columns: readonly ColumnSpec[];
+}
+
+export function silverSpec(table: Defined): TableSpec {
   const { start, end, current } = table.versionColumns;
   const isVersioned = table.strategy.kind !== "scd1";
   const declared = table.columns.map(({ name, type, comment, renamedFrom }) => ({ name, type, comment, renamedFrom }));

@@ -4,6 +4,11 @@ import { hasName } from "./names";
 export const PK_HASH = "_pk_hash";
 export const DIFF_HASH = "_diff_hash";
 export const DELETED = "deleted_ind";
+export const DEFAULT_VERSION_COLUMNS = {
+  start: "effective_start_date",
+  end: "effective_end_date",
+  current: "is_current",
+} as const;
 /** Tells which columns and algorithm made a row's `_diff_hash`. */
 export const DIFF_RECIPE = "_diff_recipe";
 /** Starts the columns that remember an entity's newest event. */

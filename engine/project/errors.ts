@@ -25,6 +25,11 @@ export class SqlSyntaxError extends SqlError {
   }
 }
 
+/** Gives a syntax error its line in a script, where its statement starts at `line`. */
+export function fromLine(error: unknown, line: number): unknown {
+  return error instanceof SqlSyntaxError ? new SqlSyntaxError(error.reason, error.line + line - 1) : error;
+}
+
 /** One finding of validation. */
 export interface Problem {
   readonly severity: "error" | "warning";

@@ -1,4 +1,4 @@
-import { SqlSyntaxError } from "./errors";
+import { CurationError, fromLine } from "./errors";
 import type { Findings } from "./findings";
 import type { Fixture } from "./model";
 import { resolveFixed, type Variables } from "./placeholders";
@@ -9,14 +9,15 @@ import { splitStatements } from "./sql/tokens";
 
 interface Write {
   readonly table: TableName;
-  readonly effect: "declares" | "replaces" | "appends" | "edits";
+  readonly effect: "declares" | "drops" | "replaces" | "appends" | "edits";
 }
 
 const WRITES: readonly (readonly [string, Write["effect"]])[] = [
   ["CREATE OR REPLACE TABLE", "replaces"],
   ["CREATE TABLE IF NOT EXISTS", "declares"],
   ["CREATE TABLE", "declares"],
-  ["DROP TABLE IF EXISTS", "replaces"],
+  ["DROP TABLE IF EXISTS", "drops"],
+  ["DROP TABLE", "drops"],
   ["INSERT OVERWRITE", "replaces"],
   ["TRUNCATE TABLE", "replaces"],
   ["DELETE FROM", "replaces"],
@@ -24,50 +25,53 @@ const WRITES: readonly (readonly [string, Write["effect"]])[] = [
   ["MERGE INTO", "edits"],
 ];
 
-/** Checks a fixture script, and finds the tables that it writes. */
 export async function readFixture(
   text: string,
   variables: Variables,
   findings: Findings,
 ): Promise<Fixture | undefined> {
   const parse = await loadParser();
-  const errors = findings.errorCount;
-  const script = findings.attempt("", () => resolveFixed(text, variables));
-  if (script === undefined) return undefined;
-
-  const writes = splitStatements(script).flatMap(
-    ({ sql, line }) =>
-      findings.attempt("", () => {
-        try {
-          const cursor = new Cursor(sql);
-          if (cursor.sees("INSERT")) parse(sql);
-          return readWrite(cursor, variables.values.catalog);
-        } catch (error) {
-          throw error instanceof SqlSyntaxError ? new SqlSyntaxError(error.reason, error.line + line - 1) : error;
-        }
-      }) ?? [],
-  );
-  if (findings.errorCount > errors) return undefined;
-
-  const [first, ...others] = new Map(writes.map(({ table }) => [showTable(table), table])).values();
-  if (!first) {
-    findings.error("", "The script writes no table. Add CREATE OR REPLACE TABLE, and an INSERT of its rows.");
-    return undefined;
-  }
-  for (const name of [first, ...others].map(showTable)) {
-    if (writes.find(({ table, effect }) => showTable(table) === name && effect !== "declares")?.effect === "appends") {
-      findings.warn(
-        "",
-        `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
-      );
+  const { catalog } = variables.values;
+  return findings.attempt("", () => {
+    const script = resolveFixed(text, variables);
+    for (const { sql, line } of splitStatements(script).filter(({ sql }) => /^insert\b/i.test(sql))) {
+      try {
+        parse(sql);
+      } catch (error) {
+        throw fromLine(error, line);
+      }
     }
-  }
-  return { file: findings.file, script, tables: [first, ...others] };
+    const tables = tablesWrittenBy(script, catalog);
+    const fillings = writesOf(script, catalog).filter(({ effect }) => effect !== "declares");
+    for (const name of tables.map(showTable)) {
+      if (fillings.find(({ table }) => showTable(table) === name)?.effect === "appends") {
+        findings.warn(
+          "",
+          `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
+        );
+      }
+    }
+    return { file: findings.file, script, tables };
+  });
 }
 
-function readWrite(cursor: Cursor, catalog: string): Write | undefined {
-  const [, effect] = WRITES.find(([words]) => cursor.accept(...words.split(" "))) ?? [];
-  if (!effect) return undefined;
-  cursor.accept("TABLE");
-  return { table: tableNameOf(cursor.dottedName(), { catalog }), effect };
+export function tablesWrittenBy(script: string, catalog: string): Fixture["tables"] {
+  const kept = new Map<string, TableName>();
+  for (const { table, effect } of writesOf(script, catalog)) {
+    if (effect === "drops") kept.delete(showTable(table));
+    else kept.set(showTable(table), table);
+  }
+  const [first, ...others] = kept.values();
+  if (first) return [first, ...others];
+  throw new CurationError("The script writes no table. Add CREATE OR REPLACE TABLE, and an INSERT of its rows.");
+}
+
+function writesOf(script: string, catalog: string): Write[] {
+  return splitStatements(script).flatMap(({ sql, line }) => {
+    const cursor = new Cursor("\n".repeat(line - 1) + sql);
+    const [, effect] = WRITES.find(([words]) => cursor.accept(...words.split(" "))) ?? [];
+    if (!effect) return [];
+    cursor.accept("TABLE");
+    return { table: tableNameOf(cursor.dottedName(), { catalog }), effect };
+  });
 }

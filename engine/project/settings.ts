@@ -36,6 +36,13 @@ const settingsSchema = keys({
   allowed_variables: z.array(z.enum(VARIABLES)),
 }).partial();
 
+export const DEFAULT_CONTROL_TABLE = "silver.curation_control";
+export const DEFAULT_AUDIT_TABLE = "silver.curation_audit_log";
+
+export function quarantineBeside(controlTable: TableName): TableName {
+  return { ...controlTable, name: "curation_quarantine" };
+}
+
 export interface Settings {
   /** The stack's catalog if it names one. */
   readonly catalog: string;
@@ -63,10 +70,10 @@ export function readSettings(
   const defaults = { catalog: catalog ?? value.catalog ?? "main", schema: value.schema_silver ?? "silver" };
   const tableAt = (key: "control_table" | "audit_table", name: string): TableName => {
     const stated = value[key]?.replace(/^\$\{catalog\}\./, "");
-    return findings.attempt(key, () => parseTableName(stated ?? `silver.${name}`, defaults)) ?? { schema: "", name };
+    return findings.attempt(key, () => parseTableName(stated ?? name, defaults)) ?? { schema: "", name };
   };
-  const controlTable = tableAt("control_table", "curation_control");
-  const auditTable = tableAt("audit_table", "curation_audit_log");
+  const controlTable = tableAt("control_table", DEFAULT_CONTROL_TABLE);
+  const auditTable = tableAt("audit_table", DEFAULT_AUDIT_TABLE);
   if (showTable(controlTable) === showTable(auditTable)) {
     findings.error("audit_table", "This is the control table too. Give each a name of its own.");
   }
@@ -76,7 +83,7 @@ export function readSettings(
     silverSchema: defaults.schema,
     controlTable,
     auditTable,
-    quarantineTable: { ...controlTable, name: "curation_quarantine" },
+    quarantineTable: quarantineBeside(controlTable),
     watermarkColumn: value.default_watermark_column ?? "ingestion_ts",
     lookbackSeconds: value.default_lookback_interval ?? 2 * 3600,
     dedupOrder: value.default_dedup_order_columns ?? [],

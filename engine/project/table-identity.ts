@@ -1,3 +1,4 @@
+import { DEFAULT_VERSION_COLUMNS } from "./engine-columns";
 import type { Key, Strategy, Table, VersionColumns } from "./model";
 import { hasName, repeatedName, sameName, uniqueNames } from "./names";
 import type { TableReading } from "./table-reading";
@@ -69,16 +70,13 @@ export function readVersionColumns(reading: TableReading): VersionColumns {
     scd2_columns: input.scd2_columns ?? undefined,
     "load_strategy.scd2_columns": input.load_strategy?.scd2_columns ?? undefined,
   });
-  const column = (
-    key: "effective_start_date" | "effective_end_date" | "is_current",
-    older: "start" | "end" | "curr",
-  ): string =>
-    reading.either({ [`scd2_columns.${key}`]: stated?.[key], [`scd2_columns.${older}`]: stated?.[older] }) ?? key;
-  const columns = {
-    start: column("effective_start_date", "start"),
-    end: column("effective_end_date", "end"),
-    current: column("is_current", "curr"),
+  const column = (role: keyof VersionColumns, older: "start" | "end" | "curr"): string => {
+    const key = DEFAULT_VERSION_COLUMNS[role];
+    return (
+      reading.either({ [`scd2_columns.${key}`]: stated?.[key], [`scd2_columns.${older}`]: stated?.[older] }) ?? key
+    );
   };
+  const columns = { start: column("start", "start"), end: column("end", "end"), current: column("current", "curr") };
   if (repeatedName(Object.values(columns))) reading.findings.error("scd2_columns", "Give the three different names.");
   return columns;
 }

@@ -30,16 +30,22 @@ export async function loadFixture(warehouse: Warehouse, fixture: Fixture): Promi
   });
 }
 
-/** Changes when someone edits a table's rows or columns. It gives away no value, and compares only within one engine. */
-export async function checksumOf(warehouse: Warehouse, table: TableName): Promise<string> {
+/** Changes when someone edits these tables' rows or columns. It gives away no value, and compares within one engine. */
+export async function checksumOf(warehouse: Warehouse, tables: readonly TableName[]): Promise<string> {
   const { dialect } = warehouse;
-  const shape = await warehouse.describe(table);
-  if (!shape) return "absent";
-  const texts = shape.columns.map((column) => canonicalText(dialect, columnOperand(dialect, column)));
-  const sum = `sum(CAST(hash(${texts.join(", ")}) AS DECIMAL(38,0)))`;
-  const { rows } = await warehouse.execute(`SELECT count(*), ${sum} FROM ${dialect.table(table)}`);
-  return createHash("sha256")
-    .update(JSON.stringify([shape.columns.map(({ name }) => name), rows]))
-    .digest("hex")
-    .slice(0, 16);
+  const hash = createHash("sha256");
+  for (const table of tables) {
+    const { columns } = (await warehouse.describe(table)) ?? {};
+    if (!columns) return "incomplete";
+    // Canonical text is trimmed, and here a space is a change.
+    const texts = columns.map((column) =>
+      column.type.kind === "string"
+        ? dialect.name(column.name)
+        : canonicalText(dialect, columnOperand(dialect, column)),
+    );
+    const sum = `sum(CAST(hash(${texts.join(", ")}) AS DECIMAL(38,0)))`;
+    const { rows } = await warehouse.execute(`SELECT count(*), ${sum} FROM ${dialect.table(table)}`);
+    hash.update(JSON.stringify([columns.map(({ name }) => name), rows]));
+  }
+  return hash.digest("hex").slice(0, 16);
 }

@@ -1,4 +1,4 @@
-import { CurationError, SqlSyntaxError } from "../project/errors";
+import { CurationError, SqlSyntaxError, fromLine } from "../project/errors";
 import { splitStatements } from "../project/sql/tokens";
 import type { Result, Warehouse } from "../warehouse/warehouse";
 
@@ -10,7 +10,7 @@ export async function runScript(warehouse: Warehouse, script: string): Promise<R
     try {
       result = await warehouse.executeSparkSql(sql);
     } catch (error) {
-      if (error instanceof SqlSyntaxError) throw new SqlSyntaxError(error.reason, error.line + line - 1);
+      if (error instanceof SqlSyntaxError) throw fromLine(error, line);
       if (error instanceof CurationError && statements.length > 1) error.message = `line ${line}: ${error.message}`;
       throw error;
     }

@@ -1,0 +1,3 @@
+config:
+  curation:engine: duckdb
+  curation:catalog: ltc_insurance

@@ -1,0 +1,56 @@
+import * as pulumi from "@pulumi/pulumi";
+import { controlSpecs } from "../engine/compile/table-spec";
+import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "../engine/project/settings";
+import { parseTableName } from "../engine/project/sql/table-name";
+import { inputsOf } from "./provider/table-inputs";
+import { TableResource, type TableResourceArgs } from "./resources";
+import { storageOf, type StorageArgs } from "./storage";
+import { transformed, type Transform } from "./transform";
+import { reading } from "./user-errors";
+
+type Role = "control" | "audit" | "quarantine";
+
+export interface ControlTablesArgs extends StorageArgs {
+  /**
+   * Holds each table's watermark. `curation_quarantine` is made beside it.
+   * @default "silver.curation_control"
+   */
+  controlTable?: string;
+  /**
+   * Holds a row for each table in each run.
+   * @default "silver.curation_audit_log"
+   */
+  auditTable?: string;
+  /** Adjusts the child resources. */
+  transform?: Partial<Record<Role, Transform<TableResourceArgs, pulumi.CustomResourceOptions>>>;
+}
+
+/**
+ * The control, audit and quarantine tables.
+ *
+ * @example
+ * new ControlTables("control", { controlTable: "ops.curation_control", auditTable: "ops.curation_audit_log" });
+ */
+export class ControlTables extends pulumi.ComponentResource {
+  readonly control: TableResource;
+  readonly audit: TableResource;
+  readonly quarantine: TableResource;
+
+  constructor(name: string, args: ControlTablesArgs = {}, options?: pulumi.ComponentResourceOptions) {
+    super("curation:index:ControlTables", name, {}, options);
+    const storage = storageOf(args);
+    const specs = reading(`ControlTables ${name}`, () => {
+      const controlTable = parseTableName(args.controlTable ?? DEFAULT_CONTROL_TABLE, storage.warehouse);
+      const auditTable = parseTableName(args.auditTable ?? DEFAULT_AUDIT_TABLE, storage.warehouse);
+      return controlSpecs({ controlTable, auditTable, quarantineTable: quarantineBeside(controlTable) });
+    });
+    const declare = (role: Role): TableResource =>
+      new TableResource(
+        ...transformed(args.transform?.[role], { ...storage, ...inputsOf(specs[role]) }, { parent: this }),
+      );
+    this.control = declare("control");
+    this.audit = declare("audit");
+    this.quarantine = declare("quarantine");
+    this.registerOutputs();
+  }
+}

@@ -1,0 +1,42 @@
+/** `pulumi-databricks-curation/provider`: what the shim in Pulumi's state loads. It is not meant for programs. */
+
+import { describeChanges } from "../../engine/compile/schema-plan";
+import { tablesWrittenBy } from "../../engine/project/fixture";
+import type { Fixture } from "../../engine/project/model";
+import { checksumOf, isLoaded, loadFixture } from "../../engine/run/fixtures";
+import { applyPlan, planTable } from "../../engine/run/provision";
+import { providerOf } from "./lifecycle";
+import type { FixtureInputs, TableInputs } from "./state";
+import { specOf } from "./table-inputs";
+
+export const table = providerOf<TableInputs>({
+  tables: (inputs) => [specOf(inputs).name],
+  review: (warehouse, inputs) => planTable(warehouse, specOf(inputs)),
+  async bringIntoLine(warehouse, inputs) {
+    const spec = specOf(inputs);
+    await applyPlan(warehouse, spec.name, await planTable(warehouse, spec));
+    return {};
+  },
+  async drift(warehouse, state) {
+    const { changes, refusals } = await planTable(warehouse, specOf(state));
+    return [...describeChanges(changes).map((change) => `must ${change}`), ...refusals];
+  },
+});
+
+function fixtureOf({ table: name, script, warehouse }: FixtureInputs): Fixture {
+  return { file: `The script of ${name}`, script, tables: tablesWrittenBy(script, warehouse.catalog) };
+}
+
+export const fixture = providerOf<FixtureInputs>({
+  tables: (inputs) => fixtureOf(inputs).tables,
+  review: () => Promise.resolve({ refusals: [], warnings: [] }),
+  async bringIntoLine(warehouse, inputs, drifted) {
+    const wanted = fixtureOf(inputs);
+    if (drifted || !(await isLoaded(warehouse, wanted))) await loadFixture(warehouse, wanted);
+    return { checksum: await checksumOf(warehouse, wanted.tables) };
+  },
+  drift: async (warehouse, state) =>
+    (await checksumOf(warehouse, fixtureOf(state).tables)) === state.checksum
+      ? []
+      : ["must reload rows that were changed"],
+});

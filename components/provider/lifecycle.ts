@@ -1,0 +1,124 @@
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { dynamic } from "@pulumi/pulumi";
+import { CurationError } from "../../engine/project/errors";
+import type { TableName } from "../../engine/project/sql/table-name";
+import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import type { Warehouse } from "../../engine/warehouse/warehouse";
+import type { Outputs, StoredInputs } from "./state";
+
+/** What differs between tables and fixtures. Adoption, ownership, drift and deletion are the same for both. */
+export interface Kind<Inputs extends StoredInputs> {
+  /** The first one identifies the resource. */
+  tables(inputs: Inputs): readonly [TableName, ...TableName[]];
+  review(warehouse: Warehouse, inputs: Inputs): Promise<{ refusals: readonly string[]; warnings: readonly string[] }>;
+  bringIntoLine(warehouse: Warehouse, inputs: Inputs, drifted: boolean): Promise<Pick<Outputs, "checksum">>;
+  /** What has been changed by hand, in words. */
+  drift(warehouse: Warehouse, state: Inputs & Outputs): Promise<string[]>;
+}
+
+const OWNER_PROPERTY = "curation.owner";
+const NOT_INPUTS = ["adopted", "owner", "checksum", "__provider"];
+
+export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dynamic.ResourceProvider {
+  type State = Inputs & Outputs;
+
+  async function provision(inputs: Inputs, before: State | undefined): Promise<State> {
+    return connected(inputs, "write", async (warehouse) => {
+      const owner = before?.owner ?? randomUUID();
+      const tables = kind.tables(inputs);
+      const shapes = await Promise.all(tables.map((table) => warehouse.describe(table)));
+      const outputs = await kind.bringIntoLine(warehouse, inputs, before?.drift !== undefined);
+      const isOurs = shapes.map((shape) => shape === undefined || shape.properties[OWNER_PROPERTY] === owner);
+      for (const [index, table] of tables.entries()) {
+        const marked = (await warehouse.describe(table))?.properties[OWNER_PROPERTY];
+        // Taking another's mark off means that a table which moves between resources is not dropped by the old one.
+        if (isOurs[index] && marked !== owner)
+          await warehouse.alterTable(table, [{ kind: "set_property", key: OWNER_PROPERTY, value: owner }]);
+        if (!isOurs[index] && marked !== undefined)
+          await warehouse.alterTable(table, [{ kind: "unset_property", key: OWNER_PROPERTY }]);
+      }
+      return { ...inputs, ...outputs, owner, adopted: !isOurs[0] };
+    });
+  }
+
+  return {
+    // Refusals belong here: check runs at preview, and its failures print without a stack trace.
+    async check(_olds: unknown, news: Inputs): Promise<dynamic.CheckResult> {
+      try {
+        const { refusals, warnings } = await connected(news, "read", (warehouse) => kind.review(warehouse, news));
+        for (const warning of warnings) console.error(`warning: ${news.table}: ${warning}`);
+        return { inputs: news, failures: refusals.map((reason) => ({ property: "", reason })) };
+      } catch (error) {
+        if (error instanceof CurationError)
+          return { inputs: news, failures: [{ property: "", reason: error.message }] };
+        throw error;
+      }
+    },
+
+    diff(_id: string, olds: State, news: Inputs): Promise<dynamic.DiffResult> {
+      const place = ({ warehouse, table }: Inputs): unknown => [
+        table,
+        warehouse.engine,
+        warehouse.engine === "duckdb" ? warehouse.path : warehouse.catalog,
+      ];
+      const moves = !isDeepStrictEqual(place(olds), place(news));
+      return Promise.resolve({
+        changes: !isDeepStrictEqual(inputsIn(olds), inputsIn(news)),
+        replaces: moves ? ["warehouse"] : [],
+      });
+    },
+
+    create: async (inputs: Inputs): Promise<dynamic.CreateResult> => ({
+      id: inputs.table,
+      outs: await provision(inputs, undefined),
+    }),
+    update: async (_id: string, olds: State, news: Inputs): Promise<dynamic.UpdateResult> => ({
+      outs: await provision(news, olds),
+    }),
+
+    // Drift is added to the inputs too, because only those are shown.
+    read: (id: string, state: State): Promise<dynamic.ReadResult> =>
+      connected(state, "read", async (warehouse) => {
+        if (!(await warehouse.describe(kind.tables(state)[0]))) return { id: "", props: {} };
+        const drift = await kind.drift(warehouse, state);
+        const props = { ...without(state, ["drift"]), ...(drift.length > 0 ? { drift } : {}) };
+        return { id, props, inputs: inputsIn(props) };
+      }),
+
+    async delete(_id: string, state: State): Promise<void> {
+      if (!state.dropOnDestroy) return;
+      await connected(state, "write", async (warehouse) => {
+        for (const table of kind.tables(state)) {
+          if ((await warehouse.describe(table))?.properties[OWNER_PROPERTY] === state.owner)
+            await warehouse.dropTable(table);
+        }
+      });
+    },
+  };
+}
+
+function inputsIn(state: object): object {
+  return without(state, NOT_INPUTS);
+}
+
+function without(state: object, keys: readonly string[]): object {
+  return Object.fromEntries(Object.entries(state).filter(([key]) => !keys.includes(key)));
+}
+
+let queue: Promise<unknown> = Promise.resolve();
+
+/** One provider process takes the calls of all resources at once. They use the warehouse in turn, and none keeps it open. */
+function connected<T>(
+  { warehouse }: StoredInputs,
+  access: "read" | "write",
+  use: (warehouse: Warehouse) => Promise<T>,
+): Promise<T> {
+  const options = { readOnly: access === "read", onWait: (message: string): void => console.error(message) };
+  const done = queue.then(() => withWarehouse(warehouse, options, use));
+  queue = done.catch((error: unknown) => {
+    // Pulumi prints the stack of whatever a provider throws.
+    if (error instanceof CurationError) error.stack = error.message;
+  });
+  return done;
+}

@@ -1,0 +1,53 @@
+import type { HashAlgorithm } from "../../engine/project/model";
+import type { Connection } from "../../engine/warehouse/open-warehouse";
+
+/**
+ * What Pulumi's state holds for our resources. Later releases must read all of it: add optional fields, and change none.
+ * A preview shows the change in these inputs, so they are shaped to read well.
+ */
+
+export interface Storage {
+  /** The path is relative to the Pulumi program. */
+  readonly warehouse: Connection;
+  readonly dropOnDestroy: boolean;
+}
+
+export interface StoredInputs extends Storage {
+  /** `schema.table` */
+  readonly table: string;
+}
+
+export interface ColumnInputs {
+  readonly type: string;
+  readonly description?: string;
+  readonly renamedFrom?: string;
+  readonly notNull?: boolean;
+}
+
+export interface TableInputs extends StoredInputs {
+  readonly description?: string;
+  /** By name, so that adding one does not show as a change to all after it. */
+  readonly columns: Readonly<Record<string, ColumnInputs>>;
+  /** One name on each line, since state keeps no order among keys. It counts only when the table is created. */
+  readonly columnOrder: string;
+  readonly properties: Readonly<Record<string, string>>;
+  readonly clusterBy: readonly string[];
+  readonly partitionBy?: readonly string[];
+  readonly identity?: { readonly algorithm: HashAlgorithm; readonly key: readonly string[]; readonly history: string };
+  /** Recorded only for previews. */
+  readonly curation?: Readonly<Record<string, string>>;
+}
+
+export interface FixtureInputs extends StoredInputs {
+  readonly script: string;
+}
+
+export interface Outputs {
+  readonly adopted: boolean;
+  /** Also kept as a property of each table that the resource created. Only a table that still has it is dropped. */
+  readonly owner: string;
+  /** What the last refresh found that the next update must mend. */
+  readonly drift?: readonly string[];
+  /** Of a fixture's rows, as its script left them. */
+  readonly checksum?: string;
+}

@@ -1,0 +1,44 @@
+import type { TableSpec } from "../../engine/compile/table-spec";
+import { showType } from "../../engine/project/sql/data-type";
+import { parseTableName, showTable } from "../../engine/project/sql/table-name";
+import { readColumnType } from "../../engine/project/table-schema";
+import type { Storage, TableInputs } from "./state";
+
+export function inputsOf(spec: TableSpec): Omit<TableInputs, keyof Storage> {
+  const columns = spec.columns.map(
+    ({ name, type, comment, renamedFrom, notNull }) =>
+      [name, { type: showType(type), description: comment, renamedFrom, notNull }] as const,
+  );
+  return {
+    table: showTable(spec.name),
+    description: spec.comment,
+    columns: Object.fromEntries(columns),
+    columnOrder: columns.map(([name]) => `${name}\n`).join(""),
+    properties: spec.properties,
+    clusterBy: spec.clusterBy,
+    partitionBy: spec.partitionBy,
+    identity: spec.identity,
+  };
+}
+
+export function specOf(inputs: TableInputs): TableSpec {
+  const order = inputs.columnOrder.split("\n");
+  const position = (name: string): number => (order.includes(name) ? order.indexOf(name) : order.length);
+  return {
+    name: parseTableName(inputs.table, inputs.warehouse),
+    comment: inputs.description,
+    columns: Object.entries(inputs.columns)
+      .sort(([a], [b]) => position(a) - position(b))
+      .map(([name, { type, description, renamedFrom, notNull }]) => ({
+        name,
+        type: readColumnType(type),
+        comment: description,
+        renamedFrom,
+        notNull,
+      })),
+    properties: inputs.properties,
+    clusterBy: inputs.clusterBy,
+    partitionBy: inputs.partitionBy,
+    identity: inputs.identity,
+  };
+}

@@ -1,0 +1,21 @@
+import * as pulumi from "@pulumi/pulumi";
+import { formatProblem } from "../engine/project/errors";
+import { loadProject } from "../engine/project/load-project";
+import type { Project } from "../engine/project/model";
+import { asRunError } from "./user-errors";
+
+/**
+ * Loads and validates a project folder with the current stack's `curation:` configuration. An invalid project fails
+ * the preview with the messages of `curate validate`.
+ *
+ * @param directory The folder that holds `metadata/`. Default: the Pulumi program's.
+ */
+export async function readProject(directory: string = "."): Promise<Project> {
+  try {
+    const project = await loadProject(directory, { stack: pulumi.getStack(), config: pulumi.runtime.allConfig() });
+    for (const warning of project.warnings) await pulumi.log.warn(formatProblem(warning));
+    return project;
+  } catch (error) {
+    throw asRunError(error);
+  }
+}

@@ -1,0 +1,35 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { FixtureInputs, TableInputs } from "./provider/state";
+import { shim } from "./shim";
+
+type Args<Inputs> = { -readonly [Key in keyof Inputs]: Inputs[Key] };
+
+export type TableResourceArgs = Args<TableInputs>;
+export type FixtureResourceArgs = Args<FixtureInputs>;
+
+/** Named after the physical table, so that renaming a component, or a `table_name`, leaves it the same resource. */
+abstract class StoredResource extends pulumi.dynamic.Resource {
+  /** `schema.table` */
+  declare readonly table: pulumi.Output<string>;
+  /** Whether the table was there before this resource. If so, it is never dropped. */
+  declare readonly adopted: pulumi.Output<boolean>;
+
+  constructor(kind: "Table" | "Fixture", args: TableInputs | FixtureInputs, options: pulumi.CustomResourceOptions) {
+    const provider = shim(kind === "Table" ? "table" : "fixture");
+    super(provider, args.table, { ...args, adopted: undefined }, options, "curation", kind);
+  }
+}
+
+/** A table's definition: columns, comments, properties and clustering. */
+export class TableResource extends StoredResource {
+  constructor(args: TableResourceArgs, options: pulumi.CustomResourceOptions) {
+    super("Table", args, options);
+  }
+}
+
+/** A reference table and its rows. */
+export class FixtureResource extends StoredResource {
+  constructor(args: FixtureResourceArgs, options: pulumi.CustomResourceOptions) {
+    super("Fixture", args, options);
+  }
+}

@@ -1,0 +1,47 @@
+import type { Reference, Table } from "../engine/project/model";
+import { showType } from "../engine/project/sql/data-type";
+import { showTable } from "../engine/project/sql/table-name";
+import type { SilverTableArgs } from "./silver-table";
+
+/** A project's table as the arguments of a `SilverTable`. */
+export function silverTableArgs(table: Table): SilverTableArgs {
+  return {
+    table: showTable(table.target),
+    scdType: table.strategy.kind === "scd1" ? 1 : 2,
+    key: table.key.hashColumns,
+    algorithm: table.key.algorithm,
+    columns: table.columns.map(({ name, type, comment, renamedFrom }) => ({
+      name,
+      type: showType(type),
+      description: comment,
+      renamedFrom,
+    })),
+    versionColumns: table.versionColumns,
+    changeHash: table.changeHash !== undefined,
+    description: table.description,
+    properties: table.properties,
+    clusterBy: table.clusterBy,
+    curation: describeCuration(table),
+  };
+}
+
+/** What decides the table's rows, in lines that read well in a diff. */
+function describeCuration(table: Table): Record<string, string> {
+  const { watermark, changeHash, strategy, timeZones, template } = table;
+  const mapped = table.columns.map(({ name, origin }) => `${origin.reference ?? "src"}.${origin.column} AS ${name}\n`);
+  const lines = {
+    source: showTable(table.source),
+    watermark: `${watermark.column}, looking back ${watermark.lookbackSeconds} s`,
+    dedupOrder: table.dedupOrder.map(({ column, descending }) => `${column} ${descending ? "DESC" : "ASC"}`).join(", "),
+    tracked: changeHash && (changeHash.columns?.join(", ") ?? "all business columns"),
+    untracked: strategy.kind === "scd2_managed" ? strategy.untrackedColumns : undefined,
+    timeZones: `${timeZones.source} to ${timeZones.target}: ${timeZones.columns.join(", ") || "no columns"}`,
+    references: table.references.map(describeReference).join(""),
+    sql: template?.text ?? mapped.join(""),
+  };
+  return Object.fromEntries(Object.entries(lines).flatMap(([key, line]) => (line ? [[key, line]] : [])));
+}
+
+function describeReference({ table, alias, filter, join }: Reference): string {
+  return `${showTable(table)} ${alias}${join ? ` ON ${join.condition}` : ""}${filter ? ` WHERE ${filter}` : ""}\n`;
+}

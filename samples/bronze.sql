@@ -1,0 +1,137 @@
+-- The Bronze tables that ingestion would keep. event_ts is the source system's own clock, in New York time.
+CREATE SCHEMA IF NOT EXISTS bronze;
+
+CREATE TABLE IF NOT EXISTS bronze.claimants (
+  claimant_id STRING,
+  first_name STRING,
+  last_name STRING,
+  birth_date DATE,
+  city STRING,
+  state_code STRING,
+  postal_code STRING,
+  care_setting STRING,
+  phone STRING,
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.providers (
+  provider_id STRING,
+  provider_name STRING,
+  npi STRING,
+  provider_type STRING,
+  state_code STRING,
+  license_status STRING,
+  licensed_beds INT,
+  in_network STRING,
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.policies (
+  policy_number STRING,
+  claimant_id STRING,
+  issue_date DATE,
+  policy_status STRING,
+  daily_benefit DECIMAL(10,2),
+  home_care_percent INT,
+  benefit_period_years INT,
+  elimination_period_days INT,
+  inflation_rider STRING,
+  annual_premium DECIMAL(10,2),
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.claims (
+  claim_id STRING,
+  claimant_id STRING,
+  policy_number STRING,
+  provider_id STRING,
+  claim_status STRING,
+  denial_reason STRING,
+  care_start_date DATE,
+  requested_amount DECIMAL(12,2),
+  approved_amount DECIMAL(12,2),
+  adjuster_id STRING,
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.claim_lines (
+  claim_id STRING,
+  line_number INT,
+  service_code STRING,
+  service_from DATE,
+  service_to DATE,
+  units DECIMAL(8,2),
+  unit_rate DECIMAL(10,2),
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.claim_diagnoses (
+  claim_id STRING,
+  diagnosis_sequence INT,
+  icd10_code STRING,
+  onset_date DATE,
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.assessments (
+  assessment_id STRING,
+  claimant_id STRING,
+  assessment_date DATE,
+  bathing STRING,
+  dressing STRING,
+  eating STRING,
+  toileting STRING,
+  transferring STRING,
+  continence STRING,
+  cognitive_impairment STRING,
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.payments (
+  payment_id STRING,
+  claim_id STRING,
+  payee_type STRING,
+  payment_method STRING,
+  payment_status STRING,
+  payment_date DATE,
+  benefit_days INT,
+  paid_amount DECIMAL(12,2),
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);
+
+CREATE TABLE IF NOT EXISTS bronze.adjustments (
+  adjustment_id STRING,
+  payment_id STRING,
+  adjustment_type STRING,
+  reason_code STRING,
+  adjustment_date DATE,
+  amount DECIMAL(12,2),
+  source_system STRING,
+  event_ts TIMESTAMP,
+  deleted_ind BOOLEAN,
+  ingestion_ts TIMESTAMP
+);

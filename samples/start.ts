@@ -1,0 +1,84 @@
+import { readFileSync, readdirSync } from "node:fs";
+import { join, parse, resolve } from "node:path";
+import { note, print, printTable, warn } from "../cli/output";
+import { printFailures, printSummary } from "../cli/run-display";
+import { loadProject } from "../engine/project/load-project";
+import { CurationError } from "../engine/project/errors";
+import type { Project } from "../engine/project/model";
+import { timestampValue } from "../engine/project/sql/quote";
+import { loadFiles } from "../engine/run/load-files";
+import { hasRows } from "../engine/run/provision";
+import { runProject, type RunReport } from "../engine/run/run-project";
+import { runScript } from "../engine/run/script";
+import { withWarehouse } from "../engine/warehouse/open-warehouse";
+import type { Warehouse } from "../engine/warehouse/warehouse";
+
+/** `npm start`: plays the sample days into Bronze, curating after each, and shows the history that results. */
+
+const HISTORY = `
+  SELECT claimant_id, source_system, city, care_setting, deleted_ind, effective_start_date, effective_end_date
+  FROM silver.claimants WHERE claimant_id IN ('LTC-001', 'LTC-005') AND source_system = 'AdminSystem'
+  ORDER BY claimant_id, effective_start_date`;
+
+/** Plays each day that has not been played, or was cut short. With none left, runs once more. */
+export async function playSamples(project: Project, warehouse: Warehouse, samples: string): Promise<RunReport[]> {
+  await runScript(warehouse, readFileSync(join(samples, "bronze.sql"), "utf8"));
+  const days = readdirSync(samples).filter((name) => /^\d{4}-\d\d-\d\d$/.test(name));
+  const reports: RunReport[] = [];
+  for (const day of days.sort()) {
+    const runId = `sample-${day}`;
+    if (await isPlayed(project, warehouse, runId)) continue;
+    await loadDay(warehouse, join(samples, day), `${day} 23:00:00`);
+    const report = await runProject(project, warehouse, { runId, now: `${day} 23:30:00` });
+    reports.push(report);
+    if (report.status !== "SUCCESS") break;
+  }
+  return reports.length > 0 ? reports : [await runProject(project, warehouse)];
+}
+
+async function isPlayed({ settings, order }: Project, warehouse: Warehouse, runId: string): Promise<boolean> {
+  const { dialect } = warehouse;
+  if (!(await warehouse.describe(settings.auditTable))) return false;
+  const { rows } = await warehouse.execute(
+    `SELECT count(DISTINCT table_name) FROM ${dialect.table(settings.auditTable)} WHERE status = 'SUCCESS' AND run_id = ${dialect.string(runId)}`,
+  );
+  return Number(rows[0]?.[0]) >= order.length;
+}
+
+async function loadDay(warehouse: Warehouse, folder: string, arrival: string): Promise<void> {
+  for (const file of readdirSync(folder)) {
+    const table = { schema: "bronze", name: parse(file).name };
+    if (await hasRows(warehouse, table, `ingestion_ts = ${timestampValue(warehouse.dialect, arrival)}`)) continue;
+    await loadFiles(warehouse, table, [join(folder, file)], { set: { ingestion_ts: arrival }, onWarning: warn });
+  }
+}
+
+async function start(directory: string): Promise<void> {
+  const project = await loadProject(directory);
+  await withWarehouse(project.stack, { onWait: note }, async (warehouse) => {
+    const reports = await playSamples(project, warehouse, join(directory, "samples"));
+    for (const { run_id: runId, tables } of reports.slice(0, -1)) {
+      const total = (count: "records_read" | "records_inserted" | "records_updated"): number =>
+        tables.reduce((sum, table) => sum + table[count], 0);
+      print(
+        `Run ${runId}: ${total("records_read")} read, ${total("records_inserted")} inserted, ${total("records_updated")} updated.`,
+      );
+    }
+    for (const last of reports.slice(-1)) {
+      print("");
+      await printSummary(last);
+      printFailures(last);
+      if (last.status !== "SUCCESS") return void (process.exitCode = 1);
+    }
+    const { columns = [], rows = [] } = (await runScript(warehouse, HISTORY)) ?? {};
+    print("\nTwo claimants' history, from silver.claimants:\n");
+    await printTable(columns, rows);
+  });
+}
+
+if (require.main === module) {
+  start(resolve(".")).catch((error: unknown) => {
+    console.error(error instanceof CurationError ? `error: ${error.message}` : error);
+    process.exitCode = 1;
+  });
+}
