@@ -1,8 +1,9 @@
 import { STRING, TIMESTAMP, isNumeric, type DataType } from "../../project/sql/data-type";
 import { duckdbQuoting } from "../../project/sql/quote";
+import { asDecimal, widensTo } from "../../project/sql/widening";
 import { tryCast } from "../duckdb/spark-sql/casts";
 import { parseTimestampOrNull } from "../duckdb/spark-sql/date-patterns";
-import { typed } from "../duckdb/spark-sql/value";
+import { typed, type Value } from "../duckdb/spark-sql/value";
 import { NULL_MARKERS } from "./column-profile";
 import { COMMA_FORMAT, type Reading } from "./column-typing";
 import type { InputColumn } from "./input-file";
@@ -17,25 +18,32 @@ export interface Conversion {
 /** From a file's column, read in the given way, to the table's type. */
 export function convert(column: InputColumn, reading: Reading, to: DataType): Conversion {
   if ("type" in column) {
-    const { sql } = tryCast({ sql: column.sql, type: column.type }, to);
+    const sql = exactly(column, to);
     return { sql, present: sql === column.sql ? undefined : `${column.sql} IS NOT NULL` };
   }
   if (to.kind === "string") return { sql: column.sql };
 
   const trimmed = `trim(${column.sql}, ${duckdbQuoting.string(" \t\r\n\u00a0")})`;
   const present = `${trimmed} NOT IN (${NULL_MARKERS.map((marker) => duckdbQuoting.string(marker)).join(", ")})`;
-  const { sql } = tryCast(read(trimmed, reading), to);
+  const sql = exactly(to.kind === "boolean" ? { sql: trimmed, type: STRING } : read(trimmed, reading), to);
   return { sql: `CASE WHEN ${present} THEN ${sql} END`, present };
 }
 
-function read(text: string, { type, format }: Reading): { sql: string; type: DataType } {
+/** A cast would round 2.5 to fit an INT. A load must not. */
+function exactly(value: Value, to: DataType): string {
+  const { sql } = tryCast(value, to);
+  const mayRound = isNumeric(value.type) && asDecimal(to) !== undefined && !widensTo(value.type, to);
+  return mayRound ? `CASE WHEN ${sql} = ${value.sql} THEN ${sql} END` : sql;
+}
+
+function read(text: string, { type, format }: Reading): Value {
   if (isNumeric(type)) {
     const digits =
       format === COMMA_FORMAT ? `replace(replace(${text}, '.', ''), ',', '.')` : `replace(${text}, ',', '')`;
     return typed(digits, type);
   }
   if (format !== undefined) return { sql: parseTimestampOrNull(text, format), type: TIMESTAMP };
-  if (type.kind === "date" || type.kind === "boolean") return typed(text, type);
+  if (type.kind === "date") return typed(text, type);
   if (type.kind !== "timestamp") return { sql: text, type: STRING };
   // DuckDB reads an offset only after seconds, and with no space before it.
   const withSeconds = String.raw`regexp_replace(${text}, '^(.{16})( ?[ZU+-].*)?$', '\1:00\2')`;

@@ -25,7 +25,9 @@ export function arithmetic(operator: Operator, left: Value, right: Value, onZero
   const guard = (a: string, b: string): string =>
     onZero === "null" ? `nullif(${b}, 0)` : /^[1-9]\d*$/.test(right.constant ?? "") ? b : `spark_divisor(${a}, ${b})`;
 
-  const [a, b] = [exactType(left), exactType(right)];
+  const [a, b] = [left, right].map((operand) =>
+    exactType(operand.type.kind === "void" ? cast(operand, type) : operand),
+  );
   if (type.kind === "decimal" && a && b) return decimalArithmetic(operator, [left.sql, a], [right.sql, b], guard);
   const result = operator === "/" ? DOUBLE : type;
   const [x, y] = [left, right].map((operand) => cast(cast(operand, type), result).sql) as [string, string];

@@ -21,8 +21,13 @@ export function expression(node: Node, scope: Scope): Value {
   return translate(body, scope);
 }
 
-export function condition(node: Node, scope: Scope): string {
+function condition(node: Node, scope: Scope): string {
   return coerce(expression(node, scope), BOOLEAN, "A condition").sql;
+}
+
+/** A condition in WHERE, HAVING, QUALIFY, ON or WHEN. */
+export function filter(node: Node, scope: Scope): string {
+  return condition(node, { ...scope, filtering: true });
 }
 
 const truth = (sql: string, negated: boolean = false): Value => ({
@@ -127,7 +132,7 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   case: ({ operand, whens, else_: otherwise }, scope) =>
     choose(
       whens.map(([when, then]) => [
-        operand ? compare("=")({ left: operand, right: when }, scope).sql : condition(when, scope),
+        operand ? compare("=")({ left: operand, right: when }, scope).sql : filter(when, scope),
         expression(then, scope),
       ]),
       otherwise ? expression(otherwise, scope) : NULL,
@@ -170,6 +175,8 @@ function membership(node: NodeOf<"in">, scope: Scope): Value {
     const [first, ...others] = unify([needle, ...each(expressions, scope)]).sql;
     return truth(`${first ?? ""} IN (${others.join(", ")})`, not);
   }
+  // As a value, Spark's is false where the standard's is NULL.
+  if (!scope.filtering) unsupported("IN with a subquery as a value (as a condition it is supported)");
   const haystack = oneColumn(query, scope);
   const type = commonType([needle.type, haystack.type]);
   const item = cast({ sql: "item", type: haystack.type }, type).sql;

@@ -5,7 +5,7 @@ import { partsOf, unmasked, type Node, type NodeOf } from "../../../project/sql/
 import { duckdbQuoting } from "../../../project/sql/quote";
 import { duckdbTable } from "../names";
 import { coerce, unify } from "./coercion";
-import { condition, expression } from "./expression";
+import { expression, filter } from "./expression";
 import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
 import { constructName, invalid, only, unsupported } from "./value";
 
@@ -116,7 +116,7 @@ function join(left: Relation, node: Select["joins"][number], scope: Scope): Rela
       column: { sql: "", type, ...merged, name: findNamed(left.columns, name)?.name ?? name },
     };
   });
-  const test = on ? condition(on, inside(scope, both)) : pairs.map((pair) => pair.test).join(" AND ") || "true";
+  const test = on ? filter(on, inside(scope, both)) : pairs.map((pair) => pair.test).join(" AND ") || "true";
   const kept = /SEMI|ANTI/.test(keyword) ? left.columns : both;
   return {
     sql: `${left.sql}\n${keyword} ${right.sql} ON ${test}`,

@@ -82,6 +82,16 @@ const DEFINITIONS: Record<string, string> = {
     "CASE WHEN skip + len IS NOT NULL THEN substring(s, greatest(skip, 0) + 1, greatest(skip + len - greatest(skip, 0), 0)) END",
   ),
 
+  // Spark answers from a document that is only partly JSON, and respells the numbers and escapes within a part.
+  "spark_json_text(s, path)": `CASE WHEN NOT json_valid(s)
+      THEN CASE WHEN regexp_matches(s, '^\\s*[{[]') THEN ${refuse("get_json_object on malformed JSON")} END
+    WHEN json_type(s, path) IN ('DOUBLE', 'OBJECT', 'ARRAY')
+      AND regexp_matches(json_extract(s, path), '^-?\\d{19}|[:,[]-?(\\d+[.eE]|\\d{19})')
+      THEN ${refuse("get_json_object of a very long number, or of an object or array that holds a fraction")}
+    WHEN json_type(s, path) = 'NULL' AND ends_with(path, ']') THEN 'null'
+    WHEN json_type(s, path) = 'DOUBLE' THEN spark_float_string(CAST(json_extract(s, path) AS DOUBLE))
+    ELSE json_extract_string(s, path) END`,
+
   "spark_divisor(a, b)": `CASE WHEN a IS NULL THEN NULL WHEN b = 0
     THEN ${raise("Division by zero. Use try_divide, or nullif on the divisor.")} ELSE b END`,
   "spark_unscaled(x)": "CAST(replace(CAST(x AS VARCHAR), '.', '') AS HUGEINT)",

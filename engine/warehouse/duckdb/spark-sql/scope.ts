@@ -30,12 +30,14 @@ export interface Scope {
   readonly translation: Translation;
   /** Tried in order: typically the FROM clause, then select aliases, then those of enclosing queries. */
   readonly layers: readonly (readonly ScopeColumn[])[];
+  /** Whether the expression decides on a row or a branch, where NULL and false come to the same. */
+  readonly filtering?: boolean;
   /** By lower-case name. */
   readonly ctes: ReadonlyMap<string, { readonly sql: string; readonly columns: readonly Column[] }>;
 }
 
 export function inside(scope: Scope, ...layers: (readonly ScopeColumn[])[]): Scope {
-  return { ...scope, layers: [...layers, ...scope.layers] };
+  return { ...scope, filtering: false, layers: [...layers, ...scope.layers] };
 }
 
 /** Resolves `column`, `alias.column`, `schema.table.column`, and any struct fields after them. */

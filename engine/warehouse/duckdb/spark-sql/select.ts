@@ -3,7 +3,7 @@ import { unmasked, type Node, type NodeOf } from "../../../project/sql/parser";
 import { duckdbQuoting } from "../../../project/sql/quote";
 import { implicitName } from "../../../project/template-shape";
 import type { Query } from "../../warehouse";
-import { condition, expression } from "./expression";
+import { expression, filter } from "./expression";
 import { fromClause } from "./from-clause";
 import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
 import { constantInteger, invalid, only } from "./value";
@@ -33,10 +33,10 @@ export function select(node: Select, outer: Scope): Query {
     `SELECT${node.distinct ? " DISTINCT" : ""}`,
     outputs.map(({ sql, name }) => `  ${sql} AS ${duckdbQuoting.name(name)}`).join(",\n"),
     from && `FROM ${from.sql}`,
-    where && `WHERE ${condition(where.this, inside(outer, inputs))}`,
+    where && `WHERE ${filter(where.this, inside(outer, inputs))}`,
     groups && `GROUP BY ${groupBy.all ? "ALL" : groups.join(", ")}`,
-    having && `HAVING ${condition(having.this, scope)}`,
-    qualify && `QUALIFY ${condition(qualify.this, scope)}`,
+    having && `HAVING ${filter(having.this, scope)}`,
+    qualify && `QUALIFY ${filter(qualify.this, scope)}`,
     ...ordering(
       node.order_by,
       limit && only(limit, "this").this,

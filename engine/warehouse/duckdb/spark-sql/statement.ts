@@ -10,7 +10,7 @@ import { duckdbTable } from "../names";
 import { cast } from "./casts";
 import { lookUp, type Database, type KnownTable } from "./database";
 import { executeDefinition } from "./definitions";
-import { condition, expression } from "./expression";
+import { expression, filter } from "./expression";
 import { tableRelation } from "./from-clause";
 import { query, queryAs, valuesAs } from "./query";
 import { inside, type Scope } from "./scope";
@@ -56,7 +56,7 @@ function translateWrite(root: Node, scope: Scope): string | undefined {
   if (!("delete" in root)) return undefined;
   const { table, alias, where_clause: where } = only(root.delete, "table", "alias", "where_clause");
   const target = tableRelation({ ...table, alias: alias ?? table.alias }, scope);
-  return `DELETE FROM ${target.sql}${where ? ` WHERE ${condition(where.this, inside(scope, target.columns))}` : ""}`;
+  return `DELETE FROM ${target.sql}${where ? ` WHERE ${filter(where.this, inside(scope, target.columns))}` : ""}`;
 }
 
 function insert(node: NodeOf<"insert">, scope: Scope): string {
@@ -88,7 +88,7 @@ function update(node: NodeOf<"update">, outer: Scope): string {
     );
     return `${duckdbQuoting.name(name)} = ${cast({ ...expression(value, scope), label: name }, type).sql}`;
   });
-  return `UPDATE ${target.sql} SET ${assignments.join(", ")}${where ? ` WHERE ${condition(where.this, scope)}` : ""}`;
+  return `UPDATE ${target.sql} SET ${assignments.join(", ")}${where ? ` WHERE ${filter(where.this, scope)}` : ""}`;
 }
 
 function columnOf({ name: table, columns }: KnownTable, name: string): Column {

@@ -84,9 +84,12 @@ function unitsBetween(call: Call, unit: Value, start: Value, end: Value): Value 
   const [months, micros] = [MONTHS_IN.get(unitOf(unit)), MICROS_IN.get(unitOf(unit))];
   const elapsed = (a: string, b: string): string => {
     if (!months) return `((epoch_us(${b}) - epoch_us(${a})) // ${micros ?? unknown(unit)})`;
-    const intoMonth = (t: string): string => `(epoch_us(${t}) - epoch_us(date_trunc('month', ${t})))`;
-    const short = `CASE WHEN ${b} > ${a} AND ${intoMonth(b)} < ${intoMonth(a)} THEN 1 WHEN ${b} < ${a} AND ${intoMonth(b)} > ${intoMonth(a)} THEN -1 ELSE 0 END`;
-    return `((${monthNumber(b)} - ${monthNumber(a)} - ${short}) // ${months})`;
+    // As Java counts: the end moves a day towards the start if its time of day falls short, and months have 32 days.
+    const [timeA, timeB] = [a, b].map((t) => `CAST(${t} AS TIME)`);
+    const [from, to] = [`CAST(${a} AS DATE)`, `CAST(${b} AS DATE)`];
+    const end = `(${to} + CASE WHEN ${to} > ${from} AND ${timeB} < ${timeA} THEN -1 WHEN ${to} < ${from} AND ${timeB} > ${timeA} THEN 1 ELSE 0 END)`;
+    const packed = (date: string): string => `(${monthNumber(date)} * 32 + day(${date}))`;
+    return `((${packed(end)} - ${packed(from)}) // 32 // ${months})`;
   };
   return typed(
     shared(instant(call, start), (a) => shared(instant(call, end), (b) => elapsed(a, b))),

@@ -2,6 +2,7 @@ import { AGGREGATES } from "./aggregates";
 import { COLLECTIONS } from "./collections";
 import { CONDITIONALS } from "./conditionals";
 import { DATES } from "./dates";
+import { JSON_FUNCTIONS } from "./json";
 import { NUMBERS } from "./numbers";
 import { REGEXES } from "./regexes";
 import type { FunctionTable, SparkFunction } from "./signature";
@@ -14,6 +15,7 @@ export const FUNCTION_GROUPS: Readonly<Record<string, FunctionTable>> = {
   "Dates and times": DATES,
   "Conditions and casts": CONDITIONALS,
   "Arrays, maps and structs": COLLECTIONS,
+  JSON: JSON_FUNCTIONS,
   "Aggregates and windows": AGGREGATES,
 };
 

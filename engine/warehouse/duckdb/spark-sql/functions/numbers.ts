@@ -1,4 +1,5 @@
 import { BIGINT, BOOLEAN, DOUBLE, MAX_PRECISION, decimal, isInteger } from "../../../../project/sql/data-type";
+import { duckdbType } from "../../types";
 import { arithmetic } from "../arithmetic";
 import { cast } from "../casts";
 import { numeric } from "../coercion";
@@ -52,6 +53,11 @@ export const NUMBERS: FunctionTable = {
     if (!isInteger(type)) unsupported("pmod of anything but integers");
     const divisor = cast(b, type).sql;
     return { sql: shared(sql, (v) => `if(${v} < 0, (${v} + ${divisor}) % ${divisor}, ${v})`), type };
+  }),
+  try_add: scalar(2, 2, (_, a, b) => {
+    const { type } = arithmetic("+", a, b);
+    if (!isInteger(a.type) || !isInteger(b.type)) unsupported("try_add of anything but integers");
+    return { sql: `TRY_CAST(CAST(${a.sql} AS HUGEINT) + ${b.sql} AS ${duckdbType(type)})`, type };
   }),
   try_divide: scalar(2, 2, (_, a, b) => arithmetic("/", a, b, "null")),
 };

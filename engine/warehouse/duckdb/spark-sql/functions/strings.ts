@@ -1,7 +1,7 @@
 import { BOOLEAN, INT, STRING } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
 import { coerce, unify } from "../coercion";
-import { constantInteger, shared, unsupported, type Value } from "../value";
+import { constantInteger, constantText, shared, stringLiteral, typed, unsupported, type Value } from "../value";
 import { asInt, fixed, scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 function text(value: Value, name: string): string {
@@ -52,7 +52,30 @@ export const STRINGS: FunctionTable = {
   // DuckDB's own keeps a letter and its accent together.
   reverse: fixed([STRING], STRING, (s) => `array_to_string(list_reverse(string_split(${s}, '')), '')`),
   instr: fixed([STRING, STRING], INT, (s, part) => asInt(`instr(${s}, ${part})`)),
-  "locate position": fixed([STRING, STRING], INT, (part, s) => asInt(`instr(${s}, ${part})`)),
+  "locate position": fixed(
+    [STRING, STRING, INT],
+    INT,
+    (part, s, start?: string) => {
+      if (start === undefined) return asInt(`instr(${s}, ${part})`);
+      const onwards = (found: string): string => `if(${found} = 0, 0, ${found} + ${start} - 1)`;
+      const found = shared(`instr(substring(${s}, ${start}), ${part})`, onwards);
+      return asInt(
+        `CASE WHEN ${start} IS NULL THEN 0 WHEN ${s} || ${part} IS NULL THEN NULL WHEN ${start} < 1 THEN 0 WHEN ${part} = '' THEN 1 ELSE ${found} END`,
+      );
+    },
+    1,
+  ),
+  substring_index: scalar(3, 3, ({ name }, value, delimiter, count) => {
+    const [mark, pieces] = [constantText(delimiter, "a delimiter"), constantInteger(count, "a count")];
+    // Spark counts occurrences that overlap.
+    if (mark === "" || new Set(mark).size < mark.length)
+      unsupported("substring_index with a delimiter that repeats a character");
+    const range = pieces >= 0 ? `1:${pieces}` : `${pieces}:`;
+    return {
+      sql: `array_to_string(string_split(${text(value, name)}, ${delimiter.sql})[${range}], ${delimiter.sql})`,
+      type: STRING,
+    };
+  }),
   startswith: test("starts_with"),
   endswith: test("ends_with"),
   contains: test("contains"),
@@ -68,19 +91,19 @@ export const STRINGS: FunctionTable = {
     );
   }),
 
-  // DuckDB's concat skips NULL. Its || does not.
+  // DuckDB's concat skips NULL. Its || does not, but has no type of its own beside a constant NULL.
   concat: scalar(1, Infinity, ({ name }, ...args) => {
     if (args.some(({ type }) => type.kind === "array")) {
       const { sql, type } = unify(args);
-      return { sql: `(${sql.join(" || ")})`, type };
+      return typed(sql.join(" || "), type);
     }
-    return { sql: `(${args.map((value) => text(value, name)).join(" || ")})`, type: STRING };
+    return typed(args.map((value) => text(value, name)).join(" || "), STRING);
   }),
   concat_ws: scalar(2, Infinity, ({ name }, separator, ...args) => {
     const items = args.map((value) => {
       if (value.type.kind !== "array") return text(value, name);
       if (value.type.element.kind !== "string") unsupported("concat_ws of an array that does not hold strings");
-      return `list_aggregate(${value.sql}, 'string_agg', ${text(separator, name)})`;
+      return `list_aggregate(${value.sql}, 'string_agg', ${stringLiteral(constantText(separator, "a separator for an array")).sql})`;
     });
     return { sql: `concat_ws(${text(separator, name)}, ${items.join(", ")})`, type: STRING };
   }),

@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { loadProject, type Project } from "../engine";
+import { playSamples } from "../samples/start";
+import { ROOT } from "./support/folder";
+import { Sandbox } from "./support/sandbox";
+
+describe("the LTC project", () => {
+  let project: Project;
+  let s: Sandbox;
+  const play = () => playSamples(project, s.warehouse, join(ROOT, "samples"));
+
+  before(async () => {
+    s = await Sandbox.open();
+    // Through JSON, since a run must need nothing but the model.
+    project = JSON.parse(JSON.stringify(await loadProject(ROOT, { config: {} })));
+    assert.deepEqual(
+      (await play()).map(({ status }) => status),
+      Array(4).fill("SUCCESS"),
+    );
+  });
+  after(() => s.close());
+
+  it("has nine tables in their order, with no warning and every column described", () => {
+    const describeStep = ({ table: name, needs }: Project["order"][number]) => {
+      const { strategy, schedule } = project.tables.find((table) => table.name === name)!;
+      return `${name} ${strategy.kind}${schedule.critical ? " critical" : ""} <${needs}>`;
+    };
+    assert.deepEqual(project.order.map(describeStep), [
+      "claimants scd2_managed critical <>",
+      "providers scd2_managed critical <>",
+      "policies scd2_managed critical <claimants>",
+      "claims scd1 critical <claimants,policies,providers>",
+      "claim_lines scd1 <claims>",
+      "claim_diagnoses scd1 <claims>",
+      "assessments scd2_managed <claimants>",
+      "payments scd1 critical <claims>",
+      "adjustments scd1 <payments>",
+    ]);
+    assert.deepEqual(project.warnings, []);
+    assert.deepEqual(
+      project.tables.flatMap(({ columns }) => columns.filter(({ comment }) => !comment)),
+      [],
+    );
+  });
+
+  it("keeps a move and a delete as versions, and ignores duplicates and the late event", async () => {
+    await s.expect(
+      `SELECT claimant_id, city, care_setting, phone, deleted_ind, day(effective_start_date) FROM silver.claimants
+       WHERE source_system = 'AdminSystem' ORDER BY 1, 6`,
+      [
+        ["LTC-001", "Albany", "HOME", "5185550101", false, 3],
+        ["LTC-001", "Troy", "ASSISTED_LIVING", "5185550101", false, 4],
+        ["LTC-002", "Boston", "ASSISTED_LIVING", "6175550102", false, 3],
+        ["LTC-002", "Boston", "NURSING_HOME", "6175550102", false, 6],
+        ["LTC-003", "Columbus", "HOME", "6145550133", false, 3],
+        ["LTC-004", "Tampa", "NURSING_HOME", "8135550104", false, 3],
+        ["LTC-005", "Tucson", "HOME", null, false, 3],
+        ["LTC-005", "Tucson", "HOME", null, true, 5],
+      ],
+    );
+  });
+
+  it("works out what an insurer would", async () => {
+    await s.expect(
+      "SELECT home_care_daily_benefit, lifetime_maximum FROM silver.policies WHERE policy_number = 'POL-1001' AND is_current",
+      [["154.50", "225570.00"]],
+    );
+    await s.expect(
+      "SELECT claim_status, benefit_start_date, adjuster_region, event_ts_utc FROM silver.claims WHERE claim_id = 'C-5001'",
+      [["APPROVED", "2025-01-30", "Northeast", "2025-03-05 15:15:00"]],
+    );
+    await s.expect(
+      "SELECT icd10_code FROM silver.claim_diagnoses WHERE is_dementia OR source_system = 'CRM' ORDER BY 1",
+      [["F02.80"], ["G30.9"], ["M62.81"]],
+    );
+    await s.expect(
+      "SELECT adl_count, meets_benefit_trigger FROM silver.assessments WHERE assessment_id IN ('ASM-01', 'ASM-03') ORDER BY assessment_id, effective_start_date",
+      [
+        [1, false],
+        [3, true],
+        [1, true],
+      ],
+    );
+    await s.expect(
+      "SELECT sum(signed_amount), (SELECT sum(billed_amount) FROM silver.claim_lines WHERE claim_id = 'C-5001') FROM silver.adjustments",
+      [["-366.00", "3840.00"]],
+    );
+  });
+
+  it("changes no Bronze or Silver row when started again", async () => {
+    const tables = project.tables.flatMap(({ name }) => [`bronze.${name}`, `silver.${name}`]);
+    const everything = () =>
+      Promise.all(tables.map(async (table) => (await s.sql(`SELECT * FROM ${table}`)).map(String).sort()));
+    const before = await everything();
+    assert.deepEqual(
+      (await play()).map(({ status, tables }) => [status, tables.length]),
+      [["SUCCESS", 9]],
+    );
+    assert.deepEqual(await everything(), before);
+  });
+});

@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { openWarehouse } from "../../engine";
+import { loadStack } from "../../engine/project/load-project";
+import { CURATE, curate } from "../support/curate";
+import { Folder, ROOT } from "../support/folder";
+
+describe("the curate command", () => {
+  let folder: Folder;
+  const json = (...args: string[]) => JSON.parse(curate(folder, ...args, "--json").stdout);
+  const status = (...args: string[]) => curate(folder, ...args).status;
+
+  beforeEach(() => {
+    folder = new Folder();
+    folder.write(
+      "rows.csv",
+      "id,source_system,v,event_ts\nk1,app,old,2025-01-01 00:00:00\nk1,app,new,2025-01-02 00:00:00\n",
+    );
+    assert.equal(json("load", "bronze.events", "rows.csv", "--set", "ingestion_ts=2025-01-03 00:00:00").rows, 2);
+  });
+  afterEach(() => folder.remove());
+
+  it("reports a run as JSON, or as a table with progress apart from it", () => {
+    folder.table();
+    const { tables, ...run } = json("run", "--run-id", "first", "--now", "2025-01-04T02:00:00+02:00");
+    assert.deepEqual(run, { run_id: "first", status: "SUCCESS" });
+    assert.deepEqual(
+      { ...tables[0], duration_ms: typeof tables[0].duration_ms },
+      {
+        table_name: "items",
+        status: "SUCCESS",
+        records_read: 2,
+        records_inserted: 1,
+        records_updated: 0,
+        records_quarantined: 0,
+        watermark_before: null,
+        watermark_after: "2025-01-03 00:00:00",
+        duration_ms: "number",
+        error_message: null,
+      },
+    );
+    assert.deepEqual(json("sql", "SELECT v, effective_start_date AS `1`, v FROM silver.items"), [
+      { v: "new", 1: "2025-01-04 00:00:00", v_2: "new" },
+    ]);
+    const { stdout, stderr } = curate(folder, "run");
+    assert.match(stdout, /^items +SUCCESS +2 +0 +0 /m);
+    assert.equal(stderr, "items: SUCCESS\n");
+  });
+
+  it("inspects SQL and rows without provisioning anything", () => {
+    folder.table();
+    assert.equal(curate(folder, "inspect", "items").stdout.match(/^MERGE INTO/gm)?.length, 1);
+    const values = (step: string) =>
+      json("inspect", "items", "--step", step)
+        .map(({ v }: { v: string }) => v)
+        .sort();
+    assert.deepEqual(["read", "dedup", "transform", "output"].map(values), [["new", "old"], ["new"], ["new"], ["new"]]);
+    assert.deepEqual(json("sql", "SHOW TABLES IN silver"), []);
+  });
+
+  it("exits with 1 when something fails, and 2 for bad usage or an invalid project", () => {
+    assert.equal(status("validate"), 2);
+    folder.table({ source_table: "bronze.missing" });
+    assert.deepEqual(
+      [status("validate"), status("apply"), status("run"), status("sql", "SELEC"), status("load", "a.b", "none.csv")],
+      [0, 0, 1, 1, 1],
+    );
+    const usage = [
+      ["run", "item"],
+      ["run", "--now", "2025-02-30"],
+      ["run", "--sub-domain", "x"],
+      ["sql"],
+      ["load", "t", "rows.csv"],
+      ["apply", "--stack", "qa"],
+      ["rnu"],
+    ];
+    assert.deepEqual(
+      usage.map((args) => status(...args)),
+      usage.map(() => 2),
+    );
+  });
+
+  it("gives an example in every help text", () => {
+    for (const command of [[], ["validate"], ["apply"], ["load"], ["run"], ["sql"], ["inspect"]]) {
+      assert.match(curate(folder, ...command, "--help").stdout, new RegExp(`Example:\n  curate ${command}`));
+    }
+  });
+
+  it("does not let data steer the terminal", () => {
+    assert.match(curate(folder, "sql", "SELECT '\\u001b[2J' AS v").stdout, /^\\x1b\[2J$/m);
+  });
+
+  it("waits for another process that has the database, and says so", async () => {
+    const holder = await openWarehouse(await loadStack(folder.dir));
+    const child = spawn(process.execPath, [CURATE, "sql", "DELETE FROM bronze.events"], { cwd: folder.dir });
+    const [said] = await once(child.stderr, "data");
+    await holder.close();
+    assert.match(String(said), /Waiting for another process/);
+    assert.deepEqual(await once(child, "exit"), [0, null]);
+  });
+
+  it("has an engine entry point that loads neither Pulumi nor a database", () => {
+    const script = "require('pulumi-databricks-curation/engine'); console.log(Object.keys(require.cache).join())";
+    const { stdout } = spawnSync(process.execPath, ["-e", script], { cwd: ROOT, encoding: "utf8" });
+    assert.match(stdout, /run-project/);
+    assert.doesNotMatch(stdout, /@pulumi|@duckdb|@polyglot/);
+  });
+});

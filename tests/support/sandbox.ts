@@ -1,0 +1,134 @@
+import assert from "node:assert/strict";
+import { applyProject, loadProject, openWarehouse, runProject, type RunOptions, type Warehouse } from "../../engine";
+import { loadStack } from "../../engine/project/load-project";
+import { sparkQuoting } from "../../engine/project/sql/quote";
+import { runScript } from "../../engine/run/script";
+import { Folder } from "./folder";
+
+const DAY = 86_400_000;
+const DAY_ZERO = Date.UTC(2024, 11, 31);
+
+/** Day 1 is 2025-01-01. */
+export const day = (n: number) => new Date(DAY_ZERO + Math.round(n * DAY)).toISOString().slice(0, 19).replace("T", " ");
+export const dayOf = (text: unknown) => (Date.parse(`${String(text).replace(" ", "T")}Z`) - DAY_ZERO) / DAY;
+
+export interface Event {
+  id?: string | null;
+  system?: string;
+  v?: string | null;
+  note?: string | null;
+  deleted?: boolean | null;
+  at?: number | null;
+  arrived?: number | null;
+}
+
+const text = (value: string | null) => (value === null ? "NULL" : sparkQuoting.string(value));
+const instant = (n: number | null) => (n === null ? "NULL" : `TIMESTAMP'${day(n)}'`);
+
+/** A project folder with its warehouse open, driven through the engine's API. */
+export class Sandbox extends Folder {
+  warehouse!: Warehouse;
+  /** Events arrive and runs happen on this day. Each run moves it on by one. */
+  today = 100;
+  warnings: string[] = [];
+
+  static async open() {
+    const sandbox = new Sandbox();
+    sandbox.warehouse = await openWarehouse(await loadStack(sandbox.dir));
+    await sandbox.sql(`CREATE SCHEMA bronze; CREATE TABLE bronze.events (
+      id STRING, source_system STRING, v STRING, note STRING, deleted_ind BOOLEAN, event_ts TIMESTAMP, ingestion_ts TIMESTAMP)`);
+    return sandbox;
+  }
+
+  async close() {
+    await this.warehouse.close();
+    this.remove();
+  }
+
+  async sql(script: string) {
+    return (await runScript(this.warehouse, script))?.rows ?? [];
+  }
+
+  async expect(query: string, rows: unknown[][]) {
+    assert.deepEqual(await this.sql(query), rows);
+  }
+
+  /** Appends to `bronze.events`. "A@3 k2:B@4" is value A for k1 on day 3, and B for k2 on day 4. */
+  async arrive(...events: (Event | string)[]) {
+    const parse = (word: string): Event => {
+      const [, id, v, at] = /^(?:(\w+):)?(\w+)@(\d+)$/.exec(word)!;
+      return { id, v, at: Number(at) };
+    };
+    const rows = events
+      .flatMap((event) => (typeof event === "string" ? event.split(" ").map(parse) : event))
+      .map(({ id = "k1", system = "app", v = null, note = null, deleted = false, at = 1, arrived = this.today }) =>
+        [text(id), text(system), text(v), text(note), String(deleted), instant(at), instant(arrived)].join(", "),
+      );
+    await this.sql(`INSERT INTO bronze.events VALUES (${rows.join("), (")})`);
+  }
+
+  async apply() {
+    return applyProject(await loadProject(this.dir), this.warehouse);
+  }
+
+  /** Runs, whatever comes of it. */
+  async attempt(options: RunOptions = {}) {
+    this.warnings = [];
+    return runProject(await loadProject(this.dir), this.warehouse, {
+      now: day(this.today++),
+      onEvent: (event) => event.kind === "warning" && this.warnings.push(event.message),
+      ...options,
+    });
+  }
+
+  /** Runs successfully, and returns the first table's counts as [inserted, updated]. */
+  async run(options: RunOptions = {}) {
+    const { tables } = await this.attempt(options);
+    assert.deepEqual(
+      tables.flatMap((table) => table.error_message ?? []),
+      [],
+    );
+    return [tables[0]?.records_inserted, tables[0]?.records_updated];
+  }
+
+  /** Runs, and returns why a table failed. */
+  async failure(options: RunOptions = {}) {
+    const failed = (await this.attempt(options)).tables.find((table) => table.status === "FAILED");
+    assert.ok(failed, "No table failed");
+    return failed.error_message ?? "";
+  }
+
+  /** Runs after each batch of "A@1 ; B@2", and returns the last counts. */
+  async play(batches: string) {
+    let counts;
+    for (const batch of batches.split(" ; ")) {
+      await this.arrive(batch);
+      counts = await this.run();
+    }
+    return counts;
+  }
+
+  /** As "k1 A[100,101) k1 B[101,)". */
+  async history(value = "v") {
+    const rows = await this.sql(
+      `SELECT id, ${value}, deleted_ind, effective_start_date, effective_end_date, is_current FROM silver.items ORDER BY 1, 4`,
+    );
+    const version = ([id, v, deleted, start, end, current]: readonly unknown[]) =>
+      `${id} ${deleted ? "deleted" : v}[${dayOf(start)},${current ? "" : dayOf(end)})`;
+    return rows.map(version).join(" ");
+  }
+}
+
+export async function inSandbox(test: (sandbox: Sandbox) => Promise<unknown>) {
+  const sandbox = await Sandbox.open();
+  try {
+    await test(sandbox);
+  } finally {
+    await sandbox.close();
+  }
+}
+
+/** A test with a sandbox of its own. */
+export function scenario(title: string, test: (sandbox: Sandbox) => Promise<unknown>) {
+  it(title, () => inSandbox(test));
+}
