@@ -142,6 +142,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     ],
     ["a type for no column", "name\nx", /Did you mean "name"/, { types: { nmae: parseType("int") } }],
     ["a broken JSON line", '{"n":1}\n{"n":secret}', /line 2: Not a JSON object/],
+    ["a comment in JSON Lines", '# export\n{"n":1,"s":"secret"}\n{"n":2,"s":""}', /line 1: Not a JSON object/],
     ["a spreadsheet", Buffer.from("504b0304", "hex"), /Save its rows as CSV/],
     ["an empty file", "", /file is empty/],
   ];

@@ -67,6 +67,16 @@ describe("a project", () => {
     }
   });
 
+  it("is refused for a file of mixed encodings, or a fixture with a misspelt statement", async () => {
+    folder.table();
+    folder.write(
+      "query/items.sql",
+      Buffer.concat([Buffer.from(selecting("'é' AS v")), Buffer.from(" -- é!", "latin1")]),
+    );
+    folder.write("fixtures/codes.sql", "CREATE TABLE silver.codes (a INT);\nINSRT INTO silver.codes VALUES (1)");
+    assert.match((await errors()).join("\n"), /items\.sql: The file mixes UTF-8.*\n.*codes\.sql: line 2: .*"INSRT"/);
+  });
+
   it("takes its catalog from the stack before the settings", async () => {
     folder.table();
     folder.write("metadata/settings.json", { catalog: "fallback" });

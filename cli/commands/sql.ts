@@ -5,7 +5,7 @@ import { runScript } from "../../engine/run/script";
 import { withWarehouse } from "../../engine/warehouse/open-warehouse";
 import type { Result } from "../../engine/warehouse/warehouse";
 import type { CommonOptions } from "../options";
-import { note, print, printRows } from "../output";
+import { note, print, printRows, warn } from "../output";
 
 export interface SqlOptions extends CommonOptions {
   readonly file?: string;
@@ -18,7 +18,9 @@ export async function sql(query: string | undefined, options: SqlOptions): Promi
   const stack = await loadStack(options.project, options);
   const execute = (script: string): Promise<Result | undefined> =>
     withWarehouse(stack, { onWait: note }, (warehouse) => runScript(warehouse, script));
-  const result = await (file === undefined ? execute(query ?? "") : within(file, async () => execute(readText(file))));
+  const result = await (file === undefined
+    ? execute(query ?? "")
+    : within(file, async () => execute(readText(file, warn))));
   if (result) await printRows(result, json);
   else print(json ? "[]" : "Done.");
 }

@@ -1,4 +1,5 @@
 import { CurationError, SqlSyntaxError, type Problem } from "./errors";
+import { readText } from "./text-file";
 
 /** Collects validation problems for one file, so that loading can go on and report them all together. */
 export class Findings {
@@ -39,6 +40,11 @@ export class Findings {
       else throw error;
       return undefined;
     }
+  }
+
+  /** The text of this file, which is at `path`. */
+  read(path: string): string | undefined {
+    return this.attempt("", () => readText(path, (message) => this.warn("", message)));
   }
 
   #path(key: string): string {

@@ -5,7 +5,7 @@ import { resolveFixed, type Variables } from "./placeholders";
 import { Cursor } from "./sql/cursor";
 import { loadParser } from "./sql/parser";
 import { showTable, tableNameOf, type TableName } from "./sql/table-name";
-import { splitStatements } from "./sql/tokens";
+import { is, splitStatements } from "./sql/tokens";
 
 interface Write {
   readonly table: TableName;
@@ -25,6 +25,9 @@ const WRITES: readonly (readonly [string, Write["effect"]])[] = [
   ["MERGE INTO", "edits"],
 ];
 
+const STATEMENTS =
+  "ALTER ANALYZE COMMENT CREATE DELETE DROP GRANT INSERT MERGE OPTIMIZE SELECT TRUNCATE UPDATE WITH".split(" ");
+
 export async function readFixture(
   text: string,
   variables: Variables,
@@ -34,9 +37,11 @@ export async function readFixture(
   const { catalog } = variables.values;
   return findings.attempt("", () => {
     const script = resolveFixed(text, variables);
-    for (const { sql, line } of splitStatements(script).filter(({ sql }) => /^insert\b/i.test(sql))) {
+    for (const { sql, line } of splitStatements(script)) {
       try {
-        parse(sql);
+        const cursor = new Cursor(sql);
+        if (!is(cursor.next, ...STATEMENTS)) cursor.fail("a statement such as CREATE TABLE or INSERT");
+        if (cursor.sees("INSERT")) parse(sql);
       } catch (error) {
         throw fromLine(error, line);
       }

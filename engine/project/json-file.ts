@@ -1,10 +1,10 @@
 import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
 import type { Findings } from "./findings";
-import { lineAt, readText } from "./text-file";
+import { lineAt } from "./text-file";
 
 /** Reads a JSON object, allowing comments and trailing commas. */
 export function readJsonObject(path: string, findings: Findings): Record<string, unknown> | undefined {
-  const text = findings.attempt("", () => readText(path));
+  const text = findings.read(path);
   if (text === undefined) return undefined;
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true });

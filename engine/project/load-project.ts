@@ -11,7 +11,6 @@ import { readSettings, type Settings } from "./settings";
 import { showTable, type TableName } from "./sql/table-name";
 import { readStack, type Stack, type StackOptions } from "./stack";
 import { readTable } from "./table";
-import { readText } from "./text-file";
 
 /**
  * Reads and validates a project folder, without a database.
@@ -70,7 +69,7 @@ async function readFixtures(directory: string, settings: Settings, all: Findings
   const fixtures: Fixture[] = [];
   for (const file of filesUnder(directory, "fixtures", ".sql")) {
     const findings = all.in(file);
-    const text = findings.attempt("", () => readText(join(directory, file)));
+    const text = findings.read(join(directory, file));
     const fixture = text === undefined ? undefined : await readFixture(text, variablesOf(settings), findings);
     if (fixture) fixtures.push(fixture);
   }

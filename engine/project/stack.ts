@@ -4,7 +4,6 @@ import { z } from "zod";
 import { UsageError } from "./errors";
 import type { Findings } from "./findings";
 import { checkShape, keys, text, word } from "./shape-check";
-import { readText } from "./text-file";
 
 export const ENGINES = ["duckdb", "spark", "databricks"] as const;
 export type Engine = (typeof ENGINES)[number];
@@ -65,7 +64,7 @@ async function readConfig(directory: string, name: string, findings: Findings): 
     throw new UsageError(`There is no ${findings.file} in ${directory}. Create it, or name another stack.`);
   }
   const { parseDocument } = await import("yaml");
-  const document = parseDocument(findings.attempt("", () => readText(path)) ?? "");
+  const document = parseDocument(findings.read(path) ?? "");
   // The parser's own message quotes the line, which may hold a secret.
   for (const { code, linePos } of document.errors) {
     const cause = code.toLowerCase().replaceAll("_", " ");

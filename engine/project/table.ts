@@ -108,8 +108,7 @@ function readBatching(reading: TableReading): Pick<Table, "watermark" | "dedupOr
   const { input, settings } = reading;
   const either = <Key extends "watermark_column" | "lookback_interval" | "dedup_order_columns">(
     key: Key,
-  ): (typeof input)[Key] =>
-    reading.either({ [key]: input[key], [`source.${key}`]: input.source?.[key] as (typeof input)[Key] });
+  ): (typeof input)[Key] => reading.either({ [key]: input[key], [`source.${key}`]: input.source?.[key] });
   const column = either("watermark_column") ?? settings.watermarkColumn;
   const stated = [either("dedup_order_columns"), settings.dedupOrder].find((order) => order?.length);
   const dedupOrder = stated ?? [{ column, descending: true }];

@@ -8,7 +8,6 @@ import { loadParser, relationsIn } from "./sql/parser";
 import { showTable, tableNameOf } from "./sql/table-name";
 import { is, nameOf, splitStatements, tokenize, type Token } from "./sql/tokens";
 import { batchAlias, selectListEnd, unnamedColumns } from "./template-shape";
-import { readText } from "./text-file";
 
 export interface TemplateContext {
   readonly catalog: string;
@@ -36,10 +35,10 @@ export async function readTemplate(
   context: TemplateContext,
 ): Promise<Template | undefined> {
   const { references, variables } = context;
-  if (!references) return undefined;
+  const text = findings.read(path);
+  if (!references || text === undefined) return undefined;
   const parse = await loadParser();
   return findings.attempt("", (): Template | undefined => {
-    const text = readText(path);
     const sql = onlyStatement(text);
     const errors = findings.errorCount;
     const report = (error: SqlSyntaxError): void => findings.error(`line ${error.line}`, error.reason);

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import iconv from "iconv-lite";
 import { CurationError } from "./errors";
@@ -15,10 +14,39 @@ export function wideEncoding(head: Buffer): Encoding | undefined {
   return undefined;
 }
 
+export const NOT_UTF8 =
+  "The file is not UTF-8, and is read as Windows-1252. If it is in another code page, save it as UTF-8.";
+
+/** Tells UTF-8 from Windows-1252. The first accented letter may be anywhere, so it must see the whole file. */
+export class NarrowEncoding {
+  readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  readonly #seen = { valid: false, invalid: false, replacement: false };
+
+  see(bytes: Buffer): this {
+    this.#seen.replacement ||= bytes.includes("\uFFFD");
+    this.#note(this.#decoder.decode(bytes, { stream: true }));
+    return this;
+  }
+
+  verdict(): Encoding {
+    this.#note(this.#decoder.decode());
+    const { valid, invalid, replacement } = this.#seen;
+    if (!invalid || replacement) return "utf-8";
+    if (!valid) return "windows-1252";
+    throw new CurationError("The file mixes UTF-8 with another encoding, or is cut off. Save it again as UTF-8.");
+  }
+
+  #note(text: string): void {
+    this.#seen.invalid ||= text.includes("\uFFFD");
+    this.#seen.valid ||= /[^\0-\x7f\uFFFD]/.test(text);
+  }
+}
+
 /** Reads a small project file however an editor saved it. Line ends become `\n`. */
-export function readText(path: string): string {
+export function readText(path: string, warn: (message: string) => void): string {
   const bytes = readBytes(path);
-  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
+  const encoding = wideEncoding(bytes) ?? new NarrowEncoding().see(bytes).verdict();
+  if (encoding === "windows-1252") warn(NOT_UTF8);
   return iconv.decode(bytes, encoding).replace(/\r\n?/g, "\n");
 }
 

@@ -2,8 +2,8 @@ import type { TableName } from "./table-name";
 
 /** Every name and value that reaches SQL text is quoted here, and nowhere else. */
 export interface Quoting {
-  name(name: string): string;
-  string(value: string): string;
+  readonly name: (name: string) => string;
+  readonly string: (value: string) => string;
 }
 
 const SPARK_ESCAPES: Record<string, string> = { "\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\t": "\\t" };

@@ -15,8 +15,6 @@ export interface NumberReading {
 
 export interface ColumnProfile {
   values: number;
-  /** Whether there is any text at all, be it only a NULL marker. */
-  marked: boolean;
   /** As `1,234.5` and as `1.234,5`. */
   readonly point: NumberReading;
   readonly comma: NumberReading;
@@ -47,12 +45,11 @@ export function emptyProfile(): ColumnProfile {
     grouped: false,
     scientific: false,
   });
-  return { values: 0, marked: false, point: reading(), comma: reading(), localDates: true, dayIsKnown: false };
+  return { values: 0, point: reading(), comma: reading(), localDates: true, dayIsKnown: false };
 }
 
 export function observe(profile: ColumnProfile, cell: string, line: number): void {
   const text = cell.trim();
-  profile.marked = true;
   if (NULL_MARKERS.includes(text)) return;
   profile.values++;
   observeNumber(profile.point, POINT, text, line);

@@ -67,8 +67,9 @@ export function readingOf(
 
   if (profile.localDates) {
     const options = `Give its pattern, such as --format ${name}=MM/dd/yyyy, or keep it as text with --type ${name}=STRING.`;
-    if (expected ?? !profile.dayIsKnown)
-      throw new CurationError(`In column ${name}, the day and the month could be either way round. ${options}`);
+    if (!profile.dayIsKnown)
+      throw new CurationError(`In column ${name}, day and month could be either way round. ${options}`);
+    if (expected) throw new CurationError(`Column ${name} holds dates that are not ISO. ${options}`);
     warn(`Column ${name} holds dates that are not ISO, and is loaded as text. ${options}`);
   }
   const isTime = expected !== undefined && (isTimestamp(expected) || expected.kind === "date");

@@ -2,9 +2,8 @@ import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
 import iconv from "iconv-lite";
 import { CurationError } from "../../project/errors";
-import { unreadable, wideEncoding, type Encoding } from "../../project/text-file";
+import { NarrowEncoding, unreadable, wideEncoding, type Encoding } from "../../project/text-file";
 
-/** A data file is known by its content, whatever its name. */
 export type FileFormat = { readonly kind: "parquet" } | TextFormat;
 
 export interface TextFormat {
@@ -30,11 +29,14 @@ export async function detectFormat(path: string): Promise<FileFormat> {
   const encoding = wideEncoding(bytes) ?? (await narrowEncoding(path));
   const decoded = iconv.decode(bytes, encoding);
   const head = bytes.length < HEAD_BYTES ? decoded : decoded.slice(0, decoded.lastIndexOf("\n") + 1) || decoded;
-  if (head.includes("\0")) throw new CurationError("This is not CSV, JSON Lines or Parquet. Save it as one of them.");
+  if (/^[^\n]*\0/.test(head))
+    throw new CurationError("This is not CSV, JSON Lines or Parquet. Save it as one of them.");
   if (head.trim() === "") throw new CurationError("The file is empty. Give it at least a header.");
   if (/^\s*\[\s*[{\]]/.test(head))
     throw new CurationError("This is a JSON array. Write one object on each line instead.");
-  return { kind: /^\s*\{\s*["}]/.test(head) ? "json_lines" : "csv", encoding, head };
+  // A stray first line must not make JSON pass for a CSV file with a title.
+  const isJson = /^\s*\{\s*["}]|^\s*(#|\/\/|`).*\s+\{\s*"/.test(head) || /\.(jsonl|ndjson)$/i.test(path);
+  return { kind: isJson ? "json_lines" : "csv", encoding, head };
 }
 
 /** The file's text, piece by piece, without a byte-order mark. */
@@ -56,23 +58,8 @@ async function readHead(path: string): Promise<Buffer> {
   }
 }
 
-// The first accented letter may be anywhere, so the whole file decides.
 async function narrowEncoding(path: string): Promise<Encoding> {
-  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-  let [valid, invalid] = [false, false];
-  const note = (text: string): void => {
-    invalid ||= text.includes("\uFFFD");
-    valid ||= /[^\0-\x7f\uFFFD]/.test(text);
-  };
-  const written = Buffer.from("\uFFFD");
-  let hasReplacement = false;
-  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
-    hasReplacement ||= chunk.includes(written);
-    note(decoder.decode(chunk, { stream: true }));
-  }
-  note(decoder.decode());
-  if (!invalid || hasReplacement) return "utf-8";
-  if (valid)
-    throw new CurationError("The file mixes UTF-8 with another encoding, or is cut off. Save it again as UTF-8.");
-  return "windows-1252";
+  const encoding = new NarrowEncoding();
+  for await (const chunk of createReadStream(path)) encoding.see(chunk as Buffer);
+  return encoding.verdict();
 }

@@ -4,6 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { CurationError } from "../../project/errors";
 import type { Column } from "../../project/sql/data-type";
 import { duckdbQuoting } from "../../project/sql/quote";
+import { NOT_UTF8 } from "../../project/text-file";
 import type { Session } from "../duckdb/session";
 import { duckdbType } from "../duckdb/types";
 import { columnNames } from "./column-names";
@@ -62,7 +63,7 @@ async function readParquet(path: string, context: InputContext): Promise<InputFi
 /** Streams the rows into a file of one JSON object each, which DuckDB cannot misread, noting what each column holds. */
 async function readTextRows(path: string, format: TextFormat, context: InputContext): Promise<InputFile> {
   const warn = (message: string): void => context.warn(message);
-  if (format.encoding === "windows-1252") warn("The file is not UTF-8, and is read as Windows-1252.");
+  if (format.encoding === "windows-1252") warn(NOT_UTF8);
   const { headers, quoted, commaIsFree, rows } = readRows(path, format, warn);
   const profiles: ColumnProfile[] = [];
   let longest = 0;
@@ -85,8 +86,11 @@ async function readTextRows(path: string, format: TextFormat, context: InputCont
   const names = columnNames(headers, context.existing, warn);
   const columns = names.flatMap((name, index): InputColumn[] => {
     const profile = profiles[index] ?? emptyProfile();
-    // Spreadsheets leave empty columns without a name behind.
-    if (headers[index]?.trim() === "" && profile.values === 0) return [];
+    if (headers[index]?.trim() === "") {
+      // Spreadsheets leave empty columns behind.
+      if (profile.values === 0) return [];
+      warn(`Column ${index + 1} has no name in the header, and is loaded as ${name}.`);
+    }
     return [{ name, sql: `cells[${index + 1}]`, profile, quoted: quoted.has(index), commaIsFree }];
   });
   if (columns.length === 0) throw new CurationError("The file has no columns. Give it a header.");

@@ -27,12 +27,12 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
   const headers: string[] = [];
 
   async function* rows(): TextRows["rows"] {
-    let [line, next, titles, width] = [1, 1, titleRows, 0];
+    let [next, titles, width] = [1, titleRows, 0];
     // A quote inside an unquoted field, as in 5'11", is only a character.
     const parser = pipeline(text, parse({ ...options, relax_quotes: true, raw: true }), () => undefined);
     try {
       for await (const { record, raw } of parser as AsyncIterable<{ record: string[]; raw: string }>) {
-        line = next;
+        const line = next;
         next += raw.match(/\r\n?|\n/g)?.length ?? 0;
         if (isBlank(record) || (record.length === 1 && record[0] === "\x1a")) continue;
         if (titles-- > 0) warn(`Line ${line} is taken for a title, and is not loaded.`);
@@ -75,7 +75,7 @@ function jsonRows(text: Readable): TextRows {
       line++;
       if (written.trim() === "") continue;
       const cells: (string | null)[] = [];
-      for (const [key, value] of Object.entries(readObject(written, line))) {
+      for (const [key, value] of Object.entries<unknown>(readObject(written, line))) {
         const position = positions.get(key) ?? headers.push(key) - 1;
         positions.set(key, position);
         if (typeof value === "string") quoted.add(position);
@@ -88,9 +88,9 @@ function jsonRows(text: Readable): TextRows {
   return { headers, quoted, commaIsFree: false, rows: rows() };
 }
 
-function readObject(text: string, line: number): object {
+function readObject(text: string, line: number): Record<string, unknown> {
   try {
-    if (text.trimStart().startsWith("{")) return parseJson(text) as object;
+    if (text.trimStart().startsWith("{")) return parseJson(text) as Record<string, unknown>;
   } catch {
     // The parser's message quotes the text.
   }

@@ -22,7 +22,7 @@ export interface Regex {
   /** After a match, Java may match nothing at the same place, and RE2 may not. */
   readonly repeatsEmpty: boolean;
   /** Wraps the text to search, so that it fails where the two would disagree. */
-  guard(text: string): string;
+  readonly guard: (text: string) => string;
 }
 
 const LINE_ENDS = String.raw`\n\r\x{85}\x{2028}\x{2029}`;
