@@ -9,9 +9,9 @@ export interface Progress {
 }
 
 /** On a terminal, one line that shows what is running. Elsewhere, a line for each table that ends. */
-export function startProgress(level: LogLevel, onTerminal: boolean = process.stderr.isTTY): Progress {
+export function startProgress(level: LogLevel): Progress {
   const informs = level === "DEBUG" || level === "INFO";
-  const spinner = onTerminal && informs ? createSpinner("Preparing", { stream: process.stderr }).start() : undefined;
+  const spinner = canAnimate() && informs ? createSpinner("Preparing", { stream: process.stderr }).start() : undefined;
   const running = new Set<string>();
   let ended = 0;
   return {
@@ -34,6 +34,12 @@ export function startProgress(level: LogLevel, onTerminal: boolean = process.std
       if (spinner) process.stderr.write("\x1b[?25h");
     },
   };
+}
+
+// The spinner animates only under these conditions, and never returns on a terminal that reports no width.
+function canAnimate(): boolean {
+  const { stdout, stderr, env } = process;
+  return stdout.isTTY && stderr.isTTY && stderr.columns > 0 && env.TERM !== "dumb" && !("CI" in env);
 }
 
 export async function printSummary({ run_id: runId, tables }: RunReport): Promise<void> {
