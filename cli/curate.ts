@@ -2,6 +2,7 @@
 import { CommanderError } from "commander";
 import { CurationError, ProjectError, UsageError } from "../engine/project/errors";
 import { buildProgram } from "./program";
+import { skipWasmOptimisation } from "./start-up";
 
 function exitCodeOf(error: unknown): number {
   // Commander has printed its own message.
@@ -16,6 +17,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
+skipWasmOptimisation();
 buildProgram()
   .parseAsync()
   .catch((error: unknown) => (process.exitCode = exitCodeOf(error)));

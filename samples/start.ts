@@ -2,8 +2,9 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join, parse, resolve } from "node:path";
 import { note, print, printTable, warn } from "../cli/output";
 import { printFailures, printSummary } from "../cli/run-display";
+import { skipWasmOptimisation } from "../cli/start-up";
 import { loadProject } from "../engine/project/load-project";
-import { CurationError } from "../engine/project/errors";
+import { CurationError, UsageError } from "../engine/project/errors";
 import type { Project } from "../engine/project/model";
 import { timestampValue } from "../engine/project/sql/quote";
 import { loadFiles } from "../engine/run/load-files";
@@ -54,6 +55,7 @@ async function loadDay(warehouse: Warehouse, folder: string, arrival: string): P
 }
 
 async function start(directory: string): Promise<void> {
+  if (process.argv.length > 2) throw new UsageError("npm start takes no arguments. For options, use npx curate run.");
   const project = await loadProject(directory);
   await withWarehouse(project.stack, { onWait: note }, async (warehouse) => {
     const reports = await playSamples(project, warehouse, join(directory, "samples"));
@@ -77,6 +79,7 @@ async function start(directory: string): Promise<void> {
 }
 
 if (require.main === module) {
+  skipWasmOptimisation();
   start(resolve(".")).catch((error: unknown) => {
     console.error(error instanceof CurationError ? `error: ${error.message}` : error);
     process.exitCode = 1;

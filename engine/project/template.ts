@@ -18,7 +18,7 @@ export interface TemplateContext {
   readonly needsChangeHash: boolean;
 }
 
-const VOLATILE = "CURRENT_DATE CURRENT_TIMESTAMP CURDATE GETDATE LOCALTIMESTAMP NOW RAND RANDN RANDOM UUID".split(" ");
+const VOLATILE_CALLS = "CURDATE GETDATE LOCALTIMESTAMP NOW RAND RANDN RANDOM UUID".split(" ");
 
 // What stands in each slot while the template is checked.
 const STAND_INS: Record<Slot["slot"], string> = {
@@ -71,7 +71,7 @@ export async function readTemplate(
       parts: alias === undefined ? parts : insert(parts, selectListEnd(standIn), { slot: "lineage", alias }),
       hashes: uses("source") ? "source" : "output",
       srcIsBatch: alias?.toLowerCase() === "src",
-      volatile: uses("processing_date") || written.some((token) => is(token, ...VOLATILE)) || readsClock(written),
+      volatile: uses("processing_date") || isVolatile(written),
       views: [...new Set(views)],
       tables,
     };
@@ -83,7 +83,7 @@ function onlyStatement(text: string): string {
   const [first, second] = splitStatements(text);
   if (second) throw new SqlSyntaxError("A template is one query. Remove the other statements.", second.line);
   const tokens = tokenize(text).filter((token) => !is(token, ";"));
-  if (!first || !is(tokens[0], "SELECT", "WITH", "(") || tokens.some((token) => is(token, "INTO", "OVERWRITE"))) {
+  if (!first || !is(tokens[0], "SELECT", "WITH", "(") || tokens.some((token) => is(token, "INSERT"))) {
     throw new SqlSyntaxError("A template is one query. Start it with SELECT or WITH.", first?.line ?? 1);
   }
   return text.slice(0, tokens.at(-1)?.end);
@@ -149,8 +149,13 @@ function warnOfHabits(tokens: readonly Token[], { keyColumns }: TemplateContext,
   }
 }
 
-function readsClock(tokens: readonly Token[]): boolean {
-  return tokens.some((token, index) => is(token, "UNIX_TIMESTAMP") && is(tokens[index + 2], ")"));
+function isVolatile(tokens: readonly Token[]): boolean {
+  return tokens.some(
+    (token, index) =>
+      is(token, "CURRENT_DATE", "CURRENT_TIMESTAMP") ||
+      (is(token, ...VOLATILE_CALLS) && is(tokens[index + 1], "(")) ||
+      (is(token, "UNIX_TIMESTAMP") && is(tokens[index + 2], ")")),
+  );
 }
 
 /** Those of `tables` whose schema and name stand in the text, and not in a placeholder. */

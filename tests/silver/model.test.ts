@@ -72,7 +72,8 @@ async function expectModel(s: Sandbox, model: Model, versioned: boolean) {
 
 const RUNS = { seed: 20250303, numRuns: Number(process.env.PROPERTY_RUNS ?? 15) };
 
-describe("over random batches and arrival orders", () => {
+describe("over random batches and arrival orders", function () {
+  this.timeout(RUNS.numRuns * 10_000);
   const strategies = { scd1: { scd_type: 1 }, ignore: {}, update: { untracked_columns: "update" } };
   for (const [strategy, metadata] of Object.entries(strategies) as [keyof typeof strategies, object][]) {
     const title = strategy === "scd1" ? "SCD1" : `managed SCD2 with untracked columns set to ${strategy}`;

@@ -56,6 +56,17 @@ describe("templates", () => {
     await s.expect("SELECT v FROM silver.starred WHERE id = 'k1'", [["A"]]);
   });
 
+  scenario("may name their CTEs as the engine names its steps", async (s) => {
+    s.table(
+      {},
+      `WITH incremental AS (SELECT * FROM source_deduped), transformed AS (SELECT * FROM incremental),
+      source_deduped AS (SELECT id, source_system, lower(v) AS v FROM transformed), final AS (SELECT * FROM source_deduped)
+      SELECT * FROM final`,
+    );
+    await s.play("A@1 B@2 ; C@1");
+    assert.equal(await s.history(), "k1 b[100,)");
+  });
+
   scenario("fail where a row cannot be traced to its event", async (s) => {
     s.table({}, "SELECT * FROM (SELECT upper(id) AS id, source_system, v FROM source_deduped) changed");
     await s.arrive("A@1");

@@ -199,5 +199,32 @@ describe("the real Pulumi CLI", function () {
       project.pulumi("destroy", "--yes", "--skip-preview");
       assert.deepEqual(project.tables(), adopted);
     });
+
+    it("provisions through each component alone, as adjusted by its transform", () => {
+      project.write(
+        "index.ts",
+        `import { ControlTables, ReferenceFixture, SilverTable } from "pulumi-databricks-curation";
+        new ControlTables("ops", { controlTable: "solo.control", auditTable: "solo.audit" });
+        new ReferenceFixture("plans", { script: "CREATE OR REPLACE TABLE solo.plans AS SELECT 'gold' AS plan" });
+        const members = new SilverTable("members", {
+          table: "solo.members", scdType: 2, key: ["id"], columns: [{ name: "id", type: "long" }],
+          transform: { table: (args) => { args.properties = { tier: "1" }; } },
+        });
+        export const adopted = members.table.adopted;`,
+      );
+      assert.match(project.up(), /adopted\s*: false/);
+      assert.deepEqual(
+        project.sql("SHOW TABLES IN solo").map(([, name]) => name),
+        ["audit", "control", "curation_quarantine", "members", "plans"],
+      );
+      assert.deepEqual(
+        project
+          .sql("DESCRIBE solo.members")
+          .slice(1, 4)
+          .map(([name, type]) => `${name} ${type}`),
+        ["id bigint", "deleted_ind boolean", "effective_start_date timestamp"],
+      );
+      assert.ok(project.sql("SHOW TBLPROPERTIES solo.members").some((row) => row.join() === "tier,1"));
+    });
   });
 });

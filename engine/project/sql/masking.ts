@@ -1,5 +1,6 @@
 import { Cursor } from "./cursor";
 import { readType, type DataType } from "./data-type";
+import { sparkQuoting } from "./quote";
 import { is, stringOf, tokenize, type Token } from "./tokens";
 
 /**
@@ -38,6 +39,17 @@ const SYNTAX = new Set(
   `ALL AND ANY AS BETWEEN BY CASE CAST DISTINCT DIV ELSE EXCEPT EXISTS FILTER FROM GROUP HAVING ILIKE IN INTERSECT JOIN
   LATERAL LIKE LIMIT MINUS NAME NOT OFFSET ON OR OVER PARTITION PIVOT QUALIFY REGEXP RLIKE SELECT SETS SOME TABLE
   TABLESAMPLE THEN TRY_CAST UNION UNPIVOT USING VALUES WHEN WHERE`.split(/\s+/),
+);
+
+// Keywords to the parser, and ordinary names in a Spark query.
+const NAMES = new Set(
+  `ADD AFTER ALWAYS APPLY ASOF BEFORE BEGIN BERNOULLI BINARY BLOCK CACHE CASCADE COMMENT COMMIT CONNECT COPY CYCLE DATABASE
+  DECLARE DOMAIN EACH ENUM EXCLUDE FINAL FORMAT FUNCTION GENERATED GET GLOB GROUPS IDENTITY INCREMENT INDEX INPUT INSTEAD
+  KEEP KEY KILL LANGUAGE LOAD LOCAL MATCH MATERIALIZED MAXVALUE MINVALUE NEW NEXT NO OLD OPERATOR OTHERS OUTPUT OWNED
+  PREPARE PRESERVE PRIMARY PRIOR PROCEDURE PUT REFRESH RENAME RESTART RESTRICT RETURNING RETURNS SAMPLE SCHEMA SEQUENCE
+  SETTINGS SHOW SIBLINGS START STATEMENT SYSTEM TEMP TEMPORARY TIES TOP TRANSACTION TRIGGER TYPE UNIQUE USE`.split(
+    /\s+/,
+  ),
 );
 
 // Calls whose arguments may be parted by words, as in substring(s FROM 2 FOR 3).
@@ -82,7 +94,9 @@ export function mask(sql: string): Masked {
     if (is(token, ...(SEPARATORS[opener] ?? []))) return ",";
     if (is(token, "TRIM") && is(after, "(")) return readTrim(cursor, openers);
     const isCall = token.kind === "word" && is(after, "(") && !SYNTAX.has(token.text.toUpperCase());
-    return isCall ? CALL_PREFIX + token.text : token.text;
+    if (isCall) return CALL_PREFIX + token.text;
+    if (is(token, "!") && !is(after, "=", "<", ">")) return " NOT ";
+    return token.kind === "word" && NAMES.has(token.text.toUpperCase()) ? sparkQuoting.name(token.text) : token.text;
   };
 
   for (let token = cursor.next; token; token = cursor.next) {

@@ -31,6 +31,7 @@ const LETTERS = new Map<string, Letters>([
   ["a", { format: "%p", read: ["half", "am|pm"] }],
   ["SSS", { format: "%g", read: ["fraction", "\\d{1,3}"] }],
   ["SSSSSS", { format: "%f", read: ["fraction", "\\d{1,6}"] }],
+  ["XXX", { format: "Z", read: ["offset", "Z|[+-](?:0\\d|1[0-7]):[0-5]\\d"] }],
   ["DDD", { format: "%j" }],
   ...["E", "EE", "EEE"].map((letters): [string, Letters] => [letters, { format: "%a" }]),
   ["EEEE", { format: "%A" }],
@@ -80,9 +81,12 @@ export function parseTimestampOrNull(text: string, pattern: string): string {
     : number("hour", 0);
   const [minute, second] = [number("minute", 0), number("second", 0)];
   const micros = has("fraction") ? "TRY_CAST(rpad(p.fraction, 6, '0') AS INTEGER)" : "0";
+  const offset = has("offset")
+    ? " - if(p.offset[1] = '-', -60, 60) * coalesce(TRY_CAST(p.offset[2:3] AS INTEGER) * 60 + TRY_CAST(p.offset[5:6] AS INTEGER), 0)"
+    : "";
   const timestamp = `CASE WHEN p.${parts[0] ?? ""} <> '' AND ${hour} < 24 AND ${minute} < 60 AND ${second} < 60
     THEN TRY_CAST(lpad(CAST(${year} AS VARCHAR), 4, '0') || '-' || ${month} || '-' || ${number("day", 1)} AS DATE)
-      + to_microseconds(CAST((${hour}) * 3600 + ${minute} * 60 + ${second} AS BIGINT) * 1000000 + ${micros}) END`;
+      + to_microseconds(CAST((${hour}) * 3600 + ${minute} * 60 + ${second}${offset} AS BIGINT) * 1000000 + ${micros}) END`;
   const expression = duckdbQuoting.string(`(?i)^${pieces.join("")}$`);
   const groups = parts.map((part) => `'${part}'`).join(", ");
   return shared(

@@ -23,7 +23,7 @@ export function fromClause({ from, joins, lateral_views: views }: Select, scope:
   const [first, ...others] = (from?.expressions ?? []).map((node) => relation(node, scope));
   if (!first) return undefined;
   const listed = others.reduce(
-    (left, right) => ({ sql: `${left.sql}, ${right.sql}`, columns: [...left.columns, ...right.columns] }),
+    (left, right) => ({ sql: `${left.sql}\nCROSS JOIN ${right.sql}`, columns: [...left.columns, ...right.columns] }),
     first,
   );
   const joined = joins.reduce((left, node) => join(left, node, scope), listed);
@@ -90,6 +90,8 @@ function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
 const JOINS: Partial<Record<Select["joins"][number]["kind"], string>> = {
   Inner: "JOIN",
   Cross: "JOIN",
+  // In Spark a comma binds as tightly as JOIN, and in DuckDB less.
+  Implicit: "JOIN",
   Left: "LEFT JOIN",
   Right: "RIGHT JOIN",
   Full: "FULL JOIN",
@@ -103,7 +105,6 @@ function join(left: Relation, node: Select["joins"][number], scope: Scope): Rela
   const { kind, on, using } = only(node, "this", "kind", "on", "using", "use_inner_keyword", "use_outer_keyword");
   const right = relation(node.this, scope);
   const both = [...left.columns, ...right.columns];
-  if (kind === "Implicit") return { sql: `${left.sql}, ${right.sql}`, columns: both };
   const keyword = JOINS[kind] ?? unsupported(`a ${kind.toUpperCase()} JOIN`);
 
   const names = using.map(unmasked);

@@ -33,43 +33,35 @@ const PIECE =
 export function regex(value: Value | undefined): Regex {
   const java = constantText(value, "a regular expression");
   const pieces = java.match(PIECE) ?? [];
-  const seen = new Set<string>();
+  const outside: string[] = [];
   let inClass = false;
-  const translated = pieces.map((piece) => {
-    const spelling = inClass ? classPiece(piece) : plainPiece(piece);
-    if (!inClass) seen.add(piece);
+  const translated = pieces.map((piece, index) => {
+    const spelling = inClass ? classPiece(piece, pieces[index - 1] ?? "") : plainPiece(piece);
+    if (!inClass) outside.push(piece);
     inClass = inClass ? piece !== "]" : piece.startsWith("[");
     return spelling ?? unsupported(`"${piece}" in a regular expression`);
   });
 
   // Java's $ also matches before a last line break; its \b and (?i) treat other scripts differently.
   const hazards = [
-    ...(seen.has("$") ? [`[${LINE_ENDS}]$`] : []),
-    ...(seen.has("\\b") ? [String.raw`\p{M}`] : []),
-    ...(seen.has("(?i)") ? [String.raw`[\x{17F}\x{212A}]`] : []),
-    ...(seen.has("\\b") ? [String.raw`[^\x00-\x7F]`] : []),
+    ...(outside.includes("$") ? [`[${LINE_ENDS}]$`] : []),
+    ...(outside.includes("(?i)") ? [String.raw`[\x{17F}\x{212A}]`] : []),
+    ...(outside.includes("\\b") ? [String.raw`[^\x00-\x7F]`] : []),
   ];
-  if (seen.has("(?i)") && /[^\0-\x7f]|\\[pux]/.test(java))
+  if (outside.includes("(?i)") && /[^\0-\x7f]|\\[pux]/.test(java))
     unsupported("(?i) in a regular expression that is not ASCII");
   const refusal = raise(
     unsupportedMessage("$ on text that ends in a line break, or \\b or (?i) on text that is not ASCII"),
   );
   return {
     sql: duckdbQuoting.string(translated.join("")),
-    groups: translated.filter((piece, index) => piece === "(" && isOutsideClass(pieces, index)).length,
-    repeatsEmpty: mayMatchNothing(java) && !(java.startsWith("^") && !seen.has("|")),
+    groups: outside.filter((piece) => piece === "(").length,
+    repeatsEmpty: mayMatchNothing(java) && !(java.startsWith("^") && !outside.includes("|")),
     guard: (text) =>
       hazards.length === 0
         ? text
         : shared(text, (s) => `CASE WHEN regexp_matches(${s}, '${hazards.join("|")}') THEN ${refusal} ELSE ${s} END`),
   };
-}
-
-function isOutsideClass(pieces: readonly string[], index: number): boolean {
-  return !pieces
-    .slice(0, index)
-    .findLast((piece) => piece.startsWith("[") || piece === "]")
-    ?.startsWith("[");
 }
 
 function plainPiece(piece: string): string | undefined {
@@ -81,7 +73,9 @@ function plainPiece(piece: string): string | undefined {
   return escapeOrLiteral(piece);
 }
 
-function classPiece(piece: string): string | undefined {
+function classPiece(piece: string, before: string): string | undefined {
+  // After a class such as \s, Java takes a hyphen for itself.
+  if (piece === "-" && /^\\[sdDwWp]/.test(before)) return "\\-";
   if (piece === "\\s") return SPACES;
   return piece === "&&" || piece.startsWith("[") ? undefined : escapeOrLiteral(piece);
 }
@@ -93,9 +87,10 @@ function escapeOrLiteral(piece: string): string | undefined {
 
 function mayMatchNothing(java: string): boolean {
   try {
-    return new RegExp(java.replace(/\\[^]|\(\?i\)/g, (piece) => (/^(\\[bAz]|\(.*)$/.test(piece) ? "(?:)" : "x"))).test(
-      "",
+    const outline = java.replace(/\[(?:\\[^]|[^\]\\])*\]|\\[^]|\(\?i\)/g, (piece) =>
+      /^(\\[bAz]|\(.*)$/.test(piece) ? "(?:)" : "x",
     );
+    return new RegExp(outline).test("");
   } catch {
     return true;
   }

@@ -1,7 +1,7 @@
 import { BOOLEAN, parseType } from "../../../../project/sql/data-type";
 import { cast } from "../casts";
 import { coerce, unify } from "../coercion";
-import { NULL, type Value } from "../value";
+import { NULL, invalid, type Value } from "../value";
 import { scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 /** A CASE whose results take their common type. */
@@ -17,11 +17,19 @@ const overCommonType = (duckdbName: string, least: number, most: number): SparkF
     return { sql: `${duckdbName}(${sql.join(", ")})`, type };
   });
 
+// Unlike coalesce, these do not read text as another type.
+const extreme = (duckdbName: string): SparkFunction =>
+  scalar(2, Infinity, (call, ...args) => {
+    const value = overCommonType(duckdbName, 2, Infinity).build(call, ...args);
+    const mixes = value.type.kind !== "string" && args.some(({ type }) => type.kind === "string");
+    return mixes ? invalid(`${call.name} cannot compare text with another type. Cast the text.`) : value;
+  });
+
 export const CONDITIONALS: FunctionTable = {
   coalesce: overCommonType("coalesce", 1, Infinity),
   "nvl ifnull": overCommonType("coalesce", 2, 2),
-  greatest: overCommonType("greatest", 2, Infinity),
-  least: overCommonType("least", 2, Infinity),
+  greatest: extreme("greatest"),
+  least: extreme("least"),
   nvl2: scalar(3, 3, (_, tested, a, b) => choose([[`${tested.sql} IS NOT NULL`, a]], b)),
   "if iff": scalar(3, 3, ({ name }, test, a, b) => choose([[coerce(test, BOOLEAN, name).sql, a]], b)),
   nullif: scalar(2, 2, (_, a, b) => choose([[unify([a, b]).sql.join(" = "), NULL]], a)),

@@ -29,7 +29,8 @@ export const REGEXES: FunctionTable = {
   }),
 
   regexp_replace: searching(3, 3, (text, { sql, groups, repeatsEmpty }, replacement) => {
-    if (repeatsEmpty) unsupported("regexp_replace with a pattern that can match no characters");
+    if (repeatsEmpty && replacement?.constant !== "")
+      unsupported("regexp_replace with a pattern that can match no characters");
     const rewrite = constantText(replacement, "a replacement").replace(/\\[^]?|\$\d*/g, (piece) => {
       if (piece.length !== 2) unsupported(`"${piece}" in a replacement`);
       if (piece.startsWith("$")) return `\\${checkGroup(Number(piece.slice(1)), groups)}`;
