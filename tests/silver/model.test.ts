@@ -53,7 +53,21 @@ const event = fc.record({
   deleted: fc.constantFrom(false, false, true, null),
   at: fc.option(fc.integer({ min: 1, max: 6 }), { freq: 8 }),
 });
-const batches = fc.array(fc.array(event, { maxLength: 8 }), { minLength: 1, maxLength: 5, size: "max" });
+// Events that mostly repeat a value, so that whether a late one wins depends on those that changed nothing.
+const repeat = fc.record({
+  id: fc.constantFrom("k1", "k2", "k3", "k4", "k5", "k6"),
+  system: fc.constant("app"),
+  v: fc.constantFrom("A", "A", "B"),
+  note: fc.constant(null),
+  deleted: fc.constant(false),
+  at: fc.integer({ min: 1, max: 30 }),
+});
+const batch = fc.array(fc.oneof<fc.Arbitrary<Omit<Row, "arrived">>[]>(event, repeat, repeat), {
+  maxLength: 24,
+  size: "max",
+});
+const batches = fc.array(batch, { minLength: 3, maxLength: 5, size: "max" });
+const lookback = fc.constantFrom("0 SECONDS", "0 SECONDS", "2 HOURS", "2 DAYS");
 
 const COLUMNS = "id, source_system, v, note, deleted_ind, event_ts, ingestion_ts";
 const asRow = ([id, system, v, note, deleted, at, arrived]: readonly unknown[]) =>
@@ -70,7 +84,7 @@ async function expectModel(s: Sandbox, model: Model, versioned: boolean) {
   assert.deepEqual(actual.sort(), expected.sort());
 }
 
-const RUNS = { seed: 20250303, numRuns: Number(process.env.PROPERTY_RUNS ?? 15) };
+const RUNS = { seed: 20250303, numRuns: Number(process.env.PROPERTY_RUNS ?? 10) };
 
 describe("over random batches and arrival orders", function () {
   this.timeout(RUNS.numRuns * 10_000);
@@ -79,9 +93,9 @@ describe("over random batches and arrival orders", function () {
     const title = strategy === "scd1" ? "SCD1" : `managed SCD2 with untracked columns set to ${strategy}`;
     it(`${title} has the rows and counts of the model, and reading everything again changes nothing`, () =>
       fc.assert(
-        fc.asyncProperty(batches, (cuts) =>
+        fc.asyncProperty(batches, lookback, (cuts, lookback_interval) =>
           inSandbox(async (s) => {
-            s.table({ ...metadata });
+            s.table({ ...metadata, lookback_interval });
             const model = new Model(strategy);
             for (const batch of cuts) {
               if (batch.length > 0) await s.arrive(...batch);
@@ -109,7 +123,7 @@ describe("over random batches and arrival orders", function () {
       const results: unknown[] = [];
       for (const plan of [cuts, [all]]) {
         await inSandbox(async (s) => {
-          const order = { dedup_order_columns: ["event_ts DESC"] };
+          const order = { dedup_order_columns: ["event_ts DESC"], lookback_interval: "0 SECONDS" };
           s.table({ ...order, track_columns: ["v", "note"] });
           s.table({ ...order, table_name: "latest", scd_type: 1 });
           for (const batch of plan.filter((events) => events.length > 0)) await s.arrive(...batch).then(() => s.run());
