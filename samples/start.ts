@@ -25,25 +25,28 @@ const HISTORY = `
 export async function playSamples(project: Project, warehouse: Warehouse, samples: string): Promise<RunReport[]> {
   await runScript(warehouse, readFileSync(join(samples, "bronze.sql"), "utf8"));
   const days = readdirSync(samples).filter((name) => /^\d{4}-\d\d-\d\d$/.test(name));
+  // A table that the user adds has no part in the sample days, and must not get their dates.
+  const sampled = days.flatMap((day) => readdirSync(join(samples, day)).map((file) => parse(file).name));
+  const tables = project.order.map(({ table }) => table).filter((name) => sampled.includes(name));
   const reports: RunReport[] = [];
   for (const day of days.sort()) {
     const runId = `sample-${day}`;
-    if (await isPlayed(project, warehouse, runId)) continue;
+    if ((await successes(project, warehouse, runId)) >= tables.length) continue;
     await loadDay(warehouse, join(samples, day), `${day} 23:00:00`);
-    const report = await runProject(project, warehouse, { runId, now: `${day} 23:30:00` });
+    const report = await runProject(project, warehouse, { tables, runId, now: `${day} 23:30:00` });
     reports.push(report);
     if (report.status !== "SUCCESS") break;
   }
   return reports.length > 0 ? reports : [await runProject(project, warehouse)];
 }
 
-async function isPlayed({ settings, order }: Project, warehouse: Warehouse, runId: string): Promise<boolean> {
+async function successes({ settings }: Project, warehouse: Warehouse, runId: string): Promise<number> {
   const { dialect } = warehouse;
-  if (!(await warehouse.describe(settings.auditTable))) return false;
+  if (!(await warehouse.describe(settings.auditTable))) return 0;
   const { rows } = await warehouse.execute(
     `SELECT count(DISTINCT table_name) FROM ${dialect.table(settings.auditTable)} WHERE status = 'SUCCESS' AND run_id = ${dialect.string(runId)}`,
   );
-  return Number(rows[0]?.[0]) >= order.length;
+  return Number(rows[0]?.[0]);
 }
 
 async function loadDay(warehouse: Warehouse, folder: string, arrival: string): Promise<void> {

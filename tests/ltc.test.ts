@@ -99,4 +99,14 @@ describe("the LTC project", () => {
     );
     assert.deepEqual(await everything(), before);
   });
+
+  it("does not play the sample days again for a table that was added since", async () => {
+    s.table();
+    const added = await loadProject(s.dir);
+    project = { ...project, tables: [...project.tables, ...added.tables], order: [...project.order, ...added.order] };
+    assert.deepEqual(
+      (await play()).map(({ run_id, tables }) => [run_id.startsWith("sample"), tables.length]),
+      [[false, 10]],
+    );
+  });
 });
