@@ -28,7 +28,7 @@ export function counted(count: number, noun: string): string {
 }
 
 /** Data must not be able to steer the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 

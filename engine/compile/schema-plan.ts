@@ -15,8 +15,8 @@ export interface SchemaPlan {
   readonly refusals: readonly string[];
 }
 
-export const KEY_PROPERTY = "curation.key";
-export const HISTORY_PROPERTY = "curation.history";
+const KEY_PROPERTY = "curation.key";
+const HISTORY_PROPERTY = "curation.history";
 /** What the last applied spec stated, so that taking it out of the metadata takes it off the table, and nothing else. */
 const STATED_PROPERTY = "curation.stated";
 

@@ -11,7 +11,7 @@ const algorithm = word("SHA2-256", "MD5");
 const alias = text.regex(/^[a-z_]\w*$/i, "An alias is letters, digits and underscores.");
 const wholeNumber = z.number().int();
 
-/** A key that is designed and has no implementation yet. Running without it would write a wrong history. */
+/** A reserved key that has no implementation yet. Running without it would write a wrong history. */
 function planned(feature: string): z.ZodOptional<z.ZodNever> {
   return z.never(`${feature} not supported yet. Remove this key.`).optional();
 }

@@ -78,7 +78,7 @@ export async function readTable(
     },
   };
   checkStorage(table, reading);
-  // The designs list the engine's columns among the declared ones. The engine provisions those itself.
+  // Metadata may list the engine's columns too. The engine provisions those itself.
   return { ...table, columns: table.columns.filter((column) => !isEngineColumn(table, column.name)) };
 }
 

@@ -69,6 +69,17 @@ describe("history", () => {
     assert.equal(await s.history("label"), "k1 A[100,102) k1 D[102,) k2 B[100,101) k2 C[101,)");
   });
 
+  scenario("adding a tracked column makes no version until a new event brings it a value", async (s) => {
+    s.table({}, selecting("src.v"));
+    await s.arrive({ v: "A", note: "there all along" }, { id: "k2", v: "B" });
+    await s.run();
+    s.table({ track_columns: ["v", "note"] }, selecting("src.v, src.note"));
+    assert.deepEqual(await s.run(), [0, 0]);
+    await s.arrive({ v: "A", note: "there all along", at: 2 }, { id: "k2", v: "B", at: 2 });
+    await s.run();
+    assert.equal(await s.history("note"), "k1 null[100,102) k1 there all along[102,) k2 null[100,)");
+  });
+
   scenario("with no tracked columns listed, a later event with the same values is no change", async (s) => {
     s.table({ track_columns: undefined });
     assert.deepEqual(await s.play("A@1 ; A@2"), [0, 0]);

@@ -47,14 +47,14 @@ export function countsSql({ changes }: Merge): string {
 /** The actions in order of precedence, after those for a new entity and for an event that is too old. */
 export function actionSql(
   input: MergeInput,
-  changes: readonly (readonly [condition: string, action: string])[],
+  changes: readonly (readonly [condition: string, action: string | null])[],
 ): string {
   const remembers = ownColumns(input).map((name) => `b.${name} IS DISTINCT FROM t.${name}`);
   return [
     "CASE",
     `  WHEN t.${PK_HASH} IS NULL THEN 'insert'`,
     `  WHEN ${isOlder(input)} THEN NULL`,
-    ...changes.map(([condition, action]) => `  WHEN ${condition} THEN '${action}'`),
+    ...changes.map(([condition, action]) => `  WHEN ${condition} THEN ${action === null ? "NULL" : `'${action}'`}`),
     `  WHEN ${anyOf(remembers)} THEN 'remember'`,
     `END AS ${ACTION}`,
   ].join("\n  ");
@@ -90,12 +90,12 @@ export function anyOf(conditions: readonly string[]): string {
 }
 
 /** Quoted. */
-export function valueColumns({ dialect, output }: MergeInput): string[] {
+function valueColumns({ dialect, output }: MergeInput): string[] {
   return [...output.columns.map(({ name }) => dialect.name(name)), DELETED];
 }
 
 /** Quoted. Rewriting these is no change to the row. */
-export function ownColumns({ dialect, table, output }: MergeInput): string[] {
+function ownColumns({ dialect, table, output }: MergeInput): string[] {
   return [...(table.changeHash ? [DIFF_HASH, DIFF_RECIPE] : []), ...output.seen.map(({ name }) => dialect.name(name))];
 }
 

@@ -31,9 +31,11 @@ export function scd2ManagedMerge(input: MergeInput, strategy: Strategy & { kind:
   const now = timestampValue(dialect, input.now);
 
   const inPlace = strategy.untrackedColumns === "update";
+  const tracked = compareTracked(input);
   const action = actionSql(input, [
-    [`${DELETION_DIFFERS} OR ${trackedValueDiffers(input)}`, "version"],
+    [`${DELETION_DIFFERS} OR ${tracked.changed}`, "version"],
     ...(inPlace ? [[anyValueDiffers(input), "update"] as const] : []),
+    [tracked.unsettled, null],
   ]);
   // A clock that stands still or steps back must not give a version no length, or make two overlap.
   const startsAt = `greatest(${now}, ${dialect.plusMicrosecond(`t.${start}`)}, closed.last_end) AS ${STARTS_AT}`;
@@ -67,8 +69,24 @@ export function scd2ManagedMerge(input: MergeInput, strategy: Strategy & { kind:
   return { changes, statement };
 }
 
-/** Hashes from different recipes cannot be compared, so then the stored values are. */
-function trackedValueDiffers({ dialect, output }: MergeInput): string {
-  const byValue = anyOf(output.comparable.map((column) => textDiffers(dialect, column)));
-  return `CASE WHEN t.${DIFF_RECIPE} = b.${DIFF_RECIPE} THEN t.${DIFF_HASH} <> b.${DIFF_HASH}\n      ELSE ${byValue} END`;
+/**
+ * Hashes from different recipes cannot be compared, so then the stored values are. A column that was added after the
+ * row was written is NULL there, and reading the same event again does not make that a change. Such a row is
+ * `unsettled`: it keeps its old recipe, so that the entity's next event is compared by value too.
+ */
+function compareTracked({ dialect, output }: MergeInput): { changed: string; unsettled: string } {
+  const sameRecipe = `t.${DIFF_RECIPE} IS NOT DISTINCT FROM b.${DIFF_RECIPE}`;
+  const anyDiffers = anyOf(output.comparable.map((column) => textDiffers(dialect, column)));
+  const storedDiffers = anyOf(
+    output.comparable.map((column) => `t.${dialect.name(column.name)} IS NOT NULL AND ${textDiffers(dialect, column)}`),
+  );
+  const sameEvent = output.seen.map(
+    ({ name }) => `t.${dialect.name(name)} IS NOT DISTINCT FROM b.${dialect.name(name)}`,
+  );
+  const changed = [
+    `CASE WHEN ${sameRecipe} THEN t.${DIFF_HASH} <> b.${DIFF_HASH}`,
+    `WHEN ${sameEvent.join(" AND ")} THEN ${storedDiffers}`,
+    `ELSE ${anyDiffers} END`,
+  ].join("\n      ");
+  return { changed, unsettled: `CASE WHEN ${sameRecipe} THEN false ELSE ${anyDiffers} END` };
 }

@@ -2,7 +2,7 @@ import { findNamed, hasName } from "../../project/names";
 import type { Column } from "../../project/sql/data-type";
 
 /** `Chain ID ` is `chain_id`, and so is `chainId`. Leading underscores stay, as in `_kafka_offset`. */
-export function snakeCase(header: string): string {
+function snakeCase(header: string): string {
   const [, underscores = "", rest = ""] = /^(_*)([^]*)$/.exec(header.normalize("NFC").trim()) ?? [];
   const words = rest.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2").match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
   return words.length === 0 ? "" : underscores + words.join("_").toLowerCase();

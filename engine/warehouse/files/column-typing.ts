@@ -18,7 +18,7 @@ import {
 import type { ColumnProfile, NumberReading } from "./column-profile";
 
 /** The two ways to write a number, as `--format` takes them. Any other format is a date pattern. */
-export const POINT_FORMAT = "1,234.5";
+const POINT_FORMAT = "1,234.5";
 export const COMMA_FORMAT = "1.234,5";
 
 export interface TextColumn {
