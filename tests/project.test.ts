@@ -77,6 +77,18 @@ describe("a project", () => {
     assert.match((await errors()).join("\n"), /items\.sql: The file mixes UTF-8.*\n.*codes\.sql: line 2: .*"INSRT"/);
   });
 
+  it("reports each bad statement of a fixture", async () => {
+    folder.table();
+    folder.write(
+      "fixtures/codes.sql",
+      "CRATE TABLE silver.codes (a INT);\nINSERT INTO silver.codes\nVALUES (1 +);\nDELETE FROM 5",
+    );
+    assert.deepEqual(
+      (await errors()).map((problem) => problem.split(": ")[1]),
+      ["line 1", "line 3", "line 4"],
+    );
+  });
+
   it("takes its catalog from the stack before the settings", async () => {
     folder.table();
     folder.write("metadata/settings.json", { catalog: "fallback" });

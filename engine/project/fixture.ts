@@ -34,35 +34,43 @@ export async function readFixture(
   findings: Findings,
 ): Promise<Fixture | undefined> {
   const parse = await loadParser();
-  const { catalog } = variables.values;
-  return findings.attempt("", () => {
-    const script = resolveFixed(text, variables);
-    for (const { sql, line } of splitStatements(script)) {
-      try {
-        const cursor = new Cursor(sql);
-        if (!is(cursor.next, ...STATEMENTS)) cursor.fail("a statement such as CREATE TABLE or INSERT");
-        if (cursor.sees("INSERT")) parse(sql);
-      } catch (error) {
-        throw fromLine(error, line);
-      }
-    }
-    const tables = tablesWrittenBy(script, catalog);
-    const fillings = writesOf(script, catalog).filter(({ effect }) => effect !== "declares");
-    for (const name of tables.map(showTable)) {
-      if (fillings.find(({ table }) => showTable(table) === name)?.effect === "appends") {
-        findings.warn(
-          "",
-          `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
-        );
-      }
-    }
-    return { file: findings.file, script, tables };
+  const script = findings.attempt("", () => resolveFixed(text, variables));
+  if (script === undefined) return undefined;
+
+  const errors = findings.errorCount;
+  const writes = splitStatements(script).flatMap(({ sql, line }) => {
+    const read = (): Write[] => {
+      const cursor = new Cursor(sql);
+      if (!is(cursor.next, ...STATEMENTS)) cursor.fail("a statement such as CREATE TABLE or INSERT");
+      if (cursor.sees("INSERT")) parse(sql);
+      return writeOf(cursor, variables.values.catalog);
+    };
+    return findings.attempt("", () => atLine(line, read)) ?? [];
   });
+  const tables = findings.errorCount > errors ? undefined : findings.attempt("", () => tablesKept(writes));
+  if (!tables) return undefined;
+
+  const fillings = writes.filter(({ effect }) => effect !== "declares");
+  for (const name of tables.map(showTable)) {
+    if (fillings.find(({ table }) => showTable(table) === name)?.effect === "appends") {
+      findings.warn(
+        "",
+        `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
+      );
+    }
+  }
+  return { file: findings.file, script, tables };
 }
 
 export function tablesWrittenBy(script: string, catalog: string): Fixture["tables"] {
+  return tablesKept(
+    splitStatements(script).flatMap(({ sql, line }) => atLine(line, () => writeOf(new Cursor(sql), catalog))),
+  );
+}
+
+function tablesKept(writes: readonly Write[]): Fixture["tables"] {
   const kept = new Map<string, TableName>();
-  for (const { table, effect } of writesOf(script, catalog)) {
+  for (const { table, effect } of writes) {
     if (effect === "drops") kept.delete(showTable(table));
     else kept.set(showTable(table), table);
   }
@@ -71,12 +79,18 @@ export function tablesWrittenBy(script: string, catalog: string): Fixture["table
   throw new CurationError("The script writes no table. Add CREATE OR REPLACE TABLE, and an INSERT of its rows.");
 }
 
-function writesOf(script: string, catalog: string): Write[] {
-  return splitStatements(script).flatMap(({ sql, line }) => {
-    const cursor = new Cursor("\n".repeat(line - 1) + sql);
-    const [, effect] = WRITES.find(([words]) => cursor.accept(...words.split(" "))) ?? [];
-    if (!effect) return [];
-    cursor.accept("TABLE");
-    return { table: tableNameOf(cursor.dottedName(), { catalog }), effect };
-  });
+/** Empty for a statement that writes no table. */
+function writeOf(cursor: Cursor, catalog: string): Write[] {
+  const [, effect] = WRITES.find(([words]) => cursor.accept(...words.split(" "))) ?? [];
+  if (!effect) return [];
+  cursor.accept("TABLE");
+  return [{ table: tableNameOf(cursor.dottedName(), { catalog }), effect }];
+}
+
+function atLine<T>(line: number, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw fromLine(error, line);
+  }
 }
