@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import { messageOf } from "../engine/project/errors";
+import { reasonOf } from "../engine/project/errors";
 import type { Engine } from "../engine/project/stack";
 
 /** What every command takes. */
@@ -16,9 +16,7 @@ export function checked<T>(read: (text: string) => T): (text: string) => T {
     try {
       return read(text);
     } catch (error) {
-      throw new InvalidArgumentError(
-        error instanceof Error && "reason" in error ? String(error.reason) : messageOf(error),
-      );
+      throw new InvalidArgumentError(reasonOf(error));
     }
   };
 }

@@ -1,6 +1,7 @@
 import { relative, sep } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
-import type { Engine } from "../engine/project/stack";
+import { DEFAULT_CATALOG } from "../engine/project/settings";
+import { DEFAULT_ENGINE, databasePath, type Engine } from "../engine/project/stack";
 import type { Storage } from "./provider/state";
 
 /** Where tables live. */
@@ -38,6 +39,6 @@ export interface StorageArgs {
 }
 
 export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs): Storage {
-  const { engine = "duckdb", catalog = "main", path = `.curation/${pulumi.getStack()}.duckdb` } = warehouse;
+  const { engine = DEFAULT_ENGINE, catalog = DEFAULT_CATALOG, path = databasePath(pulumi.getStack()) } = warehouse;
   return { warehouse: { engine, catalog, path: relative(process.cwd(), path).split(sep).join("/") }, dropOnDestroy };
 }

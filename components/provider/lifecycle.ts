@@ -4,6 +4,7 @@ import type { dynamic } from "@pulumi/pulumi";
 import { CurationError } from "../../engine/project/errors";
 import type { TableName } from "../../engine/project/sql/table-name";
 import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import { takeTurns } from "../../engine/warehouse/turns";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 import type { Outputs, StoredInputs } from "./state";
 
@@ -106,7 +107,7 @@ function without(state: object, keys: readonly string[]): object {
   return Object.fromEntries(Object.entries(state).filter(([key]) => !keys.includes(key)));
 }
 
-let queue: Promise<unknown> = Promise.resolve();
+const inTurn = takeTurns();
 
 /** One provider process takes the calls of all resources at once. They use the warehouse in turn, and none keeps it open. */
 function connected<T>(
@@ -115,10 +116,9 @@ function connected<T>(
   use: (warehouse: Warehouse) => Promise<T>,
 ): Promise<T> {
   const options = { readOnly: access === "read", onWait: (message: string): void => console.error(message) };
-  const done = queue.then(() => withWarehouse(warehouse, options, use));
-  queue = done.catch((error: unknown) => {
+  return inTurn(() => withWarehouse(warehouse, options, use)).catch((error: unknown) => {
     // Pulumi prints the stack of whatever a provider throws.
     if (error instanceof CurationError) error.stack = error.message;
+    throw error;
   });
-  return done;
 }

@@ -60,6 +60,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The message without a line number, for text that is one value and not a script. */
+export function reasonOf(error: unknown): string {
+  return error instanceof SqlSyntaxError ? error.reason : messageOf(error);
+}
+
 /** Runs `action`, and puts `context` before the message of a failure that the user can act on. */
 export async function within<T>(context: string, action: () => Promise<T>): Promise<T> {
   try {

@@ -36,6 +36,7 @@ const settingsSchema = keys({
   allowed_variables: z.array(z.enum(VARIABLES)),
 }).partial();
 
+export const DEFAULT_CATALOG = "main";
 export const DEFAULT_CONTROL_TABLE = "silver.curation_control";
 export const DEFAULT_AUDIT_TABLE = "silver.curation_audit_log";
 
@@ -67,7 +68,7 @@ export function readSettings(
   findings: Findings,
 ): Settings {
   const { value } = checkShape(settingsSchema, input, findings);
-  const defaults = { catalog: catalog ?? value.catalog ?? "main", schema: value.schema_silver ?? "silver" };
+  const defaults = { catalog: catalog ?? value.catalog ?? DEFAULT_CATALOG, schema: value.schema_silver ?? "silver" };
   const tableAt = (key: "control_table" | "audit_table", name: string): TableName => {
     const stated = value[key]?.replace(/^\$\{catalog\}\./, "");
     return findings.attempt(key, () => parseTableName(stated ?? name, defaults)) ?? { schema: "", name };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CurationError } from "./errors";
+import { CurationError, reasonOf } from "./errors";
 import type { Findings } from "./findings";
 import { suggest } from "./names";
 
@@ -24,7 +24,7 @@ export function textAs<T>(read: (value: string) => T): z.ZodType<T, string> {
       return read(value);
     } catch (error) {
       if (!(error instanceof CurationError)) throw error;
-      context.addIssue({ code: "custom", message: "reason" in error ? String(error.reason) : error.message });
+      context.addIssue({ code: "custom", message: reasonOf(error) });
       return z.NEVER;
     }
   });

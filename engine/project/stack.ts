@@ -27,6 +27,13 @@ export interface StackOptions {
   readonly config?: Readonly<Record<string, unknown>>;
 }
 
+export const DEFAULT_ENGINE: Engine = "duckdb";
+
+/** From the project folder. Pulumi and `curate` must find the same file. */
+export function databasePath(stack: string): string {
+  return `.curation/${stack}.duckdb`;
+}
+
 const NAMESPACE = "curation:";
 
 const stackSchema = keys({
@@ -50,9 +57,9 @@ export async function readStack(
   const { value } = checkShape(stackSchema, Object.fromEntries(ours), findings);
   return {
     name,
-    engine: options.engine ?? value["curation:engine"] ?? "duckdb",
+    engine: options.engine ?? value["curation:engine"] ?? DEFAULT_ENGINE,
     catalog: value["curation:catalog"],
-    path: resolve(directory, ".curation", `${name}.duckdb`),
+    path: resolve(directory, databasePath(name)),
     dropOnDestroy: value["curation:dropOnDestroy"] ?? false,
   };
 }

@@ -3,6 +3,7 @@ import type { TableReport } from "../compile/ledger";
 import { messageOf } from "../project/errors";
 import type { Project, Table } from "../project/model";
 import { currentTimestamp, parseTimestamp, plusMillis, type Timestamp } from "../project/time";
+import { takeTurns, type InTurn } from "../warehouse/turns";
 import type { Warehouse } from "../warehouse/warehouse";
 import { applyWhatIsAllowed } from "./apply";
 import { curateTable, type Tally } from "./curate-table";
@@ -41,16 +42,13 @@ export interface RunReport {
 const CONCURRENCY = 4;
 
 // DuckDB would let two merges of one table both insert, so runs that share a warehouse take turns.
-const lastRuns = new WeakMap<Warehouse, Promise<unknown>>();
+const turns = new WeakMap<Warehouse, InTurn>();
 
 /** Curates a project's tables, provisioning them first on a local engine. A table that fails is reported, not thrown. */
 export function runProject(project: Project, warehouse: Warehouse, options: RunOptions = {}): Promise<RunReport> {
-  const report = (lastRuns.get(warehouse) ?? Promise.resolve()).then(() => runNow(project, warehouse, options));
-  lastRuns.set(
-    warehouse,
-    report.catch(() => undefined),
-  );
-  return report;
+  const inTurn = turns.get(warehouse) ?? takeTurns();
+  turns.set(warehouse, inTurn);
+  return inTurn(() => runNow(project, warehouse, options));
 }
 
 interface Run extends Clock {

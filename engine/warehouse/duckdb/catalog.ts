@@ -2,6 +2,7 @@ import { z } from "zod";
 import { duckdbQuoting } from "../../project/sql/quote";
 import { showTable, type TableName } from "../../project/sql/table-name";
 import type { StoredColumn, TableChange, TableShape } from "../../project/sql/table-shape";
+import { takeTurns } from "../turns";
 import { DATABASE, duckdbSchema, duckdbTable } from "./names";
 import type { Session } from "./session";
 import { duckdbType } from "./types";
@@ -27,7 +28,7 @@ interface Entry {
 /** The tables of the attached file. Nobody else can change them while it is open, so they are read once. */
 export class Catalog {
   #entries: Promise<Map<string, Entry>> | undefined;
-  #changing: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takeTurns();
 
   constructor(private readonly session: Session) {}
 
@@ -73,7 +74,7 @@ export class Catalog {
    * fails concurrent changes to its catalog instead of queueing them.
    */
   change(table: TableName | "any", statements: readonly string[]): Promise<void> {
-    const done = this.#changing.then(async () => {
+    return this.#inTurn(async () => {
       const entries = await this.#all();
       await this.session.execute(["BEGIN", ...statements, "COMMIT"].join(";\n"));
       if (table === "any") return void (this.#entries = undefined);
@@ -81,8 +82,6 @@ export class Catalog {
       if (entry) entries.set(showTable(table), entry);
       else entries.delete(showTable(table));
     });
-    this.#changing = done.catch(() => undefined);
-    return done;
   }
 
   #all(): Promise<Map<string, Entry>> {

@@ -1,3 +1,4 @@
+import { SCRATCH_PREFIX } from "../../../project/engine-columns";
 import { sameName, suggest } from "../../../project/names";
 import type { Column } from "../../../project/sql/data-type";
 import type { Stash } from "../../../project/sql/masking";
@@ -56,7 +57,7 @@ export function resolveColumn(parts: readonly string[], scope: Scope): Value {
         return parts.slice(skipped + 1).reduce(fieldOf, { sql: match.sql, type: match.type, label: parts.join(".") });
     }
   }
-  const visible = scope.layers.flat().filter(({ name }) => !name.startsWith("_curation_"));
+  const visible = scope.layers.flat().filter(({ name }) => !name.startsWith(SCRATCH_PREFIX));
   const known = visible.map(({ qualifier, name }) => (parts.length > 1 && qualifier ? `${qualifier}.${name}` : name));
   return invalid(`There is no column "${parts.join(".")}". ${suggest(parts.join("."), known)}`);
 }
