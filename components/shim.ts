@@ -19,6 +19,7 @@ export function shim(name: ProviderName): dynamic.ResourceProvider {
     return installed[name];
   };
   return {
+    configure: (request) => load().configure(request),
     check: (olds, news) => load().check(olds, news),
     diff: (id, olds, news) => load().diff(id, olds, news),
     create: (inputs) => load().create(inputs),

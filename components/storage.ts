@@ -1,7 +1,7 @@
 import { relative, sep } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import { DEFAULT_CATALOG } from "../engine/project/settings";
-import { DEFAULT_ENGINE, databasePath, type Engine } from "../engine/project/stack";
+import { DEFAULT_ENGINE, databasePath, type Engine, type Workspace } from "../engine/project/stack";
 import type { Storage } from "./provider/state";
 
 /** Where tables live. */
@@ -18,10 +18,16 @@ export interface WarehouseArgs {
    */
   catalog?: string;
   /**
-   * The DuckDB file. State records it relative to the Pulumi program.
-   * @default ".curation/<stack>.duckdb"
+   * The DuckDB file, or the folder of a local Spark's tables. State records it relative to the Pulumi program.
+   * @default ".curation/<stack>.<engine>"
    */
   path?: string;
+  /**
+   * The SQL warehouse of the `databricks` engine. Credentials are the Databricks provider's, and are not stated here.
+   * @default The stack's `databricks:host` and `databricks:profile`, then the `DATABRICKS_*` variables
+   * @example { warehouseId: "1234567890abcdef" }
+   */
+  workspace?: Workspace;
 }
 
 export interface StorageArgs {
@@ -39,6 +45,12 @@ export interface StorageArgs {
 }
 
 export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs): Storage {
-  const { engine = DEFAULT_ENGINE, catalog = DEFAULT_CATALOG, path = databasePath(pulumi.getStack()) } = warehouse;
-  return { warehouse: { engine, catalog, path: relative(process.cwd(), path).split(sep).join("/") }, dropOnDestroy };
+  const { engine = DEFAULT_ENGINE, catalog = DEFAULT_CATALOG } = warehouse;
+  const path = relative(process.cwd(), warehouse.path ?? databasePath(pulumi.getStack(), engine))
+    .split(sep)
+    .join("/");
+  if (engine !== "databricks") return { warehouse: { engine, catalog, path }, dropOnDestroy };
+  const config = new pulumi.Config("databricks");
+  const { host = config.get("host"), profile = config.get("profile"), warehouseId } = warehouse.workspace ?? {};
+  return { warehouse: { engine, catalog, path, workspace: { host, profile, warehouseId } }, dropOnDestroy };
 }

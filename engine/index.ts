@@ -1,7 +1,15 @@
 /** `pulumi-databricks-curation/engine`: load a project, open its warehouse, apply and run. It loads no Pulumi. */
 
 export type { TableReport } from "./compile/ledger";
-export { CurationError, ProjectError, SqlError, UsageError, type Problem } from "./project/errors";
+export {
+  CurationError,
+  InterruptedError,
+  ProjectError,
+  SqlError,
+  UnknownOutcomeError,
+  UsageError,
+  type Problem,
+} from "./project/errors";
 export { loadProject } from "./project/load-project";
 export type { Project } from "./project/model";
 export type { StackOptions } from "./project/stack";

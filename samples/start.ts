@@ -1,17 +1,18 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { join, parse, resolve } from "node:path";
-import { note, print, printTable, warn } from "../cli/output";
+import { withConnection } from "../cli/connect";
+import { print, printTable, warn } from "../cli/output";
 import { printFailures, printSummary } from "../cli/run-display";
 import { skipWasmOptimisation } from "../cli/start-up";
 import { loadProject } from "../engine/project/load-project";
 import { CurationError, UsageError } from "../engine/project/errors";
 import type { Project } from "../engine/project/model";
 import { timestampValue } from "../engine/project/sql/quote";
+import type { Engine } from "../engine/project/stack";
 import { loadFiles } from "../engine/run/load-files";
 import { hasRows } from "../engine/run/provision";
 import { runProject, type RunReport } from "../engine/run/run-project";
 import { runScript } from "../engine/run/script";
-import { withWarehouse } from "../engine/warehouse/open-warehouse";
 import type { Warehouse } from "../engine/warehouse/warehouse";
 
 /** `npm start`: plays the sample days into Bronze, curating after each, and shows the history that results. */
@@ -22,7 +23,13 @@ const HISTORY = `
   ORDER BY claimant_id, effective_start_date`;
 
 /** Plays each day that has not been played, or was cut short. With none left, runs once more. */
-export async function playSamples(project: Project, warehouse: Warehouse, samples: string): Promise<RunReport[]> {
+export async function playSamples(
+  project: Project,
+  connection: Warehouse,
+  samples: string,
+  signal: AbortSignal,
+): Promise<RunReport[]> {
+  const warehouse = connection.until(signal);
   await runScript(warehouse, readFileSync(join(samples, "bronze.sql"), "utf8"));
   const days = readdirSync(samples).filter((name) => /^\d{4}-\d\d-\d\d$/.test(name));
   // A table that the user adds has no part in the sample days, and must not get their dates.
@@ -33,11 +40,11 @@ export async function playSamples(project: Project, warehouse: Warehouse, sample
     const runId = `sample-${day}`;
     if ((await successes(project, warehouse, runId)) >= tables.length) continue;
     await loadDay(warehouse, join(samples, day), `${day} 23:00:00`);
-    const report = await runProject(project, warehouse, { tables, runId, now: `${day} 23:30:00` });
+    const report = await runProject(project, connection, { tables, runId, signal, now: `${day} 23:30:00` });
     reports.push(report);
     if (report.status !== "SUCCESS") break;
   }
-  return reports.length > 0 ? reports : [await runProject(project, warehouse)];
+  return reports.length > 0 ? reports : [await runProject(project, connection, { signal })];
 }
 
 async function successes({ settings }: Project, warehouse: Warehouse, runId: string): Promise<number> {
@@ -57,11 +64,18 @@ async function loadDay(warehouse: Warehouse, folder: string, arrival: string): P
   }
 }
 
+function chosenEngine(): Engine | undefined {
+  const given = process.argv.slice(2).join("=");
+  // Sample rows have no place in a workspace.
+  const engine = (["duckdb", "spark"] as const).find((name) => given === `--engine=${name}`);
+  if (engine !== undefined || given === "") return engine;
+  throw new UsageError("npm start takes only --engine duckdb or --engine spark. For more, use npx curate run.");
+}
+
 async function start(directory: string): Promise<void> {
-  if (process.argv.length > 2) throw new UsageError("npm start takes no arguments. For options, use npx curate run.");
-  const project = await loadProject(directory);
-  await withWarehouse(project.stack, { onWait: note }, async (warehouse) => {
-    const reports = await playSamples(project, warehouse, join(directory, "samples"));
+  const project = await loadProject(directory, { engine: chosenEngine() });
+  await withConnection(project.stack, async (warehouse, signal) => {
+    const reports = await playSamples(project, warehouse, join(directory, "samples"), signal);
     for (const { run_id: runId, tables } of reports.slice(0, -1)) {
       const total = (count: "records_read" | "records_inserted" | "records_updated"): number =>
         tables.reduce((sum, table) => sum + table[count], 0);

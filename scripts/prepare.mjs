@@ -1,7 +1,7 @@
 // Installs and compiles whatever is out of date. It runs before any package is there, so it uses only Node.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -45,10 +45,11 @@ const sources = SOURCES.flatMap((folder) =>
 );
 unlessCurrent(
   "dist/.built",
-  ["package-lock.json", "tsconfig.json", ...sources.filter((file) => file.endsWith(".ts")).sort()],
+  ["package-lock.json", "tsconfig.json", ...sources.filter((file) => /\.(ts|py)$/.test(file)).sort()],
   () => {
     rmSync("dist", { recursive: true, force: true });
     run("Compiling", "node node_modules/typescript/bin/tsc");
+    for (const file of sources.filter((name) => name.endsWith(".py"))) cpSync(file, join("dist", file));
     chmodSync("dist/cli/curate.js", 0o755);
   },
 );

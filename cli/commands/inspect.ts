@@ -2,9 +2,9 @@ import { loadProject } from "../../engine/project/load-project";
 import { currentTimestamp, type Timestamp } from "../../engine/project/time";
 import { inspectRows, inspectSql, type Step } from "../../engine/run/inspect";
 import { findTable } from "../../engine/run/selection";
-import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
-import { note, print, printJson, printRows } from "../output";
+import { print, printJson, printRows } from "../output";
 
 export interface InspectOptions extends CommonOptions {
   readonly step?: Step;
@@ -17,11 +17,15 @@ export async function inspect(name: string, options: InspectOptions): Promise<vo
   const project = await loadProject(options.project, options);
   const table = findTable(project, name);
   const inspection = { project, table, clock: { now: options.now ?? currentTimestamp(), since: options.since } };
-  await withWarehouse(project.stack, { onWait: note, readOnly: true }, async (warehouse) => {
-    if (options.step)
-      return printRows(await inspectRows(warehouse, inspection, options.step, options.limit), options.json);
-    const { batch, merge } = await inspectSql(warehouse, inspection);
-    if (options.json) return printJson({ table_name: table.name, batch, merge });
-    print(`-- The batch, which is staged and checked\n${batch};\n\n-- The one write to the target\n${merge};`);
-  });
+  await withCancellable(
+    project.stack,
+    async (warehouse) => {
+      if (options.step)
+        return printRows(await inspectRows(warehouse, inspection, options.step, options.limit), options.json);
+      const { batch, merge } = await inspectSql(warehouse, inspection);
+      if (options.json) return printJson({ table_name: table.name, batch, merge });
+      print(`-- The batch, which is staged and checked\n${batch};\n\n-- The one write to the target\n${merge};`);
+    },
+    { readOnly: true },
+  );
 }

@@ -3,9 +3,9 @@ import { loadStack } from "../../engine/project/load-project";
 import type { DataType } from "../../engine/project/sql/data-type";
 import { parseTableName, type TableName } from "../../engine/project/sql/table-name";
 import { loadFiles } from "../../engine/run/load-files";
-import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
-import { counted, note, print, printJson, warn } from "../output";
+import { counted, print, printJson, warn } from "../output";
 
 export interface LoadCommandOptions extends CommonOptions {
   readonly replace?: boolean;
@@ -18,7 +18,7 @@ export async function load(name: string, files: string[], options: LoadCommandOp
   const stack = await loadStack(options.project, options);
   const table = tableArgument(name, stack.catalog);
   const { replace, set, type: types, format: formats } = options;
-  const loaded = await withWarehouse(stack, { onWait: note }, (warehouse) =>
+  const loaded = await withCancellable(stack, (warehouse) =>
     loadFiles(warehouse, table, files, { replace, set, types, formats, onWarning: warn }),
   );
   if (options.json) return printJson(loaded);

@@ -1,8 +1,8 @@
 import { loadProject } from "../../engine/project/load-project";
 import { runProject } from "../../engine/run/run-project";
-import { withWarehouse } from "../../engine/warehouse/open-warehouse";
+import { withConnection } from "../connect";
 import type { CommonOptions } from "../options";
-import { note, printJson } from "../output";
+import { printJson } from "../output";
 import { printFailures, printSummary, startProgress } from "../run-display";
 
 export interface RunCommandOptions extends CommonOptions {
@@ -15,11 +15,17 @@ export interface RunCommandOptions extends CommonOptions {
 export async function run(tables: string[], options: RunCommandOptions): Promise<void> {
   const project = await loadProject(options.project, options);
   const { subDomain: subDomains, runId, now, since } = options;
-  const report = await withWarehouse(project.stack, { onWait: note }, (warehouse) => {
+  const report = await withConnection(project.stack, (warehouse, signal) => {
     const progress = startProgress(project.settings.logLevel);
-    return runProject(project, warehouse, { tables, subDomains, runId, now, since, onEvent: progress.onEvent }).finally(
-      () => progress.stop(),
-    );
+    return runProject(project, warehouse, {
+      tables,
+      subDomains,
+      runId,
+      now,
+      since,
+      signal,
+      onEvent: progress.onEvent,
+    }).finally(() => progress.stop());
   });
   if (options.json) printJson(report);
   else await printSummary(report);

@@ -2,10 +2,10 @@ import { UsageError, within } from "../../engine/project/errors";
 import { loadStack } from "../../engine/project/load-project";
 import { readText } from "../../engine/project/text-file";
 import { runScript } from "../../engine/run/script";
-import { withWarehouse } from "../../engine/warehouse/open-warehouse";
 import type { Result } from "../../engine/warehouse/warehouse";
+import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
-import { note, print, printRows, warn } from "../output";
+import { print, printRows, warn } from "../output";
 
 export interface SqlOptions extends CommonOptions {
   readonly file?: string;
@@ -17,7 +17,7 @@ export async function sql(query: string | undefined, options: SqlOptions): Promi
     throw new UsageError("Give either a query or --file, but not both.");
   const stack = await loadStack(options.project, options);
   const execute = (script: string): Promise<Result | undefined> =>
-    withWarehouse(stack, { onWait: note }, (warehouse) => runScript(warehouse, script));
+    withCancellable(stack, (warehouse) => runScript(warehouse, script));
   const result = await (file === undefined
     ? execute(query ?? "")
     : within(file, async () => execute(readText(file, warn))));

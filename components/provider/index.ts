@@ -3,7 +3,7 @@
 import { describeChanges } from "../../engine/compile/schema-plan";
 import { tablesWrittenBy } from "../../engine/project/fixture";
 import type { Fixture } from "../../engine/project/model";
-import { checksumOf, isLoaded, loadFixture } from "../../engine/run/fixtures";
+import { checksumOf, loadFixture } from "../../engine/run/fixtures";
 import { applyPlan, planTable } from "../../engine/run/provision";
 import { providerOf } from "./lifecycle";
 import type { FixtureInputs, TableInputs } from "./state";
@@ -14,7 +14,7 @@ export const table = providerOf<TableInputs>({
   review: (warehouse, inputs) => planTable(warehouse, specOf(inputs)),
   async bringIntoLine(warehouse, inputs) {
     const spec = specOf(inputs);
-    await applyPlan(warehouse, spec.name, await planTable(warehouse, spec));
+    await applyPlan(warehouse, spec, await planTable(warehouse, spec));
     return {};
   },
   async drift(warehouse, state) {
@@ -32,7 +32,7 @@ export const fixture = providerOf<FixtureInputs>({
   review: () => Promise.resolve({ refusals: [], warnings: [] }),
   async bringIntoLine(warehouse, inputs, drifted) {
     const wanted = fixtureOf(inputs);
-    if (drifted || !(await isLoaded(warehouse, wanted))) await loadFixture(warehouse, wanted);
+    await loadFixture(warehouse, wanted, drifted);
     return { checksum: await checksumOf(warehouse, wanted.tables) };
   },
   drift: async (warehouse, state) =>

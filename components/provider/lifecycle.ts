@@ -3,9 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { CurationError } from "../../engine/project/errors";
 import type { TableName } from "../../engine/project/sql/table-name";
-import { withWarehouse } from "../../engine/warehouse/open-warehouse";
-import { takeTurns } from "../../engine/warehouse/turns";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
+import { configure, connected } from "./connections";
 import type { Outputs, StoredInputs } from "./state";
 
 /** What differs between tables and fixtures. Adoption, ownership, drift and deletion are the same for both. */
@@ -25,7 +24,7 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
   type State = Inputs & Outputs;
 
   async function provision(inputs: Inputs, before: State | undefined): Promise<State> {
-    return connected(inputs, "write", async (warehouse) => {
+    return connected(inputs.warehouse, "write", async (warehouse) => {
       const owner = before?.owner ?? randomUUID();
       const tables = kind.tables(inputs);
       const shapes = await Promise.all(tables.map((table) => warehouse.describe(table)));
@@ -44,10 +43,14 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
   }
 
   return {
+    configure,
+
     // Refusals belong here: check runs at preview, and its failures print without a stack trace.
     async check(_olds: unknown, news: Inputs): Promise<dynamic.CheckResult> {
       try {
-        const { refusals, warnings } = await connected(news, "read", (warehouse) => kind.review(warehouse, news));
+        const { refusals, warnings } = await connected(news.warehouse, "read", (warehouse) =>
+          kind.review(warehouse, news),
+        );
         for (const warning of warnings) console.error(`warning: ${news.table}: ${warning}`);
         return { inputs: news, failures: refusals.map((reason) => ({ property: "", reason })) };
       } catch (error) {
@@ -61,7 +64,8 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
       const place = ({ warehouse, table }: Inputs): unknown => [
         table,
         warehouse.engine,
-        warehouse.engine === "duckdb" ? warehouse.path : warehouse.catalog,
+        warehouse.engine !== "databricks" && warehouse.path,
+        warehouse.engine !== "duckdb" && warehouse.catalog,
       ];
       const moves = !isDeepStrictEqual(place(olds), place(news));
       return Promise.resolve({
@@ -80,7 +84,7 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
 
     // Drift is added to the inputs too, because only those are shown.
     read: (id: string, state: State): Promise<dynamic.ReadResult> =>
-      connected(state, "read", async (warehouse) => {
+      connected(state.warehouse, "read", async (warehouse) => {
         if (!(await warehouse.describe(kind.tables(state)[0]))) return { id: "", props: {} };
         const drift = await kind.drift(warehouse, state);
         const props = { ...without(state, ["drift"]), ...(drift.length > 0 ? { drift } : {}) };
@@ -89,7 +93,7 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
 
     async delete(_id: string, state: State): Promise<void> {
       if (!state.dropOnDestroy) return;
-      await connected(state, "write", async (warehouse) => {
+      await connected(state.warehouse, "write", async (warehouse) => {
         for (const table of kind.tables(state)) {
           if ((await warehouse.describe(table))?.properties[OWNER_PROPERTY] === state.owner)
             await warehouse.dropTable(table);
@@ -105,20 +109,4 @@ function inputsIn(state: object): object {
 
 function without(state: object, keys: readonly string[]): object {
   return Object.fromEntries(Object.entries(state).filter(([key]) => !keys.includes(key)));
-}
-
-const inTurn = takeTurns();
-
-/** One provider process takes the calls of all resources at once. They use the warehouse in turn, and none keeps it open. */
-function connected<T>(
-  { warehouse }: StoredInputs,
-  access: "read" | "write",
-  use: (warehouse: Warehouse) => Promise<T>,
-): Promise<T> {
-  const options = { readOnly: access === "read", onWait: (message: string): void => console.error(message) };
-  return inTurn(() => withWarehouse(warehouse, options, use)).catch((error: unknown) => {
-    // Pulumi prints the stack of whatever a provider throws.
-    if (error instanceof CurationError) error.stack = error.message;
-    throw error;
-  });
 }

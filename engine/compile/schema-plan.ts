@@ -20,6 +20,9 @@ const HISTORY_PROPERTY = "curation.history";
 /** What the last applied spec stated, so that taking it out of the metadata takes it off the table, and nothing else. */
 const STATED_PROPERTY = "curation.stated";
 
+/** A MERGE then marks rows, and need not rewrite their files. An adopted table may have readers that cannot follow that. */
+const NEW_SILVER_TABLE = { "delta.enableDeletionVectors": "true" };
+
 export const REBUILD = "`curate rebuild` is not available yet: to start again, choose a new target or drop this one.";
 
 const statedSchema = z.object({
@@ -38,7 +41,10 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
     ...identityProperties(spec),
     [STATED_PROPERTY]: JSON.stringify(statedBy(spec)),
   };
-  if (!actual) return { create: { ...spec, properties }, changes: [], warnings: [], refusals: [] };
+  if (!actual) {
+    const create = { ...spec, properties: { ...(spec.identity ? NEW_SILVER_TABLE : {}), ...properties } };
+    return { create, changes: [], warnings: [], refusals: [] };
+  }
 
   const before = readStated(actual);
   const columns = spec.columns.map((column) => planColumn(column, actual, before));

@@ -8,9 +8,50 @@ export class UsageError extends CurationError {
   override readonly name = "UsageError";
 }
 
+/** The work was cancelled through its `AbortSignal`. */
+export class InterruptedError extends CurationError {
+  override readonly name = "InterruptedError";
+
+  constructor() {
+    super("Interrupted.");
+  }
+}
+
+/** How Spark or a SQL warehouse classed a failure. */
+export interface ServerDetail {
+  /** Such as `TABLE_OR_VIEW_NOT_FOUND`. */
+  readonly condition?: string;
+  readonly sqlState?: string;
+}
+
 /** A SQL statement was refused or failed. */
-export class SqlError extends CurationError {
+export class SqlError extends CurationError implements ServerDetail {
   override readonly name: string = "SqlError";
+  readonly condition?: string;
+  readonly sqlState?: string;
+
+  constructor(message: string, detail: ServerDetail = {}) {
+    super(message);
+    this.condition = detail.condition;
+    this.sqlState = detail.sqlState;
+  }
+}
+
+/** Another writer got there first. The statement changed nothing. */
+export class ConflictError extends SqlError {
+  override readonly name = "ConflictError";
+}
+
+/** A write may or may not have been made. It has not been repeated. */
+export class UnknownOutcomeError extends SqlError {
+  override readonly name = "UnknownOutcomeError";
+
+  constructor(cause: string) {
+    super(
+      `${cause} A write may or may not have been made, and was not repeated. ` +
+        "A run or an apply is safe to start again; before repeating a load or your own SQL, look at the table.",
+    );
+  }
 }
 
 /** SQL text that could not be read. `line` counts from 1 within that text. */

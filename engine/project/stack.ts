@@ -13,9 +13,21 @@ export interface Stack {
   readonly name: string;
   readonly engine: Engine;
   readonly catalog: string;
-  /** The DuckDB file. */
+  /** The DuckDB file, or the folder of a local Spark's tables. */
   readonly path: string;
+  /** Only for the `databricks` engine. */
+  readonly workspace?: Workspace;
   readonly dropOnDestroy: boolean;
+}
+
+/** Where a SQL warehouse is. It holds no secret, and what it leaves out comes from the environment or a profile. */
+export interface Workspace {
+  readonly host?: string;
+  /** A section of `~/.databrickscfg`. */
+  readonly profile?: string;
+  readonly warehouseId?: string;
+  /** `schema.volume` or `catalog.schema.volume`: a volume through which `load` sends its files. */
+  readonly stagingVolume?: string;
 }
 
 export interface StackOptions {
@@ -30,17 +42,24 @@ export interface StackOptions {
 export const DEFAULT_ENGINE: Engine = "duckdb";
 
 /** From the project folder. Pulumi and `curate` must find the same file. */
-export function databasePath(stack: string): string {
-  return `.curation/${stack}.duckdb`;
+export function databasePath(stack: string, engine: Engine): string {
+  return `.curation/${stack}.${engine}`;
 }
 
-const NAMESPACE = "curation:";
+// The last two are the Databricks provider's own keys.
+const OURS = /^(curation:.*|databricks:host|databricks:profile)$/;
 
 const stackSchema = keys({
   "curation:engine": word(...ENGINES),
   "curation:catalog": text,
   // Pulumi keeps every scalar as text.
   "curation:dropOnDestroy": z.union([z.boolean(), z.stringbool()], "Write true or false."),
+  "curation:warehouseId": z
+    .string("Put the id in quotes.")
+    .regex(/^\w+$/, "Write the id alone. It is the last part of the warehouse's HTTP path."),
+  "curation:stagingVolume": text.regex(/^[\w-]+(\.[\w-]+){1,2}$/, "Write SCHEMA.VOLUME or CATALOG.SCHEMA.VOLUME."),
+  "databricks:host": z.string("Write the workspace's address as plain text: curate cannot read a secret."),
+  "databricks:profile": text,
 }).partial();
 
 /** The catalog is left open when the stack names none, for the settings to fill. */
@@ -53,13 +72,21 @@ export async function readStack(
   if (!/^\w[\w.-]*$/.test(name)) throw new UsageError(`"${name}" is not a stack name. Use letters, digits, - and _.`);
   const findings = all.in(`Pulumi.${name}.yaml`);
   const config = options.config ?? (await readConfig(directory, name, findings));
-  const ours = Object.entries(config).filter(([key]) => key.startsWith(NAMESPACE));
+  const ours = Object.entries(config).filter(([key]) => OURS.test(key));
   const { value } = checkShape(stackSchema, Object.fromEntries(ours), findings);
+  const engine = options.engine ?? value["curation:engine"] ?? DEFAULT_ENGINE;
+  const workspace = {
+    host: value["databricks:host"],
+    profile: value["databricks:profile"],
+    warehouseId: value["curation:warehouseId"],
+    stagingVolume: value["curation:stagingVolume"],
+  };
   return {
     name,
-    engine: options.engine ?? value["curation:engine"] ?? DEFAULT_ENGINE,
+    engine,
+    ...(engine === "databricks" ? { workspace } : {}),
     catalog: value["curation:catalog"],
-    path: resolve(directory, databasePath(name)),
+    path: resolve(directory, databasePath(name, engine)),
     dropOnDestroy: value["curation:dropOnDestroy"] ?? false,
   };
 }

@@ -4,7 +4,7 @@ import { CurationError, within } from "../project/errors";
 import type { Project } from "../project/model";
 import { showTable } from "../project/sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
-import { isLoaded, loadFixture } from "./fixtures";
+import { loadFixture } from "./fixtures";
 import { applyPlan, planTable } from "./provision";
 
 /** What became of one table. These names are those of `curate apply --json`. */
@@ -59,7 +59,7 @@ async function carryOut(planned: readonly Planned[], { fixtures }: Project, ware
   const applied: Applied[] = [];
   for (const { spec, plan } of planned) {
     const table = showTable(spec.name);
-    await within(table, () => applyPlan(warehouse, spec.name, plan));
+    await within(table, () => applyPlan(warehouse, spec, plan));
     const changes = describeChanges(plan.changes);
     applied.push({
       table,
@@ -69,11 +69,10 @@ async function carryOut(planned: readonly Planned[], { fixtures }: Project, ware
     });
   }
   for (const fixture of fixtures) {
-    const current = await isLoaded(warehouse, fixture);
-    if (!current) await loadFixture(warehouse, fixture);
+    const loaded = await loadFixture(warehouse, fixture);
     applied.push({
       table: showTable(fixture.tables[0]),
-      action: current ? "unchanged" : "loaded",
+      action: loaded ? "loaded" : "unchanged",
       changes: [],
       warnings: [],
     });

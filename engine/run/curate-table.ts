@@ -2,15 +2,16 @@ import { readTotalsSql } from "../compile/batch";
 import { countsSql } from "../compile/merge/merge-input";
 import { describeChanges } from "../compile/schema-plan";
 import { silverSpec } from "../compile/table-spec";
-import { CurationError, within } from "../project/errors";
+import { CurationError, messageOf, within } from "../project/errors";
 import type { Table } from "../project/model";
 import { showTable } from "../project/sql/table-name";
+import type { TableShape } from "../project/sql/table-shape";
 import type { Timestamp } from "../project/time";
-import type { Warehouse } from "../warehouse/warehouse";
+import type { Staged, Warehouse } from "../warehouse/warehouse";
 import { checkBatch, checkReferenceSizes, damagedTarget, numbers, rowCount } from "./batch-checks";
-import type { Watermark } from "./ledger";
-import { prepareTable, type Clock, type Prepared } from "./prepare-table";
-import { planTable } from "./provision";
+import { retryingConflicts } from "./conflicts";
+import { prepareTable, type Prepared, type Preparing } from "./prepare-table";
+import { PROVISION_FIRST, planAgainst } from "./provision";
 import { alignKeys } from "./stored-keys";
 
 /** Filled in as a table's run goes, so that a failure still reports how far it got. */
@@ -20,19 +21,37 @@ export interface Tally {
   updated: number;
 }
 
-export interface TableRun extends Clock {
-  readonly warehouse: Warehouse;
-  readonly table: Table;
-  readonly watermark: Watermark;
+export interface TableRun extends Preparing {
   readonly tally: Tally;
+  readonly signal?: AbortSignal;
   warn(message: string): void;
 }
 
+/** Holds a query's rows until the attempt ends, and returns what to write after FROM. */
+type Stage = (query: string) => Promise<string>;
+
 /** Brings one table up to date, and returns its next watermark. Running it again, from any point, is harmless. */
-export async function curateTable(run: TableRun): Promise<Timestamp | null> {
+export function curateTable(run: TableRun): Promise<Timestamp | null> {
+  return retryingConflicts(async () => {
+    const held: Staged[] = [];
+    try {
+      return await attempt(run, async (query) => {
+        const staged = await run.warehouse.stage(query, run.table.target);
+        held.push(staged);
+        return staged.relation;
+      });
+    } finally {
+      for (const staged of held) {
+        await staged.drop().catch((error) => run.warn(`${staged.relation} was not dropped: ${messageOf(error)}`));
+      }
+    }
+  }, run.signal);
+}
+
+async function attempt(run: TableRun, stage: Stage): Promise<Timestamp | null> {
   const { warehouse, table, watermark, tally } = run;
-  await checkProvisioned(warehouse, table);
-  const prepared = await prepareTable(warehouse, table, watermark, run);
+  const target = await provisioned(warehouse, table);
+  const prepared = await prepareTable(run, target, async (query) => `SELECT * FROM ${await stage(query)}`);
 
   const totals = await warehouse.execute(
     prepared.through("incremental", readTotalsSql(warehouse.dialect, prepared.source)),
@@ -45,7 +64,7 @@ export async function curateTable(run: TableRun): Promise<Timestamp | null> {
         "or blank. Quarantine is not supported yet: correct or remove them in the source.",
     );
   }
-  if (read > 0) await writeBatch(run, prepared);
+  if (read > 0) await writeBatch(run, prepared, stage);
   else await evolveTarget(run, prepared);
 
   // One row dated far ahead must not hide all that arrive before that date.
@@ -54,33 +73,33 @@ export async function curateTable(run: TableRun): Promise<Timestamp | null> {
   return kept !== null && (reached === null || kept > reached) ? kept : reached;
 }
 
-async function checkProvisioned(warehouse: Warehouse, table: Table): Promise<void> {
-  const { create, changes, refusals } = await planTable(warehouse, silverSpec(table));
+async function provisioned(warehouse: Warehouse, table: Table): Promise<TableShape> {
+  const actual = await warehouse.describe(table.target);
+  const { changes, refusals } = await planAgainst(warehouse, silverSpec(table), actual);
   if (refusals.length > 0) throw new CurationError(`${table.file}: ${refusals.join(" ")}`);
   const pending = describeChanges(
     changes.filter(({ kind }) => ["add_column", "rename_column", "widen_column"].includes(kind)),
   );
-  if (create ?? pending.length > 0) {
-    const state = create ? "does not exist" : `is behind ${table.file} (${pending.join("; ")})`;
-    throw new CurationError(`${showTable(table.target)} ${state}. Run \`pulumi up\` or \`curate apply\` first.`);
-  }
+  if (actual && pending.length === 0) return actual;
+  const state = actual ? `is behind ${table.file} (${pending.join("; ")})` : "does not exist";
+  throw new CurationError(`${showTable(table.target)} ${state}. ${PROVISION_FIRST}`);
 }
 
-async function writeBatch(run: TableRun, prepared: Prepared): Promise<void> {
+async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage): Promise<void> {
   const { warehouse, table, tally } = run;
   await checkReferenceSizes(warehouse, table);
-  const batch = await within(table.template?.file ?? table.file, () => warehouse.stage(prepared.through("curated")));
-  try {
-    const merge = prepared.merge(batch.relation);
-    const entities = await checkBatch(warehouse, table, prepared.output, batch.relation);
-    await evolveTarget(run, prepared);
-    const [compared, inserted = 0, updated = 0, written] = await numbers(warehouse, countsSql(merge));
-    if (compared !== entities) throw await damagedTarget(warehouse, table);
-    if (written !== 0) await warehouse.execute(merge.statement);
-    Object.assign(tally, { inserted, updated });
-  } finally {
-    await batch.drop();
-  }
+  const batch = await within(table.template?.file ?? table.file, () => stage(prepared.through("curated")));
+  const merge = prepared.merge(batch);
+  const entities = await checkBatch(warehouse, table, prepared.output, batch);
+  await evolveTarget(run, prepared);
+  const [compared, inserted = 0, updated = 0, written] = await numbers(warehouse, countsSql(merge));
+  if (compared !== entities) throw await damagedTarget(warehouse, table);
+  if (written === 0) return;
+  // Delta says what it wrote. That is less than was counted if another run has done the work since.
+  const { columns, rows } = await warehouse.execute(merge.statement);
+  const reported = (name: string): number => Number(rows[0]?.[columns.indexOf(name)] ?? Infinity);
+  tally.inserted = Math.min(inserted, reported("num_inserted_rows"));
+  tally.updated = Math.min(updated, reported("num_updated_rows"));
 }
 
 async function evolveTarget(run: TableRun, prepared: Prepared): Promise<void> {

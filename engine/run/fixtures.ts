@@ -4,6 +4,7 @@ import { within } from "../project/errors";
 import type { Fixture } from "../project/model";
 import type { TableName } from "../project/sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
+import { retryingConflicts } from "./conflicts";
 import { runScript } from "./script";
 
 const SCRIPT_PROPERTY = "curation.fixture";
@@ -13,12 +14,21 @@ function digestOf({ script }: Fixture): string {
 }
 
 /** Whether this very script has run to its end on the tables that are there now. */
-export async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
+async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
   const shapes = await Promise.all(fixture.tables.map((table) => warehouse.describe(table)));
   return !shapes.includes(undefined) && shapes[0]?.properties[SCRIPT_PROPERTY] === digestOf(fixture);
 }
 
-export async function loadFixture(warehouse: Warehouse, fixture: Fixture): Promise<void> {
+/** Runs the script unless it has been run. Returns whether it did. */
+export function loadFixture(warehouse: Warehouse, fixture: Fixture, force: boolean = false): Promise<boolean> {
+  return retryingConflicts(async () => {
+    if (!force && (await isLoaded(warehouse, fixture))) return false;
+    await runFixture(warehouse, fixture);
+    return true;
+  });
+}
+
+async function runFixture(warehouse: Warehouse, fixture: Fixture): Promise<void> {
   const [first] = fixture.tables;
   await within(fixture.file, async () => {
     // If the script fails half way and is then put back as it was, it must still run again.

@@ -47,5 +47,6 @@ export async function inspectRows(
 }
 
 async function prepare(warehouse: Warehouse, { project, table, clock }: Inspection): Promise<Prepared> {
-  return prepareTable(warehouse, table, (await readWatermarks(warehouse, project.settings))(table), clock);
+  const watermark = (await readWatermarks(warehouse, project.settings))(table);
+  return prepareTable({ ...clock, warehouse, table, watermark }, await warehouse.describe(table.target));
 }

@@ -1,9 +1,12 @@
 import { attemptsSql, auditSql, controlSql, watermarksSql, type Entry } from "../compile/ledger";
+import { CurationError } from "../project/errors";
 import type { Table } from "../project/model";
 import type { Settings } from "../project/settings";
 import { showTable } from "../project/sql/table-name";
 import type { Timestamp } from "../project/time";
 import type { Warehouse } from "../warehouse/warehouse";
+import { retryingConflicts } from "./conflicts";
+import { PROVISION_FIRST } from "./provision";
 
 export interface Watermark {
   readonly value: Timestamp | null;
@@ -29,17 +32,22 @@ export interface Ledger {
 
 export async function openLedger(warehouse: Warehouse, settings: Settings, runId: string): Promise<Ledger> {
   const { dialect } = warehouse;
-  const { rows } = await warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
+  const { rows } = await warehouse
+    .execute(attemptsSql(dialect, settings.auditTable, runId))
+    .catch(async (error: unknown) => {
+      if (await warehouse.describe(settings.auditTable)) throw error;
+      throw new CurationError(`${showTable(settings.auditTable)} does not exist. ${PROVISION_FIRST}`);
+    });
   const attempts = new Map(rows.map(([name, count]) => [name, Number(count)]));
   const complete = (entry: Omit<Entry, "runId" | "attempt">): Entry => ({
     ...entry,
     runId,
     attempt: (attempts.get(entry.report.table_name) ?? 0) + 1,
   });
+  const write = async (sql: string): Promise<void> => void (await retryingConflicts(() => warehouse.execute(sql)));
   return {
-    moveControl: async (table, entry) =>
-      void (await warehouse.execute(controlSql(dialect, settings.controlTable, complete(entry), scopeOf(table)))),
-    audit: async (entry) => void (await warehouse.execute(auditSql(dialect, settings.auditTable, complete(entry)))),
+    moveControl: (table, entry) => write(controlSql(dialect, settings.controlTable, complete(entry), scopeOf(table))),
+    audit: (entry) => write(auditSql(dialect, settings.auditTable, complete(entry))),
   };
 }
 

@@ -22,7 +22,7 @@ export interface Clock {
   readonly since?: Timestamp;
 }
 
-/** A table's SQL for one run. Making it reads definitions only, and changes nothing. */
+/** A table's SQL for one run. Making it changes no table. */
 export interface Prepared {
   readonly source: SourcePlan;
   readonly output: OutputPlan;
@@ -36,11 +36,20 @@ export interface Prepared {
 
 export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated";
 
+export interface Preparing extends Clock {
+  readonly warehouse: Warehouse;
+  readonly table: Table;
+  readonly watermark: Watermark;
+}
+
+/**
+ * @param existing The target, if there is one.
+ * @param hold Makes a query give the same rows each time. It is called only for a source that cannot be pinned.
+ */
 export async function prepareTable(
-  warehouse: Warehouse,
-  table: Table,
-  watermark: Watermark,
-  clock: Clock,
+  { warehouse, table, watermark, ...clock }: Preparing,
+  existing: TableShape | undefined,
+  hold: (query: string) => Promise<string> = (query) => Promise.resolve(query),
 ): Promise<Prepared> {
   const { dialect } = warehouse;
   const sourceShape = await warehouse.describe(table.source);
@@ -50,11 +59,12 @@ export async function prepareTable(
     );
   }
   const source = planSource(table, sourceShape.columns);
-  const existing = await warehouse.describe(table.target);
   const targetHasRows = existing !== undefined && (await hasRows(warehouse, table.target));
   const from = targetHasRows ? lowerBound(table, watermark, clock.since) : undefined;
 
-  const incremental = incrementalSql(dialect, source, await warehouse.pin(table.source), from);
+  const pinned = await warehouse.pin(table.source);
+  const read = incrementalSql(dialect, source, pinned ?? dialect.table(table.source), from);
+  const incremental = pinned === undefined ? await hold(read) : read;
   const batch = deduplicated(dialect, table, source);
   const view = { sql: withSteps({ incremental }, batch.sql), columns: batch.columns };
   const transformed = await within(table.template?.file ?? table.file, () =>

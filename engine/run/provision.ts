@@ -2,20 +2,35 @@ import { identityChanges, planSchema, type SchemaPlan } from "../compile/schema-
 import type { TableSpec } from "../compile/table-spec";
 import { CurationError } from "../project/errors";
 import type { TableName } from "../project/sql/table-name";
+import type { TableShape } from "../project/sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
+import { retryingConflicts } from "./conflicts";
 
 /** One table's definition. Both the Pulumi provider and `curate apply` go through here. */
 
+export const PROVISION_FIRST = "Run `pulumi up` or `curate apply` first.";
+
 export async function planTable(warehouse: Warehouse, spec: TableSpec): Promise<SchemaPlan> {
-  const actual = await warehouse.describe(spec.name);
+  return planAgainst(warehouse, spec, await warehouse.describe(spec.name));
+}
+
+export async function planAgainst(
+  warehouse: Warehouse,
+  spec: TableSpec,
+  actual: TableShape | undefined,
+): Promise<SchemaPlan> {
   const mustKnow = actual !== undefined && identityChanges(spec, actual).length > 0;
   return planSchema(spec, actual, mustKnow && (await hasRows(warehouse, spec.name)));
 }
 
-export async function applyPlan(warehouse: Warehouse, table: TableName, plan: SchemaPlan): Promise<void> {
-  if (plan.refusals.length > 0) throw new CurationError(plan.refusals.join(" "));
-  if (plan.create) await warehouse.createTable(table, plan.create);
-  else if (plan.changes.length > 0) await warehouse.alterTable(table, plan.changes);
+/** If another process changes the table meanwhile, the plan is made again. */
+export function applyPlan(warehouse: Warehouse, spec: TableSpec, first: SchemaPlan): Promise<void> {
+  return retryingConflicts(async (attempt) => {
+    const plan = attempt === 1 ? first : await planTable(warehouse, spec);
+    if (plan.refusals.length > 0) throw new CurationError(plan.refusals.join(" "));
+    if (plan.create) await warehouse.createTable(spec.name, plan.create);
+    else if (plan.changes.length > 0) await warehouse.alterTable(spec.name, plan.changes);
+  });
 }
 
 export async function hasRows(warehouse: Warehouse, table: TableName, where: string = "true"): Promise<boolean> {

@@ -23,6 +23,8 @@ export interface RunOptions {
   readonly now?: string;
   /** Reads the source again from this ISO timestamp. */
   readonly since?: string;
+  /** Cancels the tables that are running, which are audited as failed. The rest are reported as skipped. */
+  readonly signal?: AbortSignal;
   readonly onEvent?: (event: RunEvent) => void;
 }
 
@@ -54,20 +56,25 @@ export function runProject(project: Project, warehouse: Warehouse, options: RunO
 interface Run extends Clock {
   readonly warehouse: Warehouse;
   readonly ledger: Ledger;
+  readonly signal?: AbortSignal;
   watermarkOf(table: Table): Watermark;
   /** The run's clock, moved on by the time that has passed. */
   time(): Timestamp;
   emit(event: RunEvent): void;
 }
 
-async function runNow(project: Project, warehouse: Warehouse, options: RunOptions): Promise<RunReport> {
+async function runNow(project: Project, connection: Warehouse, options: RunOptions): Promise<RunReport> {
+  const { signal } = options;
+  const warehouse = signal ? connection.until(signal) : connection;
   const selected = selectTables(project, options.tables, options.subDomains);
   const { runId = randomUUID(), onEvent: emit = (): void => undefined } = options;
   const now = options.now === undefined ? currentTimestamp() : parseTimestamp(options.now);
   const since = options.since === undefined ? undefined : parseTimestamp(options.since);
   const began = performance.now();
 
-  for (const { table, warnings } of warehouse.local ? await applyWhatIsAllowed(project, warehouse) : []) {
+  for (const { table, warnings } of provisions(project, warehouse)
+    ? await applyWhatIsAllowed(project, warehouse)
+    : []) {
     for (const message of warnings) emit({ kind: "warning", table, message });
   }
   const run: Run = {
@@ -75,7 +82,9 @@ async function runNow(project: Project, warehouse: Warehouse, options: RunOption
     now,
     since,
     emit,
-    ledger: await openLedger(warehouse, project.settings, runId),
+    signal,
+    // An interrupted table is audited too.
+    ledger: await openLedger(connection, project.settings, runId),
     watermarkOf: await readWatermarks(warehouse, project.settings),
     time: () => plusMillis(now, performance.now() - began),
   };
@@ -93,6 +102,11 @@ async function runNow(project: Project, warehouse: Warehouse, options: RunOption
   });
   const tables = await Promise.all(visits);
   return { run_id: runId, status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED", tables };
+}
+
+/** A workspace's tables are Pulumi's to make, and so are those of a Spark server under any stack but `local`. */
+function provisions({ stack }: Project, warehouse: Warehouse): boolean {
+  return warehouse.local || (stack.engine === "spark" && stack.name === "local");
 }
 
 /** The target is written first, then the watermark, then the audit row. A crash between them only means reading again. */
@@ -122,7 +136,13 @@ async function visitTable(run: Run, table: Table, skipReason: string | undefined
   });
   const warn = (message: string): void => run.emit({ kind: "warning", table: table.name, message });
 
-  let outcome = entry("SKIPPED", watermark.value, skipReason ?? null);
+  let outcome = entry(
+    "SKIPPED",
+    watermark.value,
+    run.signal?.aborted ? "The run was interrupted." : (skipReason ?? null),
+  );
+  // Two writes for each table that never began would keep an interrupted run going for minutes.
+  if (run.signal?.aborted) return outcome.report;
   try {
     if (skipReason === undefined) {
       run.emit({ kind: "started", table: table.name });

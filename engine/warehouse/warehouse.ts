@@ -29,12 +29,15 @@ export interface Staged {
 
 /**
  * One SQL engine. Each statement is atomic by itself, and nothing spans two. Statements may run concurrently.
- * Failures are `SqlError`s that hold no data value.
+ * Failures are `SqlError`s that hold no data value, and `ConflictError`s where another writer got there first.
  */
 export interface Warehouse {
   readonly dialect: Dialect;
   /** Whether the data is on this machine, where a run provisions its own tables. */
   readonly local: boolean;
+
+  /** The same connection, but the signal cancels its statements, and after that none starts. */
+  until(signal: AbortSignal): Warehouse;
 
   /** Runs a statement written with `dialect`. */
   execute(sql: string): Promise<Result>;
@@ -45,9 +48,13 @@ export interface Warehouse {
    * names, which the caller then defines as CTEs before it.
    */
   prepareSparkSql(sql: string, views: Readonly<Record<string, Query>>): Promise<Query>;
-  /** What to write after FROM so that every statement of a run sees the same rows of a table that others write. */
-  pin(table: TableName): Promise<string>;
-  stage(sql: string): Promise<Staged>;
+  /**
+   * What to write after FROM so that every statement of a run sees the same rows of a table that others write.
+   * Nothing if it has no versions to read.
+   */
+  pin(table: TableName): Promise<string | undefined>;
+  /** An engine that needs a table for the rows puts it in the schema of `beside`. */
+  stage(sql: string, beside: TableName): Promise<Staged>;
 
   /** Nothing if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;

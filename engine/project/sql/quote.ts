@@ -36,8 +36,12 @@ export function plainSparkName(name: string): string {
   return /^[a-z_]\w*$/i.test(name) ? name : sparkQuoting.name(name);
 }
 
-export function sparkTableName({ catalog, schema, name }: TableName): string {
-  return [...(catalog === undefined ? [] : [catalog]), schema, name].map((part) => sparkQuoting.name(part)).join(".");
+export function sparkSchemaName({ catalog, schema }: TableName): string {
+  return [...(catalog === undefined ? [] : [catalog]), schema].map((part) => sparkQuoting.name(part)).join(".");
+}
+
+export function sparkTableName(table: TableName): string {
+  return `${sparkSchemaName(table)}.${sparkQuoting.name(table.name)}`;
 }
 
 /** A TIMESTAMP, or a NULL of that type. All engines spell these alike. */

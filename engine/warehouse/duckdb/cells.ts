@@ -8,16 +8,14 @@ import {
   type DuckDBType,
   type DuckDBValue,
 } from "@duckdb/node-api";
+import { floatCell, integerCell } from "../number-cells";
 import type { Cell } from "../warehouse";
 
 /** Turns what the driver returns into an exact value. Nothing passes through `Date`, or through a float unless it is one. */
 export function toCell(value: DuckDBValue, type: DuckDBType): Cell {
   if (value === null || typeof value === "string" || typeof value === "boolean") return value;
-  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-  if (typeof value === "number") {
-    if (!Number.isFinite(value)) return String(value);
-    return type.typeId === DuckDBTypeId.FLOAT ? shortestFloat(value) : value;
-  }
+  if (typeof value === "bigint") return integerCell(value);
+  if (typeof value === "number") return floatCell(value, type.typeId === DuckDBTypeId.FLOAT);
   if (value instanceof DuckDBDecimalValue) return value.toString().replace(/^(-?)\./, "$10.");
   if (value instanceof DuckDBBlobValue) return Buffer.from(value.bytes).toString("base64");
   if (value instanceof DuckDBListValue && type.typeId === DuckDBTypeId.LIST) {
@@ -34,10 +32,4 @@ export function toCell(value: DuckDBValue, type: DuckDBType): Cell {
     );
   }
   return value.toString();
-}
-
-// A 32-bit 0.1 would otherwise print as 0.10000000149011612.
-function shortestFloat(value: number): number {
-  const candidates = Array.from({ length: 9 }, (_, digits) => Number(value.toPrecision(digits + 1)));
-  return candidates.find((candidate) => Math.fround(candidate) === value) ?? value;
 }

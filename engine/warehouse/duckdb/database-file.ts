@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CurationError, messageOf } from "../../project/errors";
 import { duckdbQuoting } from "../../project/sql/quote";
+import { realFolder } from "../local-folder";
 import type { OpenOptions } from "../open-warehouse";
 import { DATABASE } from "./names";
 import { Session } from "./session";
@@ -20,7 +21,7 @@ const held = ((globalThis as { [HELD]?: Set<string> })[HELD] ??= new Set());
 const LOCKED = /Could not set lock|being used by another process|already open in/i;
 
 /** Opens the file for this caller alone, waiting for as long as another holds it. A killed holder leaves no lock. */
-export async function openDatabaseFile(path: string, { onWait, readOnly }: OpenOptions): Promise<OpenFile> {
+export async function openDatabaseFile(path: string, { onWait, readOnly, signal }: OpenOptions): Promise<OpenFile> {
   const absent = readOnly === true && !existsSync(path);
   const file = absent ? ":memory:" : join(realFolder(dirname(path)), basename(path));
   const session = await Session.start(absent ? "" : `${file}.tmp`);
@@ -28,7 +29,7 @@ export async function openDatabaseFile(path: string, { onWait, readOnly }: OpenO
   try {
     for (let attempt = 0; !(await tryAttach(session, attach, absent ? undefined : file)); attempt++) {
       if (attempt === 0) onWait?.(`Waiting for another process to finish with ${path}.`);
-      await sleep(Math.min(20 * (attempt + 1), 250));
+      await sleep(Math.min(20 * (attempt + 1), 250), undefined, { signal });
     }
   } catch (error) {
     session.close();
@@ -52,14 +53,5 @@ async function tryAttach(session: Session, attach: string, file: string | undefi
     held.delete(file ?? "");
     if (LOCKED.test(messageOf(error))) return false;
     throw error;
-  }
-}
-
-function realFolder(folder: string): string {
-  try {
-    mkdirSync(folder, { recursive: true });
-    return realpathSync(folder);
-  } catch (error) {
-    throw new CurationError(`The folder ${folder} cannot be made (${messageOf(error)}). Check its permissions.`);
   }
 }

@@ -5,26 +5,27 @@ import { Catalog } from "./catalog";
 import { openDatabaseFile } from "./database-file";
 import { duckdbDialect } from "./dialect";
 import { duckdbTable } from "./names";
+import type { Session } from "./session";
 import type { Database } from "./spark-sql/database";
 import { MACROS } from "./spark-sql/macros";
 
 export async function openDuckDb(connection: Connection, options: OpenOptions): Promise<Warehouse> {
   const file = await openDatabaseFile(connection.path, options);
-  const { session } = file;
-  await session.execute(MACROS);
-  const catalog = new Catalog(session);
+  await file.session.execute(MACROS);
+  const catalog = new Catalog(file.session);
   let stagings = 0;
 
-  const database: Database = { catalogName: connection.catalog, catalog, session };
+  const database = (session: Session): Database => ({ catalogName: connection.catalog, catalog, session });
   const fromParquet = (path: string): string => `BY NAME SELECT * FROM read_parquet(${duckdbQuoting.string(path)})`;
 
-  return {
+  const over = (session: Session): Warehouse => ({
     dialect: duckdbDialect,
     local: true,
+    until: (signal) => over(session.until(signal)),
     execute: (sql) => session.execute(sql),
-    executeSparkSql: async (sql) => (await import("./spark-sql/statement.js")).executeStatement(sql, database),
+    executeSparkSql: async (sql) => (await import("./spark-sql/statement.js")).executeStatement(sql, database(session)),
     prepareSparkSql: async (sql, views) =>
-      (await import("./spark-sql/statement.js")).prepareQuery(sql, database, views),
+      (await import("./spark-sql/statement.js")).prepareQuery(sql, database(session), views),
 
     // Nobody else can write while we hold the file.
     pin: (table) => Promise.resolve(duckdbTable(table)),
@@ -32,7 +33,7 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
       // Outside the file, so a killed run leaves nothing behind.
       const relation = `memory.main.batch_${++stagings}`;
       await session.execute(`CREATE TABLE ${relation} AS ${sql}`);
-      return { relation, drop: async () => void (await session.execute(`DROP TABLE ${relation}`)) };
+      return { relation, drop: async () => void (await file.session.execute(`DROP TABLE ${relation}`)) };
     },
 
     describe: (table) => catalog.describe(table),
@@ -53,5 +54,6 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     },
 
     close: () => Promise.resolve(file.close()),
-  };
+  });
+  return over(file.session);
 }

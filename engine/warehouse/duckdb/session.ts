@@ -2,6 +2,7 @@ import { DuckDBInstance, type DuckDBResultReader } from "@duckdb/node-api";
 import { SqlError } from "../../project/errors";
 import type { Column } from "../../project/sql/data-type";
 import { duckdbQuoting } from "../../project/sql/quote";
+import { interruptibly } from "../interruption";
 import type { Result } from "../warehouse";
 import { toCell } from "./cells";
 import { withoutData } from "./errors";
@@ -9,7 +10,10 @@ import { sparkType } from "./types";
 
 /** An in-memory DuckDB that works in UTC and never downloads anything. Each call has a connection of its own. */
 export class Session {
-  private constructor(private readonly instance: DuckDBInstance) {}
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    private readonly signal?: AbortSignal,
+  ) {}
 
   /** What does not fit in memory goes to `spillFolder`. */
   static async start(spillFolder: string): Promise<Session> {
@@ -17,6 +21,11 @@ export class Session {
     const session = new Session(await DuckDBInstance.create(":memory:", options));
     await session.execute(`SET GLOBAL TimeZone = ${duckdbQuoting.string("UTC")}`);
     return session;
+  }
+
+  /** The same database, with statements that the signal cancels. */
+  until(signal: AbortSignal): Session {
+    return new Session(this.instance, signal);
   }
 
   /** Several statements may be given. The result is the last one's. */
@@ -45,11 +54,17 @@ export class Session {
 
   async #read(sql: string): Promise<DuckDBResultReader> {
     const connection = await this.instance.connect();
+    // An interrupt is lost if it comes before the statement has begun.
+    let repeating: NodeJS.Timeout | undefined;
+    const interrupt = (): void => void (repeating = setInterval(() => connection.interrupt(), 20));
+    this.signal?.addEventListener("abort", interrupt);
     try {
-      return await connection.runAndReadAll(sql);
-    } catch (error) {
-      throw withoutData(error);
+      return await interruptibly(this.signal, () =>
+        connection.runAndReadAll(sql).catch((error: unknown) => Promise.reject(withoutData(error))),
+      );
     } finally {
+      this.signal?.removeEventListener("abort", interrupt);
+      clearInterval(repeating);
       // This also rolls back a transaction that failed half way.
       connection.closeSync();
     }

@@ -1,0 +1,40 @@
+import type { Stack } from "../engine/project/stack";
+import { withWarehouse, type OpenOptions } from "../engine/warehouse/open-warehouse";
+import type { Warehouse } from "../engine/warehouse/warehouse";
+import { note } from "./output";
+
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+/** Opens a stack's warehouse for a command. Ctrl-C aborts the signal, and a second one ends the process at once. */
+export async function withConnection<T>(
+  stack: Stack,
+  use: (warehouse: Warehouse, signal: AbortSignal) => Promise<T>,
+  options: Pick<OpenOptions, "readOnly"> = {},
+): Promise<T> {
+  const controller = new AbortController();
+  let first: number | undefined;
+  const interrupt = (): void => {
+    // npm passes on the Ctrl-C that the terminal has sent us too.
+    if (first !== undefined && performance.now() - first > 500) process.exit(1);
+    if (first !== undefined) return;
+    first = performance.now();
+    note("Stopping. Press Ctrl-C again to quit at once.");
+    controller.abort();
+  };
+  for (const name of SIGNALS) process.on(name, interrupt);
+  try {
+    const { signal } = controller;
+    return await withWarehouse(stack, { ...options, onWait: note, signal }, (warehouse) => use(warehouse, signal));
+  } finally {
+    for (const name of SIGNALS) process.off(name, interrupt);
+  }
+}
+
+/** For a command that has nothing to write after it is interrupted. */
+export function withCancellable<T>(
+  stack: Stack,
+  use: (warehouse: Warehouse) => Promise<T>,
+  options?: Pick<OpenOptions, "readOnly">,
+): Promise<T> {
+  return withConnection(stack, (warehouse, signal) => use(warehouse.until(signal)), options);
+}

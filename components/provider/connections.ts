@@ -1,0 +1,69 @@
+import type { dynamic } from "@pulumi/pulumi";
+import { CurationError } from "../../engine/project/errors";
+import { openWarehouse, withWarehouse, type Connection, type OpenOptions } from "../../engine/warehouse/open-warehouse";
+import { takeTurns } from "../../engine/warehouse/turns";
+import type { Warehouse } from "../../engine/warehouse/warehouse";
+
+/** One provider process takes the calls of all resources at once. */
+
+/** Long enough to bridge the gaps between Pulumi's calls, and short enough not to keep `curate` waiting on a prompt. */
+const LINGER_MS = 15_000;
+
+interface Shared {
+  readonly opening: Promise<Warehouse>;
+  users: number;
+  closing?: NodeJS.Timeout;
+}
+
+const inTurn = takeTurns();
+const shared = new Map<string, Shared>();
+let credentials: OpenOptions["credentials"];
+
+/** The stack's secrets reach the provider only this way, and so are never part of a resource's state. */
+export function configure({ config }: dynamic.ConfigureRequest): Promise<void> {
+  const [token, clientId, clientSecret] = ["token", "clientId", "clientSecret"].map((key) =>
+    config.get(`databricks:${key}`),
+  );
+  credentials = { token, clientId, clientSecret };
+  return Promise.resolve();
+}
+
+export function connected<T>(
+  connection: Connection,
+  access: "read" | "write",
+  use: (warehouse: Warehouse) => Promise<T>,
+): Promise<T> {
+  const options = { readOnly: access === "read", credentials, onWait: (text: string): void => console.error(text) };
+  // A DuckDB file opens at once and has one user at a time. Spark and a SQL warehouse are slow to open, and take many.
+  const using =
+    connection.engine === "duckdb"
+      ? inTurn(() => withWarehouse(connection, options, use))
+      : withShared(connection, options, use);
+  return using.catch((error: unknown) => {
+    // Pulumi prints the stack of whatever a provider throws.
+    if (error instanceof CurationError) error.stack = error.message;
+    throw error;
+  });
+}
+
+async function withShared<T>(
+  connection: Connection,
+  options: OpenOptions,
+  use: (warehouse: Warehouse) => Promise<T>,
+): Promise<T> {
+  const { engine, catalog, path, workspace = {} } = connection;
+  const key = JSON.stringify([engine, catalog, path, Object.entries(workspace).sort()]);
+  const entry = shared.get(key) ?? { opening: openWarehouse(connection, options), users: 0 };
+  shared.set(key, entry);
+  clearTimeout(entry.closing);
+  entry.users++;
+  try {
+    return await use(await entry.opening);
+  } finally {
+    const close = (): void => {
+      shared.delete(key);
+      entry.opening.then((warehouse) => warehouse.close()).catch(() => undefined);
+    };
+    if (--entry.users === 0) entry.closing = setTimeout(close, LINGER_MS).unref();
+  }
+}

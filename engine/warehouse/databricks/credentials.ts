@@ -1,0 +1,120 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { parse } from "ini";
+import { CurationError, messageOf } from "../../project/errors";
+import { suggest } from "../../project/names";
+import type { Workspace } from "../../project/stack";
+import { readText } from "../../project/text-file";
+
+/** A token, or a service principal's OAuth id and secret. */
+export interface Credentials {
+  readonly token?: string;
+  readonly clientId?: string;
+  readonly clientSecret?: string;
+  /** A further authority to trust, as PEM. `NODE_EXTRA_CA_CERTS` does the same for a whole process. */
+  readonly caCertificate?: string;
+}
+
+export interface Access {
+  readonly host: URL;
+  readonly warehouseId: string;
+  readonly login: { readonly token: string } | { readonly clientId: string; readonly clientSecret: string };
+  readonly caCertificate?: string;
+}
+
+interface Source extends Credentials, Workspace {
+  /** For messages. */
+  readonly origin: string;
+}
+
+/** Takes each setting from the stack, else from the environment, else from a profile, as Databricks' own tools do. */
+export function findAccess(workspace: Workspace, given: Credentials, env: NodeJS.ProcessEnv = process.env): Access {
+  const sources: Source[] = [
+    { ...workspace, ...given, origin: "the stack" },
+    sourceOf((key) => env[`DATABRICKS_${key.toUpperCase()}`], "the DATABRICKS_* variables"),
+  ];
+  const first = (key: keyof Source): string | undefined => sources.map((source) => source[key]).find(Boolean);
+  const named = workspace.profile || env.DATABRICKS_CONFIG_PROFILE || undefined;
+  if (named !== undefined || !(first("token") ?? first("clientSecret"))) {
+    sources.push(...readProfile(env.DATABRICKS_CONFIG_FILE || join(homedir(), ".databrickscfg"), named));
+  }
+
+  const host = readHost(first("host") ?? lacks("a workspace. Set databricks:host in the stack, or DATABRICKS_HOST"));
+  const holder = sources.find(({ token, clientSecret }) => token || clientSecret);
+  // One workspace's secret must not be sent to another, nor a stack's tables be made where its profile does not point.
+  const stray = [holder, sources[2]].find((source) => source?.host && readHost(source.host).host !== host.host);
+  if (stray) {
+    throw new CurationError(
+      `The workspace is ${host.host}, and not the one of ${stray.origin}. Name a profile for it, or make the two agree.`,
+    );
+  }
+  return {
+    host,
+    warehouseId: first("warehouseId") ?? lacks("a SQL warehouse. Set curation:warehouseId in the stack"),
+    login: loginOf(holder, first("clientId")),
+    caCertificate: given.caCertificate,
+  };
+}
+
+function loginOf(holder: Source | undefined, anyClientId: string | undefined): Access["login"] {
+  const { token, clientSecret, clientId = anyClientId, origin } = holder ?? { origin: "" };
+  if (token && clientSecret) throw new CurationError(`There is a token and a client secret in ${origin}. Keep one.`);
+  // The HTTP client would refuse such a token, and quote it.
+  if (token && /[^!-~]/.test(token))
+    throw new CurationError(`The token in ${origin} has a stray character. Copy it again.`);
+  if (token) return { token };
+  if (clientSecret && clientId) return { clientId, clientSecret };
+  return lacks(
+    "credentials. Set DATABRICKS_TOKEN, or DATABRICKS_CLIENT_ID and DATABRICKS_CLIENT_SECRET, or name a profile " +
+      "that has them. A browser login is not supported",
+  );
+}
+
+function sourceOf(read: (key: string) => unknown, origin: string): Source {
+  const value = (key: string): string | undefined => {
+    const found = read(key);
+    return typeof found === "string" ? found.trim() || undefined : undefined;
+  };
+  return {
+    origin,
+    host: value("host"),
+    warehouseId: value("warehouse_id"),
+    token: value("token"),
+    clientId: value("client_id"),
+    clientSecret: value("client_secret"),
+  };
+}
+
+/** Empty if no profile is named and there is no default one. */
+function readProfile(path: string, named: string | undefined): Source[] {
+  let text: string;
+  try {
+    text = named === undefined && !existsSync(path) ? "" : readText(path, () => undefined);
+  } catch (error) {
+    throw new CurationError(`${path}: ${messageOf(error)}`);
+  }
+  // The parser would take a dot in a section's name for nesting.
+  const sections = parse(text.replace(/^\s*\[(.*?)\].*$/gm, (_, name: string) => `[${name.replaceAll(".", "\\.")}]`));
+  const name = named ?? "DEFAULT";
+  const section: unknown = sections[name];
+  if (typeof section === "object" && section !== null) {
+    const entries = new Map(Object.entries(section).map(([key, value]) => [key.toLowerCase(), value as unknown]));
+    return [sourceOf((key) => entries.get(key), `the profile ${name} of ${path}`)];
+  }
+  if (named === undefined) return [];
+  // A line outside any section may be a secret.
+  const known = Object.keys(sections).filter((key) => typeof sections[key] === "object");
+  throw new CurationError(`${path} has no profile "${name}". ${suggest(name, known)}`);
+}
+
+function readHost(text: string): URL {
+  const address = /^\w+:\/\//.test(text) ? text : `https://${text}`;
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (url?.protocol === "https:" && !url.username && !url.password) return new URL(url.origin);
+  throw new CurationError("The Databricks host is not a workspace's address. Write https:// and its host name.");
+}
+
+function lacks(what: string): never {
+  throw new CurationError(`The databricks engine needs ${what}.`);
+}

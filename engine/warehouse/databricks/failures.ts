@@ -1,0 +1,63 @@
+import { CurationError } from "../../project/errors";
+import { ServerError } from "../delta/transport";
+import { TokenRequestError } from "./tokens";
+
+/** What a failed call to the driver says of its request. `cause` is short, and holds no address, header or data. */
+export type Failure =
+  /** The server has spoken, or we have: there is nothing to repeat. */
+  | { readonly kind: "final"; readonly error: Error }
+  /** These were certainly not carried out. */
+  | { readonly kind: "unauthorised" | "no_session" | "misdirected" | "unsent"; readonly cause: string }
+  | { readonly kind: "busy"; readonly cause: string; readonly seconds?: number }
+  /** These may have been. A gateway also answers 503 for a request that it has passed on. */
+  | { readonly kind: "unavailable" | "lost"; readonly cause: string };
+
+/** The driver's errors are told by their fields: some are not `Error`s, and a bundler renames the classes. */
+interface Thrown {
+  readonly message?: string;
+  readonly code?: string | number;
+  readonly errorCode?: string;
+  readonly statusCode?: number;
+  readonly response?: {
+    readonly headers?: { get(name: string): string | null };
+    readonly displayMessage?: string | null;
+    readonly errorMessage?: string | null;
+    readonly sqlState?: string | null;
+  };
+}
+
+export function classify(error: unknown): Failure {
+  if (error instanceof CurationError || error instanceof ServerError) return { kind: "final", error };
+  if (error instanceof TokenRequestError) {
+    const failure = classify(error.cause);
+    return failure.kind === "lost" || failure.kind === "unavailable" ? { ...failure, kind: "unsent" } : failure;
+  }
+  const { message = "", code, errorCode, statusCode, response } = error as Thrown;
+  if (statusCode !== undefined) return byStatus(statusCode, response?.headers?.get("retry-after") ?? null);
+  if (errorCode === "ERROR" || errorCode === "CANCELED" || errorCode === "TIMEOUT") {
+    const text = response?.displayMessage ?? response?.errorMessage ?? message;
+    const sqlState = response?.sqlState || (errorCode === "ERROR" ? undefined : "57014");
+    return { kind: "final", error: new ServerError(text, sqlState) };
+  }
+  // A status in place of an answer.
+  if (typeof code === "number") {
+    if (/Invalid SessionHandle/i.test(message)) return { kind: "no_session", cause: "the session has ended" };
+    if (/Invalid OperationHandle/i.test(message)) return { kind: "lost", cause: "the statement is no longer known" };
+    return { kind: "final", error: new ServerError(message, undefined) };
+  }
+  if (code === "ENOTFOUND" || /CERT|SELF_SIGNED|SIGNATURE/.test(code ?? "")) {
+    return { kind: "misdirected", cause: code ?? "" };
+  }
+  if (code === "ECONNREFUSED" || code === "EAI_AGAIN") return { kind: "unsent", cause: code };
+  return { kind: "lost", cause: code ?? /^HTTP error \d+|^Request timed out/.exec(message)?.[0] ?? "no answer" };
+}
+
+function byStatus(status: number, retryAfter: string | null): Failure {
+  const cause = `HTTP ${status}`;
+  if (status === 401 || status === 403) return { kind: "unauthorised", cause };
+  if (status === 429 || (status === 503 && retryAfter !== null)) {
+    return { kind: "busy", cause, seconds: Number(retryAfter) || undefined };
+  }
+  if (status === 503) return { kind: "unavailable", cause };
+  return { kind: status >= 500 || status === 408 ? "lost" : "misdirected", cause };
+}

@@ -1,0 +1,81 @@
+import { ConflictError, SqlError, type ServerDetail } from "../../project/errors";
+import { is, stringOf, tokenize } from "../../project/sql/tokens";
+import type { ServerError } from "./transport";
+
+/** Spark quotes the offending value in many errors. Its own text gets through only where it is known to hold none. */
+
+// SQLSTATE classes of errors about statements, names, rights and resources, and not about rows.
+const ABOUT_STATEMENTS = /^(08|0A|25|28|2B|2D|3D|3F|42|53|55|56|57|F0|KD00[1-9A-Z])/;
+// Conditions in those classes that quote a row all the same.
+const QUOTING = /^(INCONSISTENT_BEHAVIOR_CROSS_VERSION|INVALID_FORMAT\.MISMATCH_INPUT|INVALID_PARTITION_VALUE)/;
+// Conditions in other classes that quote none.
+const SILENT =
+  /^(DIVIDE_BY_ZERO|REMAINDER_BY_ZERO|NULL_MAP_KEY|SCALAR_SUBQUERY_TOO_MANY_ROWS|INSERT_COLUMN_ARITY_MISMATCH|DELTA_(NOT_NULL_CONSTRAINT_VIOLATED|MULTIPLE_SOURCE_ROW|FAILED_TO_MERGE_FIELDS|UNKNOWN_CONFIGURATION))/;
+
+const CONFLICT = /^DELTA_(CONCURRENT_|METADATA_CHANGED|PROTOCOL_CHANGED)/;
+
+const CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/^CAST_/, "A value cannot be cast. Correct the data, or use a wider type or try_cast."],
+  [/OVERFLOW|OUT_OF_RANGE/, "A value or a calculation went beyond the range of its type. Use a wider type."],
+  [/PARSE_(TIMESTAMP|DATETIME)/, "A value does not fit its date pattern. Correct one, or use try_to_timestamp."],
+  [/^INVALID_ARRAY_INDEX/, "An index is outside its array. Use get or try_element_at."],
+  [/^DELTA_VIOLATE_CONSTRAINT/, "A row breaks a constraint of the table. Correct the data."],
+];
+
+export function withoutData({ message, sqlState: stated }: ServerError, statement: string): SqlError {
+  // A failure in a task or a thread comes wrapped in the words of those that waited for it.
+  const [, condition, text = message] =
+    /(?:^|(?:Exception|Error)\)?:? )\[([A-Z][A-Z\d_.]+)\] ([^]*)/.exec(message) ?? [];
+  const sqlState = stated ?? /SQLSTATE: ([\dA-Z]{5})\b/.exec(message)?.[1];
+  const detail: ServerDetail = { condition, sqlState };
+  const tell = (words: string): string =>
+    [condition && `[${condition}]`, words, sqlState && `SQLSTATE: ${sqlState}`].filter(Boolean).join(" ");
+
+  if (CONFLICT.test(condition ?? "") || /^[\w.(]*(Concurrent\w+|(Metadata|Protocol)Changed)Exception/.test(message)) {
+    return new ConflictError(tell("Another writer changed the table at the same time. Run again."), detail);
+  }
+  const isSafe =
+    SILENT.test(condition ?? "") || (ABOUT_STATEMENTS.test(sqlState ?? "") && !QUOTING.test(condition ?? ""));
+  const values = valuesIn(statement);
+  if (isSafe) return new SqlError(tell(masked(firstParagraph(text), values)), detail);
+
+  const thrown = /^\(?([a-z]+\.[\w.]+(?:Exception|Error))\b/.exec(message)?.[1];
+  const cause = CAUSES.find(([kind]) => kind.test(condition ?? ""))?.[1];
+  const fragment = values.length === 0 ? failingFragment(text, statement) : undefined;
+  const words = [
+    fragment && `In ${fragment}:`,
+    cause ?? `The statement failed${thrown ? ` with ${thrown}` : ""}.`,
+    "The server's own message is withheld, as it may quote data.",
+  ];
+  return new SqlError(tell(words.filter(Boolean).join(" ")), detail);
+}
+
+// What follows is the statement, its plan and a stack.
+function firstParagraph(text: string): string {
+  const [first = ""] = text.split(/\s*(?:SQLSTATE: |== SQL|JVM stacktrace|\n\n|\n\tat |;\n)/);
+  return first.replace(/\s+/g, " ").trim().slice(0, 1000);
+}
+
+/** The literals of a statement that holds rows are data too. */
+function valuesIn(statement: string): string[] {
+  const tokens = tokenize(statement);
+  const first = tokens.findIndex((token) => is(token, "VALUES"));
+  return (first < 0 ? [] : tokens.slice(first)).flatMap((token) => {
+    if (token.kind === "string") return stringOf(token).replace(/\s+/g, " ").trim() || [];
+    return token.kind === "number" && token.text.length > 2 ? token.text : [];
+  });
+}
+
+function masked(text: string, values: readonly string[]): string {
+  const quoted = values.filter((value) => text.includes(value)).sort((a, b) => b.length - a.length);
+  const whole = (value: string): RegExp =>
+    new RegExp(`(?<![\\w\`])${value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}(?![\\w\`])`, "g");
+  return quoted.reduce((rest, value) => rest.replace(whole(value), "…"), text.replace(/near ''.*''/, "near a string"));
+}
+
+/** The piece of the statement that Spark underlines. Being found there, it cannot be a row's value. */
+function failingFragment(text: string, statement: string): string | undefined {
+  const [, line = "", margin = "", marks = ""] = /== SQL[^\n]*==\n([^\n]*)\n( *)(\^+)/.exec(text) ?? [];
+  const fragment = line.slice(margin.length, margin.length + marks.length);
+  return fragment !== "" && fragment.length < 200 && statement.includes(fragment) ? fragment : undefined;
+}

@@ -1,0 +1,71 @@
+import { SqlError } from "../../project/errors";
+import { sameName } from "../../project/names";
+import { sparkQuoting } from "../../project/sql/quote";
+import { is, nameOf, stringOf, tokenize, type Token } from "../../project/sql/tokens";
+
+/** What must be known of a statement, or changed in it, before Spark sees it. */
+
+export function isQuery(sql: string): boolean {
+  const tokens = tokenize(sql);
+  if (!is(tokens[0], "WITH", "FROM")) return is(tokens[0], "SELECT", "VALUES", "TABLE", "(");
+  // A write may come after CTEs, or after its FROM. These words are not reserved, so one after SELECT is only a name.
+  let depth = 0;
+  const verb = tokens.find((token) => {
+    depth += Number(is(token, "(")) - Number(is(token, ")"));
+    return depth === 0 && is(token, "SELECT", "INSERT", "MERGE", "UPDATE", "DELETE");
+  });
+  return verb === undefined || is(verb, "SELECT");
+}
+
+/** Whether it has rows for a user to see. */
+export function isShown(sql: string): boolean {
+  return isQuery(sql) || is(tokenize(sql)[0], "SHOW", "DESCRIBE", "DESC", "EXPLAIN");
+}
+
+/** Spark replaces `${...}` anywhere in a statement with a setting or an environment variable, even inside a literal. */
+export function withoutVariables(sql: string): string {
+  if (!sql.includes("${")) return sql;
+  return rewritten(
+    sql,
+    (token) => {
+      if (!token.text.includes("${")) return token.text;
+      if (token.kind === "string") return sparkQuoting.string(stringOf(token));
+      throw new SqlError(`Spark would take part of ${token.text} for a variable. Leave out the dollar sign.`);
+    },
+    (comments) => comments.replaceAll("${", "$ {"),
+  );
+}
+
+export interface Renaming {
+  readonly from: string;
+  readonly to: string;
+}
+
+/** Gives a catalog another name, wherever it stands before a schema. */
+export function withCatalog(sql: string, { from, to }: Renaming): string {
+  const isNamed = (token: Token): boolean => sameName(nameOf(token) ?? "", from);
+  return rewritten(sql, (token, index, tokens) => {
+    if (!isNamed(token) || is(tokens[index - 1], ".") || !is(tokens[index + 1], ".")) return token.text;
+    if (!is(tokens[index + 3], ".")) return namesSchema(tokens, index) ? to : token.text;
+    // If the name is also an alias, this may be alias.struct.field.
+    const isAlias = tokens.some((other, at) => isNamed(other) && !is(tokens[at + 1], ".") && !is(tokens[at - 1], "."));
+    return !isAlias || is(tokens[index - 1], "FROM", "JOIN", "INTO", "TABLE", "USING") ? to : token.text;
+  });
+}
+
+function namesSchema(tokens: readonly Token[], index: number): boolean {
+  const isOnSchemas = is(tokens[1], "SCHEMA", "DATABASE", "TABLES", "VIEWS");
+  return isOnSchemas && is(tokens[index - 1], "SCHEMA", "DATABASE", "EXISTS", "EXTENDED", "IN", "FROM");
+}
+
+function rewritten(
+  sql: string,
+  spell: (token: Token, index: number, tokens: readonly Token[]) => string,
+  between: (blank: string) => string = String,
+): string {
+  const tokens = tokenize(sql);
+  const pieces = tokens.map(
+    (token, index) => between(sql.slice(tokens[index - 1]?.end ?? 0, token.start)) + spell(token, index, tokens),
+  );
+  return pieces.join("") + between(sql.slice(tokens.at(-1)?.end ?? 0));
+}

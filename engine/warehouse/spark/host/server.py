@@ -1,0 +1,90 @@
+"""Runs the engine's requests on a Spark session. It uses only what Spark Connect offers.
+
+A request is a line of JSON with an `id`, and one of: `sql`; `parquet` and `view`, which makes a file readable under
+that name; or `cancel`. Each but the last gets one reply: `columns`, `types` and `rows`, or `error` and `sqlState`.
+"""
+
+from __future__ import annotations
+
+import json
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyspark.errors import PySparkException
+from pyspark.sql import DataFrame, SparkSession
+
+Message = dict[str, Any]
+
+
+@dataclass
+class Task:
+    tag: str
+    ended: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass
+class Server:
+    spark: SparkSession
+    read_parquet: Callable[[str], DataFrame]
+    reply: Callable[[Message], None]
+    #: Told of each failure before it is replied, in case it was the session itself that failed.
+    on_failure: Callable[[Exception], None]
+    _tasks: dict[int, Task] = field(default_factory=dict)
+
+    def serve(self, lines: Iterable[str]) -> None:
+        """Returns when the requests end, having told whatever still runs to stop."""
+        for line in lines:
+            request: Message = json.loads(line)
+            if "cancel" not in request:
+                task = self._tasks[request["id"]] = Task(f"curation-{request['id']}")
+                threading.Thread(target=self._answer, args=(request, task), daemon=True).start()
+            elif running := self._tasks.get(request["id"]):
+                threading.Thread(target=self._cancel, args=(running,), daemon=True).start()
+        for task in list(self._tasks.values()):
+            self._cancel(task)
+
+    def _answer(self, request: Message, task: Task) -> None:
+        try:
+            self.spark.addTag(task.tag)
+            try:
+                answer = self._run(request)
+            finally:
+                self.spark.removeTag(task.tag)
+        except Exception as error:  # noqa: BLE001 - whatever it is, the engine is waiting to hear of it
+            self.on_failure(error)
+            answer = describe_failure(error)
+        del self._tasks[request["id"]]
+        task.ended.set()
+        self.reply({"id": request["id"], **answer})
+
+    def _run(self, request: Message) -> Message:
+        if "parquet" in request:
+            self.read_parquet(request["parquet"]).createOrReplaceTempView(request["view"])
+            return {"columns": [], "types": [], "rows": []}
+        frame = self.spark.sql(request["sql"])
+        fields = frame.schema.fields
+        return {
+            "columns": [column.name for column in fields],
+            "types": [column.dataType.typeName() for column in fields],
+            "rows": frame.collect() if fields else [],
+        }
+
+    def _cancel(self, task: Task) -> None:
+        # One statement is many jobs, and an interrupt that falls between two of them stops neither.
+        while True:
+            with suppress(Exception):
+                self.spark.interruptTag(task.tag)
+            if task.ended.wait(0.1):
+                return
+
+
+def describe_failure(error: Exception) -> Message:
+    """The text may quote data. The engine decides how much of it to show."""
+    if isinstance(error, PySparkException):
+        return {"error": str(error), "sqlState": error.getSqlState()}
+    # Py4J puts the call that failed first, and Java's own message after it.
+    java_error = getattr(error, "java_exception", None)
+    return {"error": f"{type(error).__name__}: {error}" if java_error is None else java_error.toString()}

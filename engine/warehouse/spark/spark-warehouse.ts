@@ -1,0 +1,58 @@
+import { CurationError } from "../../project/errors";
+import { sameName } from "../../project/names";
+import { sparkQuoting } from "../../project/sql/quote";
+import { deltaWarehouse } from "../delta/delta-warehouse";
+import { Statements } from "../delta/statements";
+import { realFolder } from "../local-folder";
+import type { Connection, OpenOptions } from "../open-warehouse";
+import type { Warehouse } from "../warehouse";
+import { HostProcess } from "./host-process";
+import { findDelta, findJava, findPython } from "./installation";
+
+const ONLY_CATALOG = "spark_catalog";
+
+export async function openSpark(connection: Connection, options: OpenOptions): Promise<Warehouse> {
+  const local = !process.env.SPARK_REMOTE;
+  const host = await startHost(local ? connection.path : undefined, options);
+  try {
+    return await warehouseOn(host, connection.catalog, local, options.signal);
+  } catch (error) {
+    await host.close();
+    throw error;
+  }
+}
+
+/** With a folder, a session on this machine. Without one, the server that SPARK_REMOTE names. */
+export async function startHost(folder: string | undefined, options: OpenOptions): Promise<HostProcess> {
+  if (process.platform === "win32") throw new CurationError("On Windows the spark engine needs WSL. Run it there.");
+  const java = folder === undefined ? undefined : await findJava(options);
+  const python = await findPython(options);
+  const args = folder && java ? [realFolder(folder), await findDelta(java, python, options)] : [];
+  const host = new HostProcess(python, args, () =>
+    options.onWait?.(`Waiting for another process to finish with ${folder ?? ""}.`),
+  );
+  await host.started(options.signal);
+  return host;
+}
+
+export async function warehouseOn(
+  host: HostProcess,
+  catalog: string,
+  local: boolean,
+  signal?: AbortSignal,
+): Promise<Warehouse> {
+  const statements = new Statements(host, signal);
+  await statements.command("SET TIME ZONE 'UTC'");
+  await statements.command("SET spark.sql.ansi.enabled = true");
+  const select = (): Promise<unknown> => statements.command(`SET CATALOG ${sparkQuoting.name(catalog)}`);
+  const standsIn = await select().then(
+    () => false,
+    async (error: unknown) => {
+      // Where there are real catalogs, a misspelt one must not send tables to the built-in one.
+      const { rows } = await statements.command("SHOW CATALOGS");
+      if (rows.every(([name]) => sameName(name as string, ONLY_CATALOG))) return true;
+      throw error;
+    },
+  );
+  return deltaWarehouse(host, { local, renameCatalog: standsIn ? { from: catalog, to: ONLY_CATALOG } : undefined });
+}
