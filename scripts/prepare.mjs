@@ -5,7 +5,7 @@ import { chmodSync, cpSync, existsSync, readFileSync, readdirSync, rmSync, write
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const SOURCES = ["bench", "cli", "components", "engine", "samples"];
+const SOURCES = ["bench", "cli", "components", "engine", "samples", "scripts"];
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), ".."));
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { parseType } from "../engine/project/sql/data-type";
 import { duckdbQuoting } from "../engine/project/sql/quote";
 import { loadFiles, type LoadOptions } from "../engine/run/load-files";
+import { Session } from "../engine/warehouse/duckdb/session";
 import { scenario, type Sandbox } from "./support/sandbox";
 
 function load(s: Sandbox, contents: string | Buffer | string[], options: LoadOptions = {}) {
@@ -14,8 +15,7 @@ function load(s: Sandbox, contents: string | Buffer | string[], options: LoadOpt
     ...options,
   });
 }
-const columns = async (s: Sandbox) =>
-  (await s.sql("DESCRIBE raw.t")).map(([name, type]) => `${name} ${type}`).join(", ");
+const columns = (s: Sandbox) => s.columns("raw", "t");
 const ALL = "SELECT * FROM raw.t";
 
 describe("loading files", () => {
@@ -34,7 +34,7 @@ describe("loading files", () => {
       '{"memberId":"007","homeTown":"Bogotá, D.C.","paid":1.50}\n\n{"paid":-20,"memberId":"010","homeTown":"Åre"}',
   };
   for (const [form, content] of Object.entries(forms)) {
-    scenario(`gives the same table from ${form}`, async (s) => {
+    scenario.light(`gives the same table from ${form}`, async (s) => {
       await load(s, content);
       assert.equal(await columns(s), "member_id string, home_town string, paid decimal(18,2)");
       await s.expect(ALL, [
@@ -44,7 +44,7 @@ describe("loading files", () => {
     });
   }
 
-  scenario("types what is unmistakable, exactly, and leaves the rest as text", async (s) => {
+  scenario.everywhere("types what is unmistakable, exactly, and leaves the rest as text", async (s) => {
     await load(
       s,
       `n,huge,f,b,d,t,phone,code,gap,quoted
@@ -77,7 +77,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     await load(s, "a,b,zipcode\n1,2,00501");
     const { changes } = await load(s, "ZipCode,B,A,c\n10001,2.125,3.0,x");
     assert.deepEqual(changes, ["widen column b from BIGINT to DECIMAL(23,3)", "add column c STRING"]);
-    await s.expect(ALL, [
+    await s.expect(`${ALL} ORDER BY a`, [
       [1, "2.000", "00501", null],
       [3, "2.125", "10001", "x"],
     ]);
@@ -93,7 +93,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     await s.expect(ALL, [[null, null, "last"]]);
   });
 
-  scenario("asks about an ambiguous date or number, and takes the answer", async (s) => {
+  scenario.light("asks about an ambiguous date or number, and takes the answer", async (s) => {
     const file = 'born,paid\n01/02/2024,"1,234"';
     await assert.rejects(load(s, file), /column born.*--format born=MM\/dd\/yyyy.*--type born=STRING/);
     await assert.rejects(load(s, file, { formats: { born: "dd/MM/yyyy" } }), /column paid.*--format paid=1,234\.5/);
@@ -106,9 +106,11 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
 
   scenario("reads Parquet with its own types", async (s) => {
     const path = join(s.dir, "rows [1].parquet");
-    await s.warehouse.execute(
+    const session = await Session.start("");
+    await session.execute(
       `COPY (SELECT 1.5::DECIMAL(4,1) AS "Paid Amount", TIMESTAMPTZ '2025-01-01 00:00:00+02' AS t, [1] AS list) TO ${duckdbQuoting.string(path)}`,
     );
+    session.close();
     await loadFiles(s.warehouse, { schema: "raw", name: "t" }, [path]);
     assert.equal(await columns(s), "paid_amount decimal(4,1), t timestamp, list array<int>");
     await s.expect(ALL, [["1.5", "2024-12-31 22:00:00", [1]]]);
@@ -147,7 +149,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     ["an empty file", "", /file is empty/],
   ];
   for (const [what, content, message, options] of failures) {
-    scenario(`fails on ${what}, writing nothing and quoting no value`, async (s) => {
+    scenario.light(`fails on ${what}, writing nothing and quoting no value`, async (s) => {
       await load(s, "n,d\n1,2025-01-01");
       await assert.rejects(
         load(s, content, options),

@@ -2,13 +2,15 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { loadProject, type Project } from "../engine";
 import { playSamples } from "../samples/start";
+import { onEngines } from "./support/engines";
 import { ROOT } from "./support/folder";
-import { Sandbox } from "./support/sandbox";
+import { Sandbox, inSandbox } from "./support/sandbox";
 
 describe("the LTC project", () => {
   let project: Project;
   let s: Sandbox;
-  const play = () => playSamples(project, s.warehouse, join(ROOT, "samples"));
+  const play = (sandbox = s, played = project) =>
+    playSamples(played, sandbox.warehouse, join(ROOT, "samples"), new AbortController().signal);
 
   before(async () => {
     s = await Sandbox.open();
@@ -87,6 +89,32 @@ describe("the LTC project", () => {
       [["-366.00", "3840.00"]],
     );
   });
+
+  /** Every row of every table, with its hashes and the engine's own columns, and what each run counted. */
+  async function contents(sandbox: Sandbox) {
+    const tables = [...project.tables.map(({ name }) => name), "state_lookup", "adjuster_lookup"];
+    const queries = [
+      ...tables.map((name) => `SELECT * FROM silver.${name}`),
+      "SELECT * EXCEPT (updated_at) FROM silver.curation_control",
+      "SELECT * EXCEPT (run_start_ts, run_end_ts) FROM silver.curation_audit_log",
+    ];
+    const results = await Promise.all(queries.map((query) => sandbox.warehouse.executeSparkSql(query)));
+    return {
+      types: await Promise.all(tables.map((name) => sandbox.columns("silver", name))),
+      rows: results.map((result) => result!.rows.map((row) => JSON.stringify(row)).sort()),
+    };
+  }
+
+  onEngines("spark and databricks", "has the rows, hashes and counts that it has on DuckDB", (engine) =>
+    inSandbox(engine, async (other) => {
+      // Side by side where they can be, which is quicker, and has their statements overlap.
+      const order = project.order.map((step) => ({ ...step, after: step.needs }));
+      await play(other, { ...project, order });
+      const expected = await contents(s);
+      assert.ok(expected.rows.every((rows) => rows.length > 0));
+      assert.deepEqual(await contents(other), expected);
+    }),
+  );
 
   it("changes no Bronze or Silver row when started again", async () => {
     const tables = project.tables.flatMap(({ name }) => [`bronze.${name}`, `silver.${name}`]);

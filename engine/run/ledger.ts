@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { attemptsSql, auditSql, controlSql, watermarksSql, type Entry } from "../compile/ledger";
 import { CurationError } from "../project/errors";
 import type { Table } from "../project/model";
@@ -26,18 +27,25 @@ export async function readWatermarks(warehouse: Warehouse, settings: Settings): 
 
 /** The control table and the audit log, as one run writes them. */
 export interface Ledger {
+  readonly runId: string;
   moveControl(table: Table, entry: Omit<Entry, "runId" | "attempt">): Promise<void>;
   audit(entry: Omit<Entry, "runId" | "attempt">): Promise<void>;
 }
 
-export async function openLedger(warehouse: Warehouse, settings: Settings, runId: string): Promise<Ledger> {
+/** @param given A run id that may have been used before. Default: a new one. */
+export async function openLedger(warehouse: Warehouse, settings: Settings, given: string | undefined): Promise<Ledger> {
   const { dialect } = warehouse;
-  const { rows } = await warehouse
-    .execute(attemptsSql(dialect, settings.auditTable, runId))
-    .catch(async (error: unknown) => {
-      if (await warehouse.describe(settings.auditTable)) throw error;
-      throw new CurationError(`${showTable(settings.auditTable)} does not exist. ${PROVISION_FIRST}`);
-    });
+  const runId = given ?? randomUUID();
+  const [control, audit] = await Promise.all(
+    [settings.controlTable, settings.auditTable].map((table) => warehouse.describe(table)),
+  );
+  if (!control || !audit) {
+    throw new CurationError(
+      `${showTable(control ? settings.auditTable : settings.controlTable)} does not exist. ${PROVISION_FIRST}`,
+    );
+  }
+  const { rows = [] } =
+    given === undefined ? {} : await warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
   const attempts = new Map(rows.map(([name, count]) => [name, Number(count)]));
   const complete = (entry: Omit<Entry, "runId" | "attempt">): Entry => ({
     ...entry,
@@ -46,6 +54,7 @@ export async function openLedger(warehouse: Warehouse, settings: Settings, runId
   });
   const write = async (sql: string): Promise<void> => void (await retryingConflicts(() => warehouse.execute(sql)));
   return {
+    runId,
     moveControl: (table, entry) => write(controlSql(dialect, settings.controlTable, complete(entry), scopeOf(table))),
     audit: (entry) => write(auditSql(dialect, settings.auditTable, complete(entry))),
   };

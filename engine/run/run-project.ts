@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { TableReport } from "../compile/ledger";
 import { messageOf } from "../project/errors";
 import type { Project, Table } from "../project/model";
@@ -67,12 +66,12 @@ async function runNow(project: Project, connection: Warehouse, options: RunOptio
   const { signal } = options;
   const warehouse = signal ? connection.until(signal) : connection;
   const selected = selectTables(project, options.tables, options.subDomains);
-  const { runId = randomUUID(), onEvent: emit = (): void => undefined } = options;
+  const { onEvent: emit = (): void => undefined } = options;
   const now = options.now === undefined ? currentTimestamp() : parseTimestamp(options.now);
   const since = options.since === undefined ? undefined : parseTimestamp(options.since);
   const began = performance.now();
 
-  for (const { table, warnings } of provisions(project, warehouse)
+  for (const { table, warnings } of provisions(project, connection)
     ? await applyWhatIsAllowed(project, warehouse)
     : []) {
     for (const message of warnings) emit({ kind: "warning", table, message });
@@ -84,7 +83,7 @@ async function runNow(project: Project, connection: Warehouse, options: RunOptio
     emit,
     signal,
     // An interrupted table is audited too.
-    ledger: await openLedger(connection, project.settings, runId),
+    ledger: await openLedger(connection, project.settings, options.runId),
     watermarkOf: await readWatermarks(warehouse, project.settings),
     time: () => plusMillis(now, performance.now() - began),
   };
@@ -101,7 +100,11 @@ async function runNow(project: Project, connection: Warehouse, options: RunOptio
     },
   });
   const tables = await Promise.all(visits);
-  return { run_id: runId, status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED", tables };
+  return {
+    run_id: run.ledger.runId,
+    status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED",
+    tables,
+  };
 }
 
 /** A workspace's tables are Pulumi's to make, and so are those of a Spark server under any stack but `local`. */

@@ -51,7 +51,7 @@ describe("hashes", () => {
   ];
   const values = (spellings: typeof SPELLINGS) => spellings.map(([value]) => value);
 
-  scenario("are made of the documented bytes, for every type", async (s) => {
+  scenario.everywhere("are made of the documented bytes, for every type", async (s) => {
     assert.deepEqual(await hashed(s, values(SPELLINGS), { untracked_columns: "update" }), expected(SPELLINGS));
   });
 
@@ -62,7 +62,7 @@ describe("hashes", () => {
     assert.deepEqual(await hashed(s, values(plain), { algorithm: "MD5" }, template), expected(plain, "md5"));
   });
 
-  scenario("are of the output for a template over the views", async (s) => {
+  scenario.light("are of the output for a template over the views", async (s) => {
     s.table({}, "SELECT upper(id) AS id, source_system, lower(v) AS v FROM source_incremental");
     await s.play("A@5 ; k2:X@1 ; k2:X@2 ; B@4");
     await s.expect("SELECT _pk_hash, _diff_hash FROM silver.items WHERE id = 'K1'", [[digest("K1|app"), digest("a")]]);

@@ -10,7 +10,7 @@ describe("history", () => {
     await s.expect("SELECT DISTINCT effective_end_date FROM silver.items WHERE is_current", [["9999-12-31 23:59:59"]]);
   });
 
-  scenario("an unchanged event is remembered, and keeps out an older one long after", async (s) => {
+  scenario.light("an unchanged event is remembered, and keeps out an older one long after", async (s) => {
     s.table();
     assert.deepEqual(await s.play("A@1 ; A@9"), [0, 0]);
     await s.play("k2:X@1 ; k2:X@2 ; B@5");
@@ -42,7 +42,7 @@ describe("history", () => {
     assert.equal(await s.history(), "k1 A[100,150) k1 B[150,)");
   });
 
-  scenario("a delete in the source is kept even if the template does not select it", async (s) => {
+  scenario.light("a delete in the source is kept even if the template does not select it", async (s) => {
     s.table({}, selecting("src.v"));
     await s.play("A@1");
     await s.arrive({ v: "A", deleted: true, at: 2 });
@@ -50,7 +50,7 @@ describe("history", () => {
     assert.equal(await s.history(), "k1 A[100,101) k1 deleted[101,)");
   });
 
-  scenario("a tracked column makes a version even if it is not output", async (s) => {
+  scenario.light("a tracked column makes a version even if it is not output", async (s) => {
     s.table({ track_columns: ["note"] }, selecting("src.v"));
     for (const note of ["one", "two"]) await s.arrive({ v: "A", note }).then(() => s.run());
     assert.equal(await s.history(), "k1 A[100,101) k1 A[101,)");
@@ -80,14 +80,14 @@ describe("history", () => {
     assert.equal(await s.history("note"), "k1 null[100,102) k1 there all along[102,) k2 null[100,)");
   });
 
-  scenario("with no tracked columns listed, a later event with the same values is no change", async (s) => {
+  scenario.light("with no tracked columns listed, a later event with the same values is no change", async (s) => {
     s.table({ track_columns: undefined });
     assert.deepEqual(await s.play("A@1 ; A@2"), [0, 0]);
     await s.arrive({ v: "A", note: "new", at: 3 });
     assert.deepEqual(await s.run(), [1, 1]);
   });
 
-  scenario("a new dedup order reads the source again, so that late events still lose", async (s) => {
+  scenario.light("a new dedup order reads the source again, so that late events still lose", async (s) => {
     s.table({ dedup_order_columns: undefined });
     await s.play("A@9 ; k2:X@1 ; k2:X@2");
     s.table();
@@ -104,7 +104,7 @@ describe("history", () => {
     assert.equal(await s.history(), "k1 later[100,)");
   });
 
-  scenario("a template that reads the clock changes no row until there is something new", async (s) => {
+  scenario.light("a template that reads the clock changes no row until there is something new", async (s) => {
     s.table({ scd_type: 1 }, selecting("src.v, ${processing_date} AS seen_on, current_timestamp() AS stamped"));
     await s.play("A@1");
     assert.deepEqual(await s.run(), [0, 0]);
@@ -112,7 +112,7 @@ describe("history", () => {
     assert.deepEqual(await s.play("B@2"), [0, 1]);
   });
 
-  scenario("one Silver table may be the source of another", async (s) => {
+  scenario.light("one Silver table may be the source of another", async (s) => {
     s.table({ table_name: "upstream", scd_type: 1 });
     s.table({ source_table: "silver.upstream" });
     await s.play("A@1 ; B@2");

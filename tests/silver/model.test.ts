@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import type { Engine } from "../../engine/project/stack";
+import { onEngines } from "../support/engines";
 import { dayOf, inSandbox, type Event, type Sandbox } from "../support/sandbox";
 
 type Row = Required<Event> & { id: string; arrived: number };
+type Cuts = Omit<Row, "arrived">[][];
 
 /** The rules of docs/silver.md, kept in memory. It looks at every event ever seen, and knows nothing of watermarks. */
 class Model {
@@ -84,17 +87,31 @@ async function expectModel(s: Sandbox, model: Model, versioned: boolean) {
   assert.deepEqual(actual.sort(), expected.sort());
 }
 
-const RUNS = { seed: 20250303, numRuns: Number(process.env.PROPERTY_RUNS ?? 10) };
+const SEED = 20250303;
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 10);
+
+/** On Delta a run takes seconds, so the cases go into one table together, each under keys of its own. */
+function forAllCuts(engine: Engine, test: (cuts: Cuts, lookback: string, seed: number) => Promise<void>) {
+  if (engine === "duckdb")
+    return fc.assert(fc.asyncProperty(batches, lookback, fc.nat(), test), { seed: SEED, numRuns: RUNS });
+  const cases = fc.sample(batches, { seed: SEED, numRuns: RUNS });
+  const cuts = [0, 1, 2].map((cut) =>
+    cases.flatMap((each, index) => each[cut]!.map((row) => ({ ...row, id: `${index}${row.id}` }))),
+  );
+  return test(cuts, "0 SECONDS", SEED);
+}
 
 describe("over random batches and arrival orders", function () {
-  this.timeout(RUNS.numRuns * 10_000);
+  this.timeout(300_000 + RUNS * 10_000);
   const strategies = { scd1: { scd_type: 1 }, ignore: {}, update: { untracked_columns: "update" } };
   for (const [strategy, metadata] of Object.entries(strategies) as [keyof typeof strategies, object][]) {
     const title = strategy === "scd1" ? "SCD1" : `managed SCD2 with untracked columns set to ${strategy}`;
-    it(`${title} has the rows and counts of the model, and reading everything again changes nothing`, () =>
-      fc.assert(
-        fc.asyncProperty(batches, lookback, (cuts, lookback_interval) =>
-          inSandbox(async (s) => {
+    onEngines(
+      "spark",
+      `${title} has the rows and counts of the model, and reading everything again changes nothing`,
+      (engine) =>
+        forAllCuts(engine, (cuts, lookback_interval) =>
+          inSandbox(engine, async (s) => {
             s.table({ ...metadata, lookback_interval });
             const model = new Model(strategy);
             for (const batch of cuts) {
@@ -111,18 +128,18 @@ describe("over random batches and arrival orders", function () {
             await s.expect("SELECT * FROM silver.items ORDER BY _pk_hash, ingestion_ts", before as unknown[][]);
           }),
         ),
-        RUNS,
-      ));
+    );
   }
 
-  it("the current rows are the same however tied events are ordered and cut into batches", () => {
-    const shuffled = batches.chain((cuts) =>
-      fc.tuple(fc.constant(cuts), fc.shuffledSubarray(cuts.flat(), { minLength: cuts.flat().length })),
-    );
-    const property = fc.asyncProperty(shuffled, async ([cuts, all]) => {
+  onEngines("spark", "the current rows are the same however tied events are ordered and cut into batches", (engine) =>
+    forAllCuts(engine, async (cuts, _lookback, seed) => {
+      const all = fc.sample(fc.shuffledSubarray(cuts.flat(), { minLength: cuts.flat().length }), {
+        seed,
+        numRuns: 1,
+      })[0]!;
       const results: unknown[] = [];
       for (const plan of [cuts, [all]]) {
-        await inSandbox(async (s) => {
+        await inSandbox(engine, async (s) => {
           const order = { dedup_order_columns: ["event_ts DESC"], lookback_interval: "0 SECONDS" };
           s.table({ ...order, track_columns: ["v", "note"] });
           s.table({ ...order, table_name: "latest", scd_type: 1 });
@@ -137,7 +154,6 @@ describe("over random batches and arrival orders", function () {
         });
       }
       assert.deepEqual(results[0], results[1]);
-    });
-    return fc.assert(property, RUNS);
-  });
+    }),
+  );
 });

@@ -12,7 +12,7 @@ async function statuses(s: Sandbox, tables: Record<string, object>, options?: Ru
 }
 
 describe("run order", () => {
-  scenario("takes sub-domains by load_order, then by what they read, then by name", async (s) => {
+  scenario.light("takes sub-domains by load_order, then by what they read, then by name", async (s) => {
     const order = await statuses(s, {
       a: { sub_domain: "alpha", source_table: "silver.loose" },
       b: { sub_domain: "beta" },
@@ -24,7 +24,7 @@ describe("run order", () => {
     assert.equal(order.replaceAll(" SUCCESS", ""), "z, b, g2, loose, g1, a");
   });
 
-  scenario("skips what depends on a failure, however indirectly, and nothing else", async (s) => {
+  scenario.light("skips what depends on a failure, however indirectly, and nothing else", async (s) => {
     const tables = {
       a: { ...BROKEN, sequence: 1 },
       b: { sequence: 2, depends_on: ["a"], critical: true },
@@ -40,7 +40,7 @@ describe("run order", () => {
     await s.expect("SELECT count(*) FROM silver.off", [[0]]);
   });
 
-  scenario("stops everything after a critical failure, but not its parallel peers", async (s) => {
+  scenario.light("stops everything after a critical failure, but not its parallel peers", async (s) => {
     const first = { sub_domain: "a", sequence: 1, parallel: true };
     const tables = {
       a1: { ...first, ...BROKEN, critical: true },

@@ -27,7 +27,7 @@ describe("a table's columns", () => {
     assert.equal(await s.history(), "1 5.00[100,)");
   });
 
-  scenario("never take a type that could lose data, nor a key that would hash differently", async (s) => {
+  scenario.light("never take a type that could lose data, nor a key that would hash differently", async (s) => {
     await retype(s, "1", "5").then(() => s.run());
     await retype(s, "1", "'five'");
     assert.match(await s.failure(), /Column v is INT in silver\.items and now arrives as STRING/);
@@ -36,7 +36,7 @@ describe("a table's columns", () => {
     assert.equal(await s.history(), "1 5[100,)");
   });
 
-  scenario("are added with a warning beside declared ones, or refused on request", async (s) => {
+  scenario.light("are added with a warning beside declared ones, or refused on request", async (s) => {
     const columns = [{ target_col: "v", type: "decimal(5,1)" }];
     s.table({ columns, schema_evolution: "fail" }, selecting("src.v, src.note"));
     await s.arrive({ v: "2.25" });
@@ -83,18 +83,21 @@ describe("a table's columns", () => {
     assert.equal(await typeOf(s, "v"), "string");
   });
 
-  scenario("are all left alone by apply if one change is refused, while a run fails only that table", async (s) => {
-    s.table({ columns: [{ target_col: "v", type: "bigint" }] });
-    await s.apply();
-    s.table({ columns: [{ target_col: "v", type: "int" }] });
-    s.table({ table_name: "other" });
-    await assert.rejects(s.apply(), /metadata\/items\.json: Column v cannot change from BIGINT to INT/);
-    assert.equal(await s.warehouse.describe({ schema: "silver", name: "other" }), undefined);
-    assert.deepEqual(
-      (await s.attempt()).tables.map(({ status }) => status),
-      ["FAILED", "SUCCESS"],
-    );
-  });
+  scenario.light(
+    "are all left alone by apply if one change is refused, while a run fails only that table",
+    async (s) => {
+      s.table({ columns: [{ target_col: "v", type: "bigint" }] });
+      await s.apply();
+      s.table({ columns: [{ target_col: "v", type: "int" }] });
+      s.table({ table_name: "other" });
+      await assert.rejects(s.apply(), /metadata\/items\.json: Column v cannot change from BIGINT to INT/);
+      assert.equal(await s.warehouse.describe({ schema: "silver", name: "other" }), undefined);
+      assert.deepEqual(
+        (await s.attempt()).tables.map(({ status }) => status),
+        ["FAILED", "SUCCESS"],
+      );
+    },
+  );
 });
 
 describe("a table's identity", () => {
@@ -105,7 +108,7 @@ describe("a table's identity", () => {
     "version columns": { scd2_columns: { curr: "live" } },
   };
   for (const [what, edit] of Object.entries(edits)) {
-    scenario(`may change its ${what} only while it is empty`, async (s) => {
+    scenario.light(`may change its ${what} only while it is empty`, async (s) => {
       s.table(edit);
       await s.apply();
       s.table();

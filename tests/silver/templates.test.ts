@@ -67,7 +67,7 @@ describe("templates", () => {
     assert.equal(await s.history(), "k1 b[100,)");
   });
 
-  scenario("fail where a row cannot be traced to its event", async (s) => {
+  scenario.light("fail where a row cannot be traced to its event", async (s) => {
     s.table({}, "SELECT * FROM (SELECT upper(id) AS id, source_system, v FROM source_deduped) changed");
     await s.arrive("A@1");
     assert.match(await s.failure(), /1 row whose key is not in the batch/);
@@ -126,14 +126,14 @@ describe("templates", () => {
     ["a watermark that is no time", { watermark_column: "deleted_ind" }, undefined, /is BOOLEAN\. Name a TIMESTAMP/],
   ];
   for (const [mistake, metadata, template, message] of mistakes) {
-    scenario(`fail clearly on ${mistake}`, async (s) => {
+    scenario.light(`fail clearly on ${mistake}`, async (s) => {
       s.table({ ...metadata }, template);
       await s.arrive("A@1");
       assert.match(await s.failure(), message);
     });
   }
 
-  scenario("fail clearly on a source that deletes by closing versions", async (s) => {
+  scenario.light("fail clearly on a source that deletes by closing versions", async (s) => {
     await s.sql(
       `CREATE TABLE bronze.cdc AS SELECT *, event_ts AS __START_AT, TIMESTAMP'${day(1)}' AS __END_AT FROM bronze.events`,
     );

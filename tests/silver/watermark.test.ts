@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { loadProject, runProject } from "../../engine";
+import { onEngines } from "../support/engines";
 import { day, inSandbox, scenario, type Sandbox } from "../support/sandbox";
 
 const WATERMARK = "SELECT watermark_value FROM silver.curation_control";
@@ -20,14 +21,14 @@ describe("the watermark", () => {
     await s.expect(WATERMARK, [[day(100)]]);
   });
 
-  scenario("is not skipped past by a later `since`", async (s) => {
+  scenario.light("is not skipped past by a later `since`", async (s) => {
     s.table();
     await s.play("A@1");
     await s.arrive("k2:B@1");
     assert.deepEqual(await s.run({ since: day(200) }), [1, 0]);
   });
 
-  scenario("never passes the clock, and never goes back with it", async (s) => {
+  scenario.light("never passes the clock, and never goes back with it", async (s) => {
     s.table();
     await s.arrive({ arrived: 9999 });
     await s.run();
@@ -36,7 +37,7 @@ describe("the watermark", () => {
     assert.deepEqual(await s.play("k2:B@1"), [1, 0]);
   });
 
-  scenario("is ignored for a target that was dropped, or a source that is another", async (s) => {
+  scenario.light("is ignored for a target that was dropped, or a source that is another", async (s) => {
     s.table();
     await s.play("A@1 ; k2:A@1 ; k3:A@1");
     await s.sql("DROP TABLE silver.items");
@@ -66,7 +67,7 @@ describe("the watermark", () => {
     );
   });
 
-  scenario("lets two runs at once apply each change once", async (s) => {
+  scenario.light("lets two runs at once apply each change once", async (s) => {
     s.table();
     await s.arrive("A@1");
     await Promise.all([s.run(), s.run()]);
@@ -75,7 +76,7 @@ describe("the watermark", () => {
     ]);
   });
 
-  it("makes a run repeatable after any of its writes is lost, or lands unanswered", async () => {
+  onEngines("duckdb", "makes a run repeatable after any of its writes is lost, or lands unanswered", async (engine) => {
     const second = async (s: Sandbox) => {
       s.table();
       await s.play("A@1 k2:X@1");
@@ -83,7 +84,7 @@ describe("the watermark", () => {
     };
     for (const table of ["items", "curation_control", "curation_audit_log"]) {
       for (const lands of [false, true]) {
-        await inSandbox(async (s) => {
+        await inSandbox(engine, async (s) => {
           await second(s);
           const execute: Sandbox["warehouse"]["execute"] = async (sql) => {
             const isWrite = /^(MERGE|INSERT) INTO \S+/.exec(sql)?.[0].includes(table);

@@ -66,11 +66,7 @@ describe("the real Pulumi CLI", function () {
 
     before(() => {
       project = new PulumiProject(path);
-      project.copy("Pulumi.yaml", "index.ts");
-      project.write("package.json", { name: "user-project", dependencies: { "@pulumi/pulumi": "*" } });
-      project.link(".", "node_modules/pulumi-databricks-curation");
-      for (const name of ["@pulumi", "@types", "typescript", "ts-node"]) project.link(`node_modules/${name}`);
-      project.write("tsconfig.json", { compilerOptions: { module: "NodeNext", target: "ES2022", skipLibCheck: true } });
+      project.install();
       items([amount]);
       project.table({ table_name: "legacy", scd_type: 1, columns: key });
       fixture("one");

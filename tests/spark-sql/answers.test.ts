@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SqlError } from "../../engine";
 import { parseType, showType } from "../../engine/project/sql/data-type";
-import { FUNCTIONS } from "../../engine/warehouse/duckdb/spark-sql/functions/index";
+import { functionsPage } from "../../scripts/functions-page";
 import { ROOT } from "../support/folder";
 import { Sandbox } from "../support/sandbox";
 
@@ -40,7 +40,7 @@ describe("Spark SQL on DuckDB", () => {
 
   describe("refuses by name what it cannot promise", () => {
     const refusals: [string, RegExp][] = [
-      ["levenshtein(s, 'a')", /the function levenshtein/],
+      ["xxhash64(s)", /the function xxhash64.*--engine spark/],
       ["strftime(t, '%Y')", /the function strftime/],
       ["SELECT * FROM read_csv('rows.csv')", /read_csv after FROM/],
       ["sha2(s, 512)", /sha2 with a length other than 256/],
@@ -82,9 +82,7 @@ describe("Spark SQL on DuckDB", () => {
     await assert.rejects(sandbox.sql("SELECT e.mony FROM edge.samples e"), /Did you mean "e\.money"/);
   });
 
-  it("lists every supported function in the docs, and no other", () => {
-    const section = readFileSync(join(ROOT, "docs/spark-sql.md"), "utf8").split("## Functions")[1]!.split("\n## ")[0]!;
-    const listed = [...section.matchAll(/`(\w+)`/g)].map(([, name]) => name);
-    assert.deepEqual(listed.sort(), [...FUNCTIONS.keys()].sort());
+  it("has a page of its functions that is up to date", () => {
+    assert.equal(readFileSync(join(ROOT, "docs/functions.md"), "utf8"), functionsPage(), "Run npm run docs");
   });
 });

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { curate } from "./curate";
+import { curate, started } from "./curate";
 import { Folder, ROOT } from "./folder";
 
 /** A project folder with a `local` stack on a file backend, driven through the real Pulumi CLI. */
@@ -26,8 +26,17 @@ export class PulumiProject extends Folder {
     this.pulumi("stack", "init", "local");
   }
 
-  attempt(...args: string[]) {
-    const env = {
+  /** As installed in a user's project. */
+  install() {
+    this.copy("Pulumi.yaml", "index.ts");
+    this.write("package.json", { name: "user-project", dependencies: { "@pulumi/pulumi": "*" } });
+    this.link(".", "node_modules/pulumi-databricks-curation");
+    for (const name of ["@pulumi", "@types", "typescript", "ts-node"]) this.link(`node_modules/${name}`);
+    this.write("tsconfig.json", { compilerOptions: { module: "NodeNext", target: "ES2022", skipLibCheck: true } });
+  }
+
+  get #env() {
+    return {
       ...process.env,
       PATH: [...this.path, process.env.PATH].join(delimiter),
       PULUMI_HOME: join(this.dir, ".home"),
@@ -36,9 +45,20 @@ export class PulumiProject extends Folder {
       PULUMI_SKIP_UPDATE_CHECK: "true",
       PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
     };
+  }
+
+  /** Does not block, so the stack may use a server of this process. */
+  async pulumiWith(env: NodeJS.ProcessEnv, ...args: string[]) {
+    const { ended } = started("pulumi", [...args, "--non-interactive"], this.dir, { ...this.#env, ...env });
+    const { status, stdout, stderr } = await ended;
+    assert.equal(status, 0, stdout + stderr);
+    return stdout + stderr;
+  }
+
+  attempt(...args: string[]) {
     const { status, stdout, stderr } = spawnSync("pulumi", [...args, "--non-interactive"], {
       cwd: this.dir,
-      env,
+      env: this.#env,
       encoding: "utf8",
     });
     assert.doesNotMatch(stdout + stderr, /^\s+at .*:\d+:\d+\)?$/m);

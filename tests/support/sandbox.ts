@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
-import { applyProject, loadProject, openWarehouse, runProject, type RunOptions, type Warehouse } from "../../engine";
-import { loadStack } from "../../engine/project/load-project";
+import { applyProject, loadProject, runProject, type RunOptions, type Warehouse } from "../../engine";
+import { showType } from "../../engine/project/sql/data-type";
 import { sparkQuoting } from "../../engine/project/sql/quote";
+import type { Engine } from "../../engine/project/stack";
 import { runScript } from "../../engine/run/script";
+import { onEngines, openEmpty, type Reach } from "./engines";
 import { Folder } from "./folder";
 
 const DAY = 86_400_000;
@@ -32,9 +34,9 @@ export class Sandbox extends Folder {
   today = 100;
   warnings: string[] = [];
 
-  static async open() {
+  static async open(engine: Engine = "duckdb") {
     const sandbox = new Sandbox();
-    sandbox.warehouse = await openWarehouse(await loadStack(sandbox.dir));
+    sandbox.warehouse = await openEmpty(engine, sandbox.dir);
     await sandbox.sql(`CREATE SCHEMA bronze; CREATE TABLE bronze.events (
       id STRING, source_system STRING, v STRING, note STRING, deleted_ind BOOLEAN, event_ts TIMESTAMP, ingestion_ts TIMESTAMP)`);
     return sandbox;
@@ -51,6 +53,12 @@ export class Sandbox extends Folder {
 
   async expect(query: string, rows: unknown[][]) {
     assert.deepEqual(await this.sql(query), rows);
+  }
+
+  /** As "id string, n decimal(4,1)". */
+  async columns(schema: string, name: string) {
+    const { columns } = (await this.warehouse.describe({ schema, name }))!;
+    return columns.map((column) => `${column.name} ${showType(column.type).toLowerCase()}`).join(", ");
   }
 
   /** Appends to `bronze.events`. "A@3 k2:B@4" is value A for k1 on day 3, and B for k2 on day 4. */
@@ -119,16 +127,26 @@ export class Sandbox extends Folder {
   }
 }
 
-export async function inSandbox(test: (sandbox: Sandbox) => Promise<unknown>) {
-  const sandbox = await Sandbox.open();
+type Test = (sandbox: Sandbox, engine: Engine) => Promise<unknown>;
+
+export async function inSandbox(engine: Engine, test: Test) {
+  const sandbox = await Sandbox.open(engine);
   try {
-    await test(sandbox);
+    await test(sandbox, engine);
   } finally {
     await sandbox.close();
   }
 }
 
-/** A test with a sandbox of its own. */
-export function scenario(title: string, test: (sandbox: Sandbox) => Promise<unknown>) {
-  it(title, () => inSandbox(test));
-}
+const scenarioOn = (reach: Reach) => (title: string, test: Test) =>
+  onEngines(reach, title, (engine) => inSandbox(engine, test));
+
+/** A test with a sandbox of its own, once for each engine. */
+export const scenario = Object.assign(scenarioOn("spark"), {
+  /** For what is decided in Node, and sends no SQL that other scenarios do not. */
+  light: scenarioOn("duckdb"),
+  /** For what goes through the SQL driver in a way of its own. */
+  everywhere: scenarioOn("databricks"),
+  onlyDuckDb: scenarioOn("only duckdb"),
+  onlyDelta: scenarioOn("only delta"),
+});

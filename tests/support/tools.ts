@@ -1,10 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { copyFileSync, chmodSync, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
-
-/** Outside the checkout, so that a fresh clone does not build again. */
-const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "pulumi-databricks-curation");
+import { cacheFolder } from "../../engine/warehouse/spark/installation";
 
 const SDK = "github.com/pulumi/pulumi/sdk/v3";
 const PULUMI = { package: "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi", version: "3.248.0" };
@@ -22,7 +19,7 @@ export function skip(suite: Mocha.Context, reason: string): never {
 /** Folders to put on the PATH for `pulumi` to be there, or nothing if it cannot be had. */
 export function findPulumi(): string[] | undefined {
   if (isInstalled("pulumi")) return [];
-  const folder = join(CACHE, `pulumi-${PULUMI.version}-host-${NODE_HOST.version}`);
+  const folder = join(cacheFolder(), `pulumi-${PULUMI.version}-host-${NODE_HOST.version}`);
   if (existsSync(folder)) return [folder];
   if (!isInstalled("go")) return undefined;
 

@@ -37,6 +37,8 @@ export const BIGINT: DataType = { kind: "bigint" };
 export const DOUBLE: DataType = { kind: "double" };
 export const DATE: DataType = { kind: "date" };
 export const TIMESTAMP: DataType = { kind: "timestamp" };
+export const TIMESTAMP_NTZ: DataType = { kind: "timestamp_ntz" };
+export const BINARY: DataType = { kind: "binary" };
 /** The type of a bare NULL. */
 export const VOID: DataType = { kind: "void" };
 

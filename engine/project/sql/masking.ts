@@ -37,7 +37,7 @@ export const INTERVAL_CALL = "interval__";
 // Words that may stand before a parenthesis without calling a function.
 const SYNTAX = new Set(
   `ALL AND ANY AS BETWEEN BY CASE CAST DISTINCT DIV ELSE EXCEPT EXISTS FILTER FROM GROUP HAVING ILIKE IN INTERSECT JOIN
-  LATERAL LIKE LIMIT MINUS NAME NOT OFFSET ON OR OVER PARTITION PIVOT QUALIFY REGEXP RLIKE SELECT SETS SOME TABLE
+  LATERAL LIKE LIMIT MINUS NAME NOT OFFSET ON OR OVER PARTITION PIVOT QUALIFY REGEXP RLIKE SELECT SETS SOME STRUCT TABLE
   TABLESAMPLE THEN TRY_CAST UNION UNPIVOT USING VALUES WHEN WHERE`.split(/\s+/),
 );
 
@@ -55,6 +55,7 @@ const NAMES = new Set(
 // Calls whose arguments may be parted by words, as in substring(s FROM 2 FOR 3).
 const SEPARATORS: Record<string, string[]> = {
   EXTRACT: ["FROM"],
+  OVERLAY: ["PLACING", "FROM", "FOR"],
   POSITION: ["IN"],
   SUBSTR: ["FROM", "FOR"],
   SUBSTRING: ["FROM", "FOR"],
@@ -70,6 +71,7 @@ export function mask(sql: string): Masked {
   const openers: string[] = [];
   const origins: { offset: number; token: Token }[] = [];
   let masked = "";
+  let afterRow = -1;
 
   const standIn = (token: Token): string => {
     const [before, after] = [tokens[cursor.position - 1], tokens[cursor.position + 1]];
@@ -89,6 +91,11 @@ export function mask(sql: string): Masked {
     if (token.kind === "number" && /[a-z]$/i.test(token.text)) {
       return `${NUMBER_CALL}(${stash.strings.push(token.text) - 1})`;
     }
+    if (is(token, "TIMESTAMP_NTZ", "TIMESTAMP_LTZ") && after?.kind === "string") {
+      return `${CALL_PREFIX}to_${token.text}('${stash.strings.push(cursor.string()) - 1}')`;
+    }
+    // The parser drops a unary plus, which in Spark makes a number of text.
+    if (is(token, "+") && after?.kind !== "number" && expectsOperand(before)) return " - - ";
     if (is(token, "(")) openers.push(before?.text.toUpperCase() ?? "");
     if (is(token, ")")) openers.pop();
     if (is(token, ...(SEPARATORS[opener] ?? []))) return ",";
@@ -103,11 +110,24 @@ export function mask(sql: string): Masked {
     // Comments go, hints with them. Tokens that touch, such as the halves of <=, stay together.
     if (tokens[cursor.position - 1]?.end !== token.start) masked += " ";
     origins.push({ offset: masked.length, token });
-    masked += standIn(token);
+    // The parser wants each row of VALUES in parentheses, and Spark does not.
+    const before = tokens[cursor.position - 1];
+    const isRow = isLiteral(token) && (is(before, "VALUES") || (is(before, ",") && afterRow === cursor.position - 1));
+    masked += isRow ? `(${standIn(token)})` : standIn(token);
+    if (isRow) afterRow = cursor.position;
   }
   const tokenAt = (offset: number): Token | undefined =>
     offset < masked.length ? origins.findLast((origin) => origin.offset <= offset)?.token : undefined;
   return { sql: masked, stash, tokenAt };
+}
+
+function isLiteral(token: Token): boolean {
+  return token.kind === "string" || token.kind === "number" || is(token, "NULL", "TRUE", "FALSE");
+}
+
+function expectsOperand(before: Token | undefined): boolean {
+  if (before?.kind === "symbol") return !is(before, ")", "]");
+  return is(before, ..."SELECT WHERE WHEN THEN ELSE AND OR NOT BY ON BETWEEN".split(" "));
 }
 
 // trim(LEADING 'x' FROM s) is Spark's ltrim('x', s).

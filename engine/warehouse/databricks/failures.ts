@@ -35,7 +35,8 @@ export function classify(error: unknown): Failure {
   const { message = "", code, errorCode, statusCode, response } = error as Thrown;
   if (statusCode !== undefined) return byStatus(statusCode, response?.headers?.get("retry-after") ?? null);
   if (errorCode === "ERROR" || errorCode === "CANCELED" || errorCode === "TIMEOUT") {
-    const text = response?.displayMessage ?? response?.errorMessage ?? message;
+    // The second has the chain of causes.
+    const text = [response?.displayMessage, response?.errorMessage].filter(Boolean).join("\n\n") || message;
     const sqlState = response?.sqlState || (errorCode === "ERROR" ? undefined : "57014");
     return { kind: "final", error: new ServerError(text, sqlState) };
   }

@@ -15,7 +15,8 @@ const TYPE_WIDENING = { "delta.enableTypeWidening": "true" };
 const TIMESTAMP_NTZ = { "delta.feature.timestampNtz": "supported" };
 export const INDEXED_COLUMNS = "delta.dataSkippingNumIndexedCols";
 // Delta writes these itself, and refuses them from others.
-const DELTAS_OWN = /^(delta\.(columnMapping\.maxColumnId|constraints\.|rowTracking\.)|clusteringColumns$)/;
+const DELTAS_OWN =
+  /^delta\.(columnMapping\.maxColumnId|feature\.|min(Reader|Writer)Version|constraints\.|rowTracking\.)/;
 
 export function createTableSql(table: TableName, shape: TableShape): string {
   const columns = shape.columns.map((column) => definition(column, column.notNull ? " NOT NULL" : ""));

@@ -8,39 +8,63 @@ import { readTypeName } from "./type-names";
 
 const ABSENT = /^(TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_TABLE_NOT_FOUND)/;
 
-/** Nothing if there is no such table. A view is described as a table with no properties. */
+/** Nothing if there is no such table. */
 export async function describeTable(statements: Statements, table: TableName): Promise<TableShape | undefined> {
   const relation = sparkTableName(table);
-  const description = await statements.command(`DESCRIBE TABLE ${relation}`).catch(orNothingIf(ABSENT));
+  const description = await statements.command(`DESCRIBE TABLE EXTENDED ${relation}`).catch(orNothingIfAbsent);
   if (!description) return undefined;
-  // Further sections, such as the partitions, follow a row without a type.
-  const end = description.rows.findIndex(([, type]) => !type);
-  const columns = await statements.described(description.rows.slice(0, end < 0 ? undefined : end), relation);
-  // SHOW TBLPROPERTIES would be cheaper, but hides every value that has "url", "token" or "secret" in it.
-  const detail = firstRow(await statements.command(`DESCRIBE DETAIL ${relation}`).catch(orNothingIf(/VIEW/)));
-  const partitionBy = (detail.partitionColumns ?? []) as string[];
+  const section = sectionsOf(description.rows);
+  const columns = await statements.described(section(""), relation);
+  const [, comment] = section("# Detailed Table Information").find(([key]) => key === "Comment") ?? [];
+  const partitionBy = section("# Partition Information").map(([name]) => unquoted(name as string));
+  const { clusteringColumns = "[]", ...properties } = await propertiesOf(statements, relation);
   return {
     columns: columns.map((column) => storedColumn(column, showTable(table))),
-    comment: (detail.description as string | null) || undefined,
-    properties: (detail.properties ?? {}) as Record<string, string>,
-    clusterBy: (detail.clusteringColumns ?? []) as string[],
+    comment: (comment as string | undefined) || undefined,
+    properties,
+    clusterBy: (JSON.parse(clusteringColumns) as string[][]).map((path) => path.join(".")),
     ...(partitionBy.length > 0 ? { partitionBy } : {}),
+  };
+}
+
+/** The columns come first, with no heading. A heading is a row that starts with # and has no type. */
+function sectionsOf(rows: Result["rows"]): (heading: string) => Result["rows"] {
+  const sections = new Map<string, Result["rows"][number][]>();
+  let heading = "";
+  for (const row of rows) {
+    const [name, type] = row as [string, string | null];
+    if (!type && /^(#|$)/.test(name)) heading = name || "#";
+    else if (heading === "" || name !== "# col_name") sections.set(heading, [...(sections.get(heading) ?? []), row]);
+  }
+  return (wanted) => sections.get(wanted) ?? [];
+}
+
+function unquoted(name: string): string {
+  return /^`.*`$/s.test(name) ? name.slice(1, -1).replaceAll("``", "`") : name;
+}
+
+async function propertiesOf(statements: Statements, relation: string): Promise<Record<string, string>> {
+  const shown = (await statements.command(`SHOW TBLPROPERTIES ${relation}`)).rows as [string, string][];
+  // Any value with "url", "token" or "secret" in it is hidden there. DESCRIBE DETAIL hides none, but runs a job.
+  if (!shown.some(([, value]) => value.endsWith("(redacted)"))) return Object.fromEntries(shown);
+  const detail = firstRow(await statements.command(`DESCRIBE DETAIL ${relation}`).catch(orNothingIfUnsupported));
+  return {
+    ...Object.fromEntries(shown),
+    ...(detail.properties as Record<string, string> | undefined),
+    clusteringColumns: JSON.stringify(((detail.clusteringColumns ?? []) as string[]).map((name) => [name])),
   };
 }
 
 /** Nothing for what has no versions to read: a view, a table in another format, or one with masks or row filters. */
 export async function pinTable(statements: Statements, table: TableName): Promise<string | undefined> {
   const relation = sparkTableName(table);
-  try {
+  const pin = async (): Promise<string> => {
     const { version } = firstRow(await statements.command(`DESCRIBE HISTORY ${relation} LIMIT 1`));
     const pinned = `${relation} VERSION AS OF ${Number(version)}`;
     await statements.command(`DESCRIBE QUERY SELECT 1 FROM ${pinned}`);
     return pinned;
-  } catch (error) {
-    // Each kind is refused in other words. A table that cannot be read at all fails the next statement too.
-    if (error instanceof SqlError && /^(42|0A)/.test(error.sqlState ?? "")) return undefined;
-    throw error;
-  }
+  };
+  return pin().catch(orNothingIfUnsupported);
 }
 
 export function storedColumn({ name, typeName, comment }: Described, owner: string): StoredColumn {
@@ -56,9 +80,13 @@ function firstRow(result: Result | undefined): Record<string, Cell | undefined> 
   return Object.fromEntries(result?.columns.map((name, index) => [name, result.rows[0]?.[index]]) ?? []);
 }
 
-function orNothingIf(condition: RegExp): (error: unknown) => undefined {
-  return (error) => {
-    if (error instanceof SqlError && condition.test(error.condition ?? "")) return undefined;
-    throw error;
-  };
+function orNothingIfAbsent(error: unknown): undefined {
+  if (error instanceof SqlError && ABSENT.test(error.condition ?? "")) return undefined;
+  throw error;
+}
+
+// Each kind of table is refused in other words. One that cannot be read at all fails the next statement too.
+function orNothingIfUnsupported(error: unknown): undefined {
+  if (error instanceof SqlError && /^(42|0A)/.test(error.sqlState ?? "")) return undefined;
+  throw error;
 }

@@ -22,11 +22,21 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^DELTA_VIOLATE_CONSTRAINT/, "A row breaks a constraint of the table. Correct the data."],
 ];
 
-export function withoutData({ message, sqlState: stated }: ServerError, statement: string): SqlError {
-  // A failure in a task or a thread comes wrapped in the words of those that waited for it.
-  const [, condition, text = message] =
-    /(?:^|(?:Exception|Error)\)?:? )\[([A-Z][A-Z\d_.]+)\] ([^]*)/.exec(message) ?? [];
-  const sqlState = stated ?? /SQLSTATE: ([\dA-Z]{5})\b/.exec(message)?.[1];
+// These say only that something within them failed.
+const WRAPPER = /^(TASK_WRITE_FAILED|FAILED_EXECUTE_UDF)/;
+
+/** The first condition that says something. */
+function rootOf({ message, sqlState }: ServerError): ServerDetail & { text: string } {
+  const conditions = [...message.matchAll(/(?:^|(?:Exception|Error)\)?:? )\[([A-Z][A-Z\d_.]+)\] /g)];
+  const root = conditions.find(([, name = ""]) => !WRAPPER.test(name)) ?? conditions[0];
+  const text = root ? message.slice(root.index + root[0].length) : message;
+  const own = root === conditions[0] ? sqlState : undefined;
+  return { condition: root?.[1], text, sqlState: own ?? /SQLSTATE: ([\dA-Z]{5})\b/.exec(text)?.[1] };
+}
+
+export function withoutData(error: ServerError, statement: string): SqlError {
+  const { message } = error;
+  const { condition, sqlState, text } = rootOf(error);
   const detail: ServerDetail = { condition, sqlState };
   const tell = (words: string): string =>
     [condition && `[${condition}]`, words, sqlState && `SQLSTATE: ${sqlState}`].filter(Boolean).join(" ");

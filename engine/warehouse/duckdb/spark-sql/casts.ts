@@ -1,5 +1,6 @@
 import {
   DOUBLE,
+  STRING,
   isAtomic,
   isFloating,
   isInteger,
@@ -13,12 +14,13 @@ import { duckdbQuoting } from "../../../project/sql/quote";
 import { widensTo } from "../../../project/sql/widening";
 import { raise } from "../errors";
 import { duckdbType } from "../types";
-import { shared, typed, unsupported, type Value } from "./value";
+import { mapped, present, shared } from "./lambdas";
+import { refusal, typed, unsupported, type Value } from "./value";
 
 /** CAST under ANSI mode: a value that does not convert fails the statement. */
 export function cast(value: Value, to: DataType): Value {
   const { label } = value;
-  if (sameType(value.type, to)) return value;
+  if (sameType(value.type, to)) return isTimestamp(to) ? { ...value, type: to } : value;
   const total = alwaysConverts(value, to);
   if (total !== undefined) return { sql: total, type: to, label };
   const subject = label === undefined ? `A ${showType(value.type)} value` : `A value of ${label}`;
@@ -27,7 +29,7 @@ export function cast(value: Value, to: DataType): Value {
 }
 
 export function tryCast(value: Value, to: DataType): Value {
-  if (sameType(value.type, to)) return value;
+  if (sameType(value.type, to)) return cast(value, to);
   if (!isAtomic(value.type)) unsupported(`try_cast of ${showType(value.type)}`);
   return { sql: alwaysConverts(value, to) ?? convertOrNull(value, to), type: to, label: value.label };
 }
@@ -50,14 +52,15 @@ function alwaysConverts(value: Value, to: DataType): string | undefined {
   if (from.kind === "decimal" && isFloating(to)) return typed(`CAST(${sql} AS VARCHAR)`, to).sql;
   if (isNumeric(from) && to.kind === "boolean") return `(${sql} <> 0)`;
   if (widensTo(from, to) || (isInteger(from) && isFloating(to))) return plain;
-  if (from.kind === "boolean" && (isInteger(to) || isFloating(to))) return plain;
+  if (from.kind === "boolean" && isNumeric(to) && (to.kind !== "decimal" || to.precision > to.scale)) return plain;
   if ((from.kind === "date" && isTimestamp(to)) || (isTimestamp(from) && to.kind === "date")) return plain;
   if (isInteger(from) && to.kind === "timestamp") return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
   if (from.kind === "timestamp" && to.kind === "bigint") return epochSeconds(sql);
   if (from.kind === "array" && to.kind === "array") {
-    const variable = `e_${showType(from).length}`;
-    const element = cast({ sql: variable, type: from.element, label: value.label }, to.element);
-    return typed(`list_transform(${sql}, lambda ${variable}: ${element.sql})`, to).sql;
+    return typed(
+      mapped(sql, (item) => cast({ sql: item, type: from.element, label: value.label }, to.element).sql),
+      to,
+    ).sql;
   }
   return from.kind === "struct" && to.kind === "struct" ? castStruct(value, from, to) : undefined;
 }
@@ -80,14 +83,41 @@ function castStruct(value: Value, from: DataType & { kind: "struct" }, to: typeo
   });
 }
 
-function asString({ sql, type }: Value): string {
-  if (isFloating(type)) return shared(sql, (value) => `spark_float_string(${value})`);
+function asString(value: Value): string {
+  const { sql, type } = value;
+  if (isFloating(type)) return shared(sql, (float) => `spark_float_string(${float})`);
   if (type.kind === "binary") return `decode(${sql})`;
-  if (!isAtomic(type)) unsupported(`casting ${showType(type)} to STRING`);
+  if (!isAtomic(type)) return nestedAsString(value);
+  if (type.kind === "date" || isTimestamp(type)) return `CAST(${withinYears(sql)} AS VARCHAR)`;
   const text = `CAST(${sql} AS VARCHAR)`;
   // DuckDB writes no zero before the point when the type has no digit there.
   const lacksZero = type.kind === "decimal" && type.precision === type.scale;
   return lacksZero ? `replace(${text}, '.', '0.')` : text;
+}
+
+/** The engines spell other years differently. */
+export function withinYears(sql: string): string {
+  const outside = refusal("a year before 1 or after 9999");
+  return shared(sql, (time) => `CASE WHEN year(${time}) NOT BETWEEN 1 AND 9999 THEN ${outside} ELSE ${time} END`);
+}
+
+function nestedAsString({ sql, type }: Value): string {
+  const spelt = (item: string, of: DataType): string =>
+    `coalesce(${cast({ sql: item, type: of }, STRING).sql}, 'null')`;
+  const field = (struct: string, name: string, of: DataType): string =>
+    spelt(`struct_extract(${struct}, ${duckdbQuoting.string(name)})`, of);
+  const items = (): string => {
+    if (type.kind === "array") return mapped(sql, (item) => spelt(item, type.element));
+    if (type.kind === "map") {
+      const pair = (entry: string): string =>
+        `${field(entry, "key", type.key)} || ' -> ' || ${field(entry, "value", type.value)}`;
+      return mapped(`map_entries(${sql})`, pair);
+    }
+    const fields = type.kind === "struct" ? type.fields : [];
+    return present([sql], (struct) => `[${fields.map(({ name, type: of }) => field(struct, name, of)).join(", ")}]`);
+  };
+  const [open, close] = type.kind === "array" ? "[]" : "{}";
+  return `('${open ?? ""}' || array_to_string(${items()}, ', ') || '${close ?? ""}')`;
 }
 
 /** A date or timestamp that is written plainly needs no parsing for each row. */
@@ -105,12 +135,19 @@ function convertOrNull({ sql, type: from }: Value, to: DataType): string {
     if (isFloating(to)) return attempt(`spark_double_text(${sql})`);
     if (to.kind === "decimal") return attempt(`spark_decimal_text(${sql})`);
     if (to.kind === "binary") return `encode(${sql})`;
+    // This type drops a zone, where TIMESTAMP applies it.
+    if (to.kind === "timestamp_ntz") {
+      const local = String.raw`regexp_replace(${sql}, '(?s)(:\d\d?:\d\d?(\.\d*)?).*', '\1')`;
+      return `CASE WHEN spark_timestamp(${sql}) IS NOT NULL THEN spark_timestamp(${local}) END`;
+    }
     if (["boolean", "date", "timestamp"].includes(to.kind)) return `spark_${to.kind}(${sql})`;
   }
   if (isInteger(from) && isNumeric(to)) return attempt(sql);
   if (isNumeric(from) && isInteger(to)) return attempt(`trunc(${sql})`);
   // Spark rounds the digits that a float prints as, not its exact binary value.
   if (isFloating(from) && to.kind === "decimal") return attempt(`CAST(${typed(sql, DOUBLE).sql} AS VARCHAR)`);
+  if (from.kind === "double" && to.kind === "float")
+    return `if(abs(${sql}) > 3.4e38 AND isfinite(${sql}), ${refusal("casting a DOUBLE beyond FLOAT's range")}, ${attempt(sql)})`;
   if (isNumeric(from) && isNumeric(to)) return attempt(sql);
   return unsupported(`casting ${showType(from)} to ${showType(to)}`);
 }

@@ -34,6 +34,7 @@ export function unify(values: readonly Value[]): { sql: string[]; type: DataType
 }
 
 function widerType(a: DataType, b: DataType): DataType | undefined {
+  if (isTimestamp(a) && isTimestamp(b)) return a.kind === b.kind ? a : TIMESTAMP;
   if (sameType(a, b) || b.kind === "void") return a;
   if (a.kind === "void") return b;
   if (a.kind === "array" && b.kind === "array") {
@@ -53,7 +54,7 @@ function widerType(a: DataType, b: DataType): DataType | undefined {
     return decimal(whole + scale, scale);
   }
   if (isNumeric(a) && isNumeric(b)) return DOUBLE;
-  return isTemporal(a) && isTemporal(b) ? TIMESTAMP : undefined;
+  return isTemporal(a) && isTemporal(b) ? (a.kind === "date" ? b : a) : undefined;
 }
 
 export function isTemporal(type: DataType): boolean {

@@ -1,5 +1,7 @@
 import { duckdbQuoting } from "../../../project/sql/quote";
-import { shared, unsupported } from "./value";
+import { withinYears } from "./casts";
+import { shared } from "./lambdas";
+import { unsupported } from "./value";
 
 /** Java's date patterns, such as `MM/dd/yyyy`. */
 
@@ -50,7 +52,7 @@ export function formatTimestamp(timestamp: string, pattern: string): string {
   const format = piecesOf(pattern).map((piece) =>
     typeof piece === "string" ? piece.replaceAll("%", "%%") : piece.format,
   );
-  return `strftime(${timestamp}, ${duckdbQuoting.string(format.join(""))})`;
+  return `strftime(${withinYears(timestamp)}, ${duckdbQuoting.string(format.join(""))})`;
 }
 
 /** NULL for text that does not fit. strptime is no use here: it takes one digit for two, and reads 69 as 1969. */

@@ -5,12 +5,14 @@ import { addInterval, arithmetic, integerDivision, negate, type Operator } from 
 import { call, callByName } from "./call";
 import { cast, tryCast } from "./casts";
 import { coerce, commonType, unify } from "./coercion";
-import { elementAt } from "./functions/collections";
+import { elementAt } from "./functions/arrays";
+import { integral } from "./functions/bits";
 import { choose } from "./functions/conditionals";
 import { literal, numberLiteral } from "./literals";
 import { like } from "./patterns";
-import { fieldOf, resolveColumn, type Scope } from "./scope";
+import { fieldOf, inside, resolveColumn, type Scope } from "./scope";
 import { NULL, constructName, invalid, only, unsupported, type Value } from "./value";
+import type { Over } from "./window";
 
 type Translator<Kind extends NodeKind> = (node: NodeOf<Kind>, scope: Scope) => Value;
 type Binary = (node: { left: Node; right: Node }, scope: Scope) => Value;
@@ -66,12 +68,13 @@ const bitwise =
 const matches =
   (operator: "LIKE" | "ILIKE"): Translator<"like"> =>
   (node, scope) => {
-    const { left, right, escape } = only(node, "left", "right", "escape");
-    const [text, pattern] = each([left, right], scope).map((value) => coerce(value, STRING, operator)) as [
-      Value,
-      Value,
-    ];
-    return truth(like(operator, text, pattern, escape ? expression(escape, scope) : undefined));
+    const { left, right, escape, quantifier } = only(node, "left", "right", "escape", "quantifier");
+    const text = (operand: Node): Value => coerce(expression(operand, scope), STRING, operator);
+    const patterns = quantifier && "tuple" in right ? right.tuple.expressions : [right];
+    const tests = patterns.map((pattern) =>
+      like(operator, text(left), text(pattern), escape ? expression(escape, scope) : undefined),
+    );
+    return truth(tests.join(quantifier?.toUpperCase() === "ALL" ? " AND " : " OR "));
   };
 
 const convert =
@@ -104,6 +107,12 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   bitwise_and: bitwise((a, b) => `(${a} & ${b})`),
   bitwise_or: bitwise((a, b) => `(${a} | ${b})`),
   bitwise_xor: bitwise((a, b) => `xor(${a}, ${b})`),
+  bitwise_not: (node, scope) => {
+    const { sql, type } = integral(expression(node.this, scope), "~");
+    return { sql: `(~ ${sql})`, type };
+  },
+  bitwise_left_shift: ({ left, right }, scope) => callByName("shiftleft", each([left, right], scope)),
+  bitwise_right_shift: ({ left, right }, scope) => callByName("shiftright", each([left, right], scope)),
   concat: ({ left, right }, scope) => callByName("concat", each([left, right], scope)),
 
   eq: compare("="),
@@ -116,7 +125,12 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   null_safe_neq: compare("IS DISTINCT FROM"),
   and: logical("AND"),
   or: logical("OR"),
-  not: (node, scope) => truth(condition(node.this, scope), true),
+  not: (node, scope) => {
+    // The parser reads "a NOT LIKE ANY (...)" as the opposite of "a LIKE ANY (...)", which it is not.
+    const tested = "like" in node.this ? node.this.like : "i_like" in node.this ? node.this.i_like : undefined;
+    if (tested?.quantifier) unsupported("NOT with LIKE ANY or LIKE ALL, unless that is in parentheses");
+    return truth(condition(node.this, scope), true);
+  },
   is_null: (node, scope) => truth(`${expression(node.this, scope).sql} IS NULL`, node.not),
   is_true: (node, scope) => truth(`${condition(node.this, scope)} IS TRUE`, node.not),
   is_false: (node, scope) => truth(`${condition(node.this, scope)} IS FALSE`, node.not),
@@ -148,13 +162,36 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
     if (node.name === NUMBER_CALL) return numberLiteral(scope.translation.stash.strings[standInNumber(node)] ?? "");
     if (node.name === INTERVAL_CALL)
       unsupported("an INTERVAL other than one added to, or taken from, a date or timestamp");
-    return call({ function: node }, undefined, (argument) => expression(argument, scope));
+    return calling({ function: node }, scope);
   },
-  aggregate_function: (node, scope) =>
-    call({ aggregate_function: node }, undefined, (argument) => expression(argument, scope)),
-  window_function: (node, scope) =>
-    call(only(node, "this", "over").this, node.over, (argument) => expression(argument, scope)),
+  aggregate_function: (node, scope) => calling({ aggregate_function: node }, scope),
+  within_group: (node, scope) => calling({ within_group: node }, scope),
+  filter: (node, scope) => calling({ filter: node }, scope),
+  window_function: (node, scope) => calling(only(node, "this", "over").this, scope, windowOf(node.over, scope)),
+  lambda: (node, scope) => {
+    const names = only(node, "parameters", "body", "parameter_types").parameters.map(unmasked);
+    const apply = (values: readonly Value[]): Value =>
+      expression(
+        node.body,
+        inside(
+          scope,
+          names.map((name, index) => ({ ...(values[index] ?? NULL), name })),
+        ),
+      );
+    return { ...NULL, lambda: { parameters: names.length, apply } };
+  },
 };
+
+function calling(node: Node, scope: Scope, over?: Over): Value {
+  // An argument is a value, even where the call is a condition.
+  return call(node, { over }, (argument) => expression(argument, { ...scope, filtering: false }));
+}
+
+function windowOf(over: Over, scope: Scope): Over {
+  if (!over.window_name) return over;
+  const name = unmasked(only(over, "window_name").window_name ?? { name: "" });
+  return scope.windows?.get(name.toLowerCase()) ?? invalid(`There is no window ${name}. Define it after WINDOW.`);
+}
 
 function column(node: NodeOf<"column">, scope: Scope): Value {
   const { table, name } = only(node, "table", "name");

@@ -1,11 +1,12 @@
 import { findNamed, hasName, sameName } from "../../../project/names";
-import { BIGINT, INT, type Column } from "../../../project/sql/data-type";
+import { BIGINT, type Column } from "../../../project/sql/data-type";
 import { indent } from "../../../project/sql/layout";
 import { partsOf, unmasked, type Node, type NodeOf } from "../../../project/sql/parser";
 import { duckdbQuoting } from "../../../project/sql/quote";
 import { duckdbTable } from "../names";
 import { coerce, unify } from "./coercion";
 import { expression, filter } from "./expression";
+import { GENERATORS, generate } from "./generators";
 import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
 import { constructName, invalid, only, unsupported } from "./value";
 
@@ -82,6 +83,8 @@ function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
     const sql = `(SELECT range AS id FROM range(${bounds.join(", ")}))`;
     return aliased(sql, [{ name: "id", type: BIGINT }], named(outer?.alias), outer?.column_aliases);
   }
+  const columns = generated(node, scope);
+  if (columns) return aliased(selecting(columns), columns, named(outer?.alias), outer?.column_aliases);
   return unsupported(
     `${"function" in node ? unmasked(node.function) : constructName(Object.keys(node).join())} after FROM`,
   );
@@ -134,17 +137,19 @@ function lateralView(left: Relation, view: Select["lateral_views"][number], scop
     column_aliases: renamed,
     outer,
   } = only(view, "this", "table_alias", "column_aliases", "outer");
-  const generator = "function" in view.this ? view.this.function : unsupported("this LATERAL VIEW");
-  const name = unmasked(generator).toLowerCase();
-  const [array, surplus] = generator.args.map((argument) => expression(argument, inside(scope, left.columns)));
-  if (!/^(pos)?explode$/.test(name) || outer || surplus || array?.type.kind !== "array") {
-    return unsupported(
-      `LATERAL VIEW ${outer ? "OUTER " : ""}${name} (explode and posexplode of an array are supported)`,
-    );
-  }
-  const position = name === "posexplode" ? `CAST(generate_subscripts(${array.sql}, 1) - 1 AS INTEGER) AS pos, ` : "";
-  const columns = [...(position ? [{ name: "pos", type: INT }] : []), { name: "col", type: array.type.element }];
-  const qualifier = alias ? unmasked(alias) : scope.translation.freshName();
-  const right = aliased(`(SELECT ${position}unnest(${array.sql}) AS col)`, columns, qualifier, renamed);
+  const columns = generated(view.this, inside(scope, left.columns), outer) ?? unsupported("this LATERAL VIEW");
+  const right = aliased(selecting(columns), columns, alias ? unmasked(alias) : scope.translation.freshName(), renamed);
   return { sql: `${left.sql}\nCROSS JOIN LATERAL ${right.sql}`, columns: [...left.columns, ...right.columns] };
+}
+
+/** The columns of a call such as explode(...), or nothing if the node is not one. */
+export function generated(node: Node, scope: Scope, outer: boolean = false): ScopeColumn[] | undefined {
+  const name = "function" in node ? unmasked(node.function).toLowerCase() : "";
+  if (!("function" in node) || !GENERATORS.includes(name)) return undefined;
+  const args = only(node.function, "name", "args").args.map((argument) => expression(argument, scope));
+  return generate(name, args, outer);
+}
+
+function selecting(columns: readonly ScopeColumn[]): string {
+  return `(SELECT ${columns.map(({ sql, name }) => `${sql} AS ${quote(name)}`).join(", ")})`;
 }

@@ -1,4 +1,13 @@
-import { BIGINT, DATE, DOUBLE, MAX_PRECISION, TIMESTAMP, decimal, type DataType } from "../../../project/sql/data-type";
+import {
+  BIGINT,
+  BINARY,
+  DATE,
+  DOUBLE,
+  MAX_PRECISION,
+  TIMESTAMP,
+  decimal,
+  type DataType,
+} from "../../../project/sql/data-type";
 import type { Stash } from "../../../project/sql/masking";
 import type { NodeOf } from "../../../project/sql/parser";
 import { duckdbQuoting } from "../../../project/sql/quote";
@@ -16,6 +25,12 @@ export function literal(node: NodeOf<"literal">, stash: Stash): Value {
       return cast(text(node.value), DATE);
     case "timestamp":
       return cast(text(node.value), TIMESTAMP);
+    case "hex_string": {
+      const digits = stash.strings[Number(node.value)] ?? "";
+      return /^[\da-f]*$/i.test(digits)
+        ? typed(`unhex('${digits}')`, BINARY)
+        : invalid("X'...' takes hexadecimal digits. Correct it.");
+    }
     default:
       return unsupported(`a ${constructName(node.literal_type)} literal`);
   }

@@ -1,9 +1,7 @@
 import { raise } from "../errors";
-import { unsupportedMessage } from "./value";
+import { refusal as refuse } from "./value";
 
 /** Spark's behaviour where it takes more than one DuckDB call. They last as long as the session. */
-
-const refuse = (construct: string): string => raise(unsupportedMessage(construct));
 
 /** Evaluates `value` once, as `name`. */
 const bind = (name: string, value: string, body: string): string =>
@@ -82,8 +80,11 @@ const DEFINITIONS: Record<string, string> = {
     "CASE WHEN skip + len IS NOT NULL THEN substring(s, greatest(skip, 0) + 1, greatest(skip + len - greatest(skip, 0), 0)) END",
   ),
 
+  // DuckDB's JSON allows a trailing comma, NaN and the infinities.
+  "spark_json_bare(s)": String.raw`regexp_replace(s, '(?s)"([^"\\]|\\.)*"', '""', 'g')`,
+  "spark_json_valid(s)": String.raw`json_valid(s) AND NOT regexp_matches(spark_json_bare(s), '(?i),\s*[]}]|nan|inf')`,
   // Spark answers from a document that is only partly JSON, and respells the numbers and escapes within a part.
-  "spark_json_text(s, path)": `CASE WHEN NOT json_valid(s)
+  "spark_json_text(s, path)": `CASE WHEN NOT spark_json_valid(s)
       THEN CASE WHEN regexp_matches(s, '^\\s*[{[]') THEN ${refuse("get_json_object on malformed JSON")} END
     WHEN json_type(s, path) IN ('DOUBLE', 'OBJECT', 'ARRAY')
       AND regexp_matches(json_extract(s, path), '^-?\\d{19}|[:,[]-?(\\d+[.eE]|\\d{19})')

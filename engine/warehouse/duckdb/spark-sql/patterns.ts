@@ -1,6 +1,6 @@
 import { duckdbQuoting } from "../../../project/sql/quote";
-import { raise } from "../errors";
-import { constantText, invalid, shared, unsupported, unsupportedMessage, type Value } from "./value";
+import { shared } from "./lambdas";
+import { constantText, invalid, refusal, unsupported, type Value } from "./value";
 
 /** LIKE patterns, and Java's regular expressions as RE2's. */
 
@@ -12,7 +12,16 @@ export function like(operator: "LIKE" | "ILIKE", text: Value, pattern: Value, es
       invalid("In a LIKE pattern, the escape character must come before %, _ or itself. Double it.");
     }
   }
-  return `${text.sql} ${operator} ${pattern.sql} ESCAPE ${duckdbQuoting.string(character)}`;
+  if (character.length !== 1) invalid("An ESCAPE is one character. Shorten it.");
+  if ([text, pattern].some(({ type }) => type.kind === "binary")) unsupported("LIKE on BINARY");
+  const fold = (sql: string): string => (operator === "LIKE" ? sql : shared(sql, (s) => `spark_lower(${s})`));
+  const stray = `regexp_matches(regexp_replace(${pattern.sql}, '\\\\[%_\\\\]', '', 'g'), '\\\\')`;
+  if (pattern.constant === undefined && escape) unsupported("ESCAPE with a pattern that is not a literal");
+  const checked =
+    pattern.constant === undefined
+      ? `if(${stray}, ${refusal("a stray backslash in a LIKE pattern")}, ${pattern.sql})`
+      : pattern.sql;
+  return `${fold(text.sql)} LIKE ${fold(checked)} ESCAPE ${duckdbQuoting.string(character)}`;
 }
 
 export interface Regex {
@@ -50,9 +59,7 @@ export function regex(value: Value | undefined): Regex {
   ];
   if (outside.includes("(?i)") && /[^\0-\x7f]|\\[pux]/.test(java))
     unsupported("(?i) in a regular expression that is not ASCII");
-  const refusal = raise(
-    unsupportedMessage("$ on text that ends in a line break, or \\b or (?i) on text that is not ASCII"),
-  );
+  const refused = refusal("$ on text that ends in a line break, or \\b or (?i) on text that is not ASCII");
   return {
     sql: duckdbQuoting.string(translated.join("")),
     groups: outside.filter((piece) => piece === "(").length,
@@ -60,7 +67,7 @@ export function regex(value: Value | undefined): Regex {
     guard: (text) =>
       hazards.length === 0
         ? text
-        : shared(text, (s) => `CASE WHEN regexp_matches(${s}, '${hazards.join("|")}') THEN ${refusal} ELSE ${s} END`),
+        : shared(text, (s) => `CASE WHEN regexp_matches(${s}, '${hazards.join("|")}') THEN ${refused} ELSE ${s} END`),
   };
 }
 

@@ -7,6 +7,7 @@ import { duckdbQuoting } from "../../../project/sql/quote";
 import type { Query } from "../../warehouse";
 import type { KnownTable } from "./database";
 import { invalid, type Value } from "./value";
+import type { Over } from "./window";
 
 export interface ScopeColumn extends Value {
   readonly name: string;
@@ -33,6 +34,8 @@ export interface Scope {
   readonly layers: readonly (readonly ScopeColumn[])[];
   /** Whether the expression decides on a row or a branch, where NULL and false come to the same. */
   readonly filtering?: boolean;
+  /** Those of the WINDOW clause, by lower-case name. */
+  readonly windows?: ReadonlyMap<string, Over>;
   /** By lower-case name. */
   readonly ctes: ReadonlyMap<string, { readonly sql: string; readonly columns: readonly Column[] }>;
 }

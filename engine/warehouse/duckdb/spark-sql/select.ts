@@ -1,20 +1,24 @@
 import { hasName, sameName } from "../../../project/names";
+import { CALL_PREFIX } from "../../../project/sql/masking";
 import { unmasked, type Node, type NodeOf } from "../../../project/sql/parser";
 import { duckdbQuoting } from "../../../project/sql/quote";
 import { implicitName } from "../../../project/template-shape";
 import type { Query } from "../../warehouse";
 import { expression, filter } from "./expression";
-import { fromClause } from "./from-clause";
-import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
-import { constantInteger, invalid, only } from "./value";
+import { fromClause, generated } from "./from-clause";
+import { GENERATORS } from "./generators";
+import { fieldOf, inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
+import { constantInteger, invalid, only, unsupported } from "./value";
 import { sortKey } from "./window";
 
 type Select = NodeOf<"select">;
 
-export function select(node: Select, outer: Scope): Query {
+export function select(node: Select, enclosing: Scope): Query {
+  const windows = (node.windows ?? []).map(({ name, spec }) => [unmasked(name).toLowerCase(), spec] as const);
+  const outer = { ...enclosing, windows: new Map(windows) };
   const { where_clause: where, group_by: groupBy, having, qualify, limit, offset } = node;
   const clauses = ["from", "joins", "lateral_views", "where_clause", "group_by", "having", "qualify"] as const;
-  only(node, "with", "distinct", "expressions", ...clauses, "order_by", "limit", "offset");
+  only(node, "with", "distinct", "expressions", ...clauses, "order_by", "limit", "offset", "windows");
   const from = fromClause(node, outer);
   const inputs = from?.columns ?? [];
 
@@ -23,6 +27,11 @@ export function select(node: Select, outer: Scope): Query {
   const aliases: ScopeColumn[] = [];
   const scope = inside(outer, inputs, aliases);
   for (const item of node.expressions) {
+    const generator = generated("alias" in item ? item.alias.this : item, scope);
+    if (generator) {
+      outputs.push(...renamed(checkedAlone(generator, node), item));
+      continue;
+    }
     const columns = "star" in item ? expand(item.star, inputs, scope) : [output(item, outputs.length, scope)];
     outputs.push(...columns);
     if ("alias" in item) aliases.push(...columns);
@@ -48,6 +57,23 @@ export function select(node: Select, outer: Scope): Query {
   return { sql: lines.filter(Boolean).join("\n"), columns: outputs.map(({ name, type }) => ({ name, type })) };
 }
 
+/** The engines differ in whether rows are multiplied before or after such clauses. */
+function checkedAlone(columns: ScopeColumn[], node: Select): ScopeColumn[] {
+  const items = JSON.stringify(node.expressions);
+  const calls = items.match(new RegExp(`"${CALL_PREFIX}(${GENERATORS.join("|")})"`, "gi")) ?? [];
+  if (calls.length > 1 || node.qualify || items.includes('"window_function":')) {
+    unsupported("explode in a select list beside a window or another explode (LATERAL VIEW is supported)");
+  }
+  return columns;
+}
+
+function renamed(columns: readonly ScopeColumn[], item: Node): readonly ScopeColumn[] {
+  if (!("alias" in item)) return columns;
+  const names = (item.alias.column_aliases.length > 0 ? item.alias.column_aliases : [item.alias.alias]).map(unmasked);
+  if (names.length !== columns.length) invalid(`Give ${columns.length} names after AS, one for each column.`);
+  return columns.map((column, index) => ({ ...column, name: names[index] ?? "" }));
+}
+
 /** ORDER BY, LIMIT and OFFSET. */
 export function ordering(
   orderBy: Select["order_by"],
@@ -59,7 +85,9 @@ export function ordering(
   const keys =
     orderBy && only(orderBy, "expressions").expressions.map((key) => sortKey(key, term(key.this, outputs, scope)));
   const count = (keyword: string, node: Node | null | undefined): string[] =>
-    node ? [`${keyword} ${constantInteger(expression(node, scope), `a ${keyword}`)}`] : [];
+    node && !(keyword === "LIMIT" && sameName(implicitName(node) ?? "", "all"))
+      ? [`${keyword} ${constantInteger(expression(node, scope), `a ${keyword}`)}`]
+      : [];
   return [...(keys ? [`ORDER BY ${keys.join(", ")}`] : []), ...count("LIMIT", limit), ...count("OFFSET", offset)];
 }
 
@@ -80,6 +108,11 @@ function expand(star: NodeOf<"star">, inputs: readonly ScopeColumn[], scope: Sco
   const { table, except } = only(star, "table", "except");
   const qualifier = table && unmasked(table);
   const columns = inputs.filter((column) => (qualifier ? sameName(column.qualifier ?? "", qualifier) : !column.merged));
+  if (qualifier && columns.length === 0 && !except?.length) {
+    const struct = resolveColumn(qualifier.split("."), scope);
+    if (struct.type.kind === "struct")
+      return struct.type.fields.map(({ name }) => ({ ...fieldOf(struct, name), name }));
+  }
   if (columns.length === 0)
     invalid(`${qualifier ? `${qualifier}.` : ""}* stands for no column. Check the FROM clause.`);
   const excluded = (except ?? []).map((name) => unmasked(name).split("."));

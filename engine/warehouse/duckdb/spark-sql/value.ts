@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { SqlError } from "../../../project/errors";
 import { BIGINT, INT, STRING, VOID, type DataType } from "../../../project/sql/data-type";
 import { duckdbQuoting } from "../../../project/sql/quote";
+import { raise } from "../errors";
 import { duckdbType } from "../types";
 
 /**
@@ -15,6 +15,14 @@ export interface Value {
   readonly constant?: string;
   /** What to call it in an error: a column's name, never a value. */
   readonly label?: string;
+  /** In place of a value, for a function that takes one. */
+  readonly lambda?: Lambda;
+}
+
+export interface Lambda {
+  readonly parameters: number;
+  /** The body, with these for its parameters. Any beyond their number are ignored. */
+  apply(values: readonly Value[]): Value;
 }
 
 export const NULL: Value = { sql: "NULL", type: VOID };
@@ -34,20 +42,18 @@ export function typed(sql: string, type: DataType): Value {
   return { sql: `CAST(${sql} AS ${duckdbType(type)})`, type };
 }
 
-/** Lets `use` mention a value several times, without nested calls multiplying the length of the SQL. */
-export function shared(sql: string, use: (value: string) => string): string {
-  if (sql.length <= 160) return use(sql);
-  const variable = `v_${createHash("sha256").update(sql).digest("hex").slice(0, 8)}`;
-  return `list_transform([${sql}], lambda ${variable}: ${use(variable)})[1]`;
-}
-
 export function unsupportedMessage(construct: string): string {
-  return `The DuckDB engine does not support ${construct}: it cannot promise the answer that Spark gives. Write it another way.`;
+  return `The DuckDB engine does not support ${construct}: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.`;
 }
 
 /** For valid Spark SQL that has no proven equal here. */
 export function unsupported(construct: string): never {
   throw new SqlError(unsupportedMessage(construct));
+}
+
+/** An expression that refuses, for a construct that only some rows have. */
+export function refusal(construct: string): string {
+  return raise(unsupportedMessage(construct));
 }
 
 /** For SQL that Spark would not accept either. */
@@ -65,6 +71,12 @@ export function constantInteger(value: Value | undefined, what: string): number 
   return value?.type.kind === "int" && value.constant !== undefined
     ? Number(value.constant)
     : unsupported(`${what} that is not an integer literal`);
+}
+
+export function constantBoolean(value: Value, what: string): boolean {
+  return ["true", "false"].includes(value.sql)
+    ? value.sql === "true"
+    : unsupported(`${what} that is not true or false`);
 }
 
 // The parser's notes on spelling and position, which change no meaning.

@@ -3,7 +3,7 @@ import { constantInteger, invalid, only, unsupported, type Value } from "./value
 
 export type Translate = (node: Node) => Value;
 
-type Over = NodeOf<"window_function">["over"];
+export type Over = NodeOf<"window_function">["over"];
 type Ordered = Over["order_by"][number];
 type Frame = NonNullable<Over["frame"]>;
 
@@ -13,11 +13,15 @@ export function sortKey(ordered: Ordered, sql: string): string {
   return `${sql} ${desc ? "DESC" : "ASC"} NULLS ${(nullsFirst ?? !desc) ? "FIRST" : "LAST"}`;
 }
 
+export function orderClause(order: readonly Ordered[], translate: Translate): string {
+  return `ORDER BY ${order.map((key) => sortKey(key, translate(key.this).sql)).join(", ")}`;
+}
+
 export function windowClause(over: Over, translate: Translate): string {
   const { partition_by: partitions, order_by: order, frame } = only(over, "partition_by", "order_by", "frame");
   return [
     partitions.length > 0 && `PARTITION BY ${partitions.map((node) => translate(node).sql).join(", ")}`,
-    order.length > 0 && `ORDER BY ${order.map((key) => sortKey(key, translate(key.this).sql)).join(", ")}`,
+    order.length > 0 && orderClause(order, translate),
     frame && frameClause(frame, translate),
   ]
     .filter(Boolean)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +18,8 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
 Message = dict[str, Any]
+
+MOST_STATEMENTS = 32
 
 
 @dataclass
@@ -36,11 +39,13 @@ class Server:
 
     def serve(self, lines: Iterable[str]) -> None:
         """Returns when the requests end, having told whatever still runs to stop."""
+        # A thread's first statement opens connections to the JVM and the metastore, so threads are used again.
+        workers = ThreadPoolExecutor(MOST_STATEMENTS)
         for line in lines:
             request: Message = json.loads(line)
             if "cancel" not in request:
                 task = self._tasks[request["id"]] = Task(f"curation-{request['id']}")
-                threading.Thread(target=self._answer, args=(request, task), daemon=True).start()
+                workers.submit(self._answer, request, task)
             elif running := self._tasks.get(request["id"]):
                 threading.Thread(target=self._cancel, args=(running,), daemon=True).start()
         for task in list(self._tasks.values()):
@@ -84,7 +89,9 @@ class Server:
 def describe_failure(error: Exception) -> Message:
     """The text may quote data. The engine decides how much of it to show."""
     if isinstance(error, PySparkException):
-        return {"error": str(error), "sqlState": error.getSqlState()}
+        # Only the stack tells what a wrapper such as TASK_WRITE_FAILED was caused by. Classic and Connect spell it apart.
+        stack = getattr(error, "_stackTrace", None) or getattr(error, "_stacktrace", None) or ""
+        return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
     # Py4J puts the call that failed first, and Java's own message after it.
     java_error = getattr(error, "java_exception", None)
     return {"error": f"{type(error).__name__}: {error}" if java_error is None else java_error.toString()}

@@ -1,13 +1,11 @@
-import { BIGINT, BOOLEAN, DOUBLE, INT, MAX_PRECISION, decimal, isInteger } from "../../../../project/sql/data-type";
+import { BIGINT, BOOLEAN, DOUBLE, MAX_PRECISION, STRING, decimal, isInteger } from "../../../../project/sql/data-type";
 import { divideExactly } from "../arithmetic";
 import { cast } from "../casts";
 import { coerce, numeric } from "../coercion";
-import { NULL, constantInteger, typed, unsupported, type Value } from "../value";
-import type { FunctionTable, SparkFunction } from "./signature";
-
-function aggregate(least: number, most: number, build: SparkFunction["build"]): SparkFunction {
-  return { role: "aggregate", arity: [least, most], build };
-}
+import { bound } from "../lambdas";
+import { constantBoolean, constantText, refusal, stringLiteral, typed, unsupported, type Value } from "../value";
+import { integral } from "./bits";
+import { aggregate, limited, type FunctionTable, type SparkFunction } from "./signature";
 
 const keepingType = (duckdbName: string): SparkFunction =>
   aggregate(1, 1, (call, { sql, type }) => ({ sql: call.aggregate(duckdbName, sql), type }));
@@ -27,26 +25,9 @@ const collecting = (finish: (list: string) => string): SparkFunction =>
     typed(finish(`coalesce(${call.aggregate("list", sql, `${sql} IS NOT NULL`)}, [])`), { kind: "array", element }),
   );
 
-const ranking = (duckdbName: string): SparkFunction => ({
-  role: "window",
-  arity: [0, 0],
-  build: (call) => typed(call.aggregate(duckdbName, ""), INT),
-});
-
-const neighbour = (duckdbName: string): SparkFunction => ({
-  role: "window",
-  arity: [1, 3],
-  build: (call, { sql, type }, offset?: Value, absent: Value = NULL) => {
-    const rows = offset ? constantInteger(offset, "an offset") : 1;
-    return { sql: call.aggregate(duckdbName, `${sql}, ${rows}, ${coerce(absent, type, call.name).sql}`), type };
-  },
-});
-
 const edge = (which: "first" | "last"): SparkFunction => ({
   ...aggregate(1, 2, (call, { sql, type }, flag?: Value) => {
-    if (flag && !["true", "false"].includes(flag.sql))
-      unsupported(`${call.name} with a second argument that is not a literal`);
-    const skip = call.ignoreNulls || flag?.sql === "true";
+    const skip = call.ignoreNulls || (flag !== undefined && constantBoolean(flag, `a second argument of ${call.name}`));
     if (call.windowed) return { sql: call.aggregate(`${which}_value`, `${sql}${skip ? " IGNORE NULLS" : ""}`), type };
     return { sql: call.aggregate(which, sql, ...(skip ? [`${sql} IS NOT NULL`] : [])), type };
   }),
@@ -57,7 +38,16 @@ const bounded = (precision: number, scale: number): ReturnType<typeof decimal> =
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
 export const AGGREGATES: FunctionTable = {
-  count: aggregate(1, 1, (call, { sql }) => ({ sql: call.aggregate("count", sql), type: BIGINT })),
+  // Of several values, it counts the rows that have them all.
+  count: aggregate(1, Infinity, (call, first, ...others) => {
+    const all = [first, ...others].map(({ sql }) => sql);
+    const present = all.map((sql) => `${sql} IS NOT NULL`);
+    const sql =
+      others.length === 0
+        ? call.aggregate("count", first.sql)
+        : call.aggregate("count", `row(${all.join(", ")})`, ...present);
+    return { sql, type: BIGINT };
+  }),
   count_if: aggregate(1, 1, (call, value) => ({
     sql: call.aggregate("count", `nullif(${coerce(value, BOOLEAN, call.name).sql}, false)`),
     type: BIGINT,
@@ -84,20 +74,39 @@ export const AGGREGATES: FunctionTable = {
   min_by: byOrder("arg_min_null"),
   max_by: byOrder("arg_max_null"),
   "bool_and every": ofConditions("bool_and"),
-  bool_or: ofConditions("bool_or"),
+  "bool_or any some": ofConditions("bool_or"),
   "collect_list array_agg": collecting((list) => list),
-  collect_set: collecting((list) => `list_distinct(${list})`),
+  collect_set: limited(
+    "sorted, where Spark promises no order",
+    collecting((list) => `list_sort(list_distinct(${list}))`),
+  ),
   "first first_value": edge("first"),
   "last last_value": edge("last"),
-  row_number: ranking("row_number"),
-  rank: ranking("rank"),
-  dense_rank: ranking("dense_rank"),
-  ntile: {
-    role: "window",
-    arity: [1, 1],
-    build: (call, buckets) =>
-      typed(call.aggregate("ntile", String(constantInteger(buckets, "a number of buckets"))), INT),
+  any_value: edge("first"),
+  "listagg string_agg": {
+    ...aggregate(1, 2, (call, value, separator?: Value) => {
+      if (value.type.kind === "binary") unsupported(`${call.name} of BINARY`);
+      const between = separator && separator.type.kind !== "void" ? constantText(separator, "a separator") : "";
+      const operands = `${coerce(value, STRING, call.name).sql}, ${stringLiteral(between).sql}${call.order}`;
+      return { sql: call.aggregate("string_agg", operands), type: STRING };
+    }),
+    mayOrder: true,
   },
-  lag: neighbour("lag"),
-  lead: neighbour("lead"),
+  try_sum: limited(
+    "integers",
+    aggregate(1, 1, (call, value) => {
+      const { sql } = isInteger(value.type) ? value : unsupported("try_sum of anything but integers");
+      // Spark gives NULL if a sum on the way overflows, and that depends on the order of the rows.
+      const parts = ["> 0", "< 0"].map((side) => `coalesce(${call.aggregate("sum", sql, `${sql} ${side}`)}, 0)`);
+      const attempt = (total: string): string => `TRY_CAST(${total} AS BIGINT)`;
+      const total = bound([call.aggregate("sum", sql), ...parts], (all, ...sides) => {
+        const risky = sides.map((side) => `${attempt(side)} IS NULL`).join(" OR ");
+        return `if(${attempt(all)} IS NOT NULL AND (${risky}), ${refusal("try_sum near overflow")}, ${attempt(all)})`;
+      });
+      return { sql: total, type: BIGINT };
+    }),
+  ),
+  "bit_and bit_or bit_xor": aggregate(1, 1, (call, value) =>
+    typed(call.aggregate(call.name, integral(value, call.name).sql), value.type),
+  ),
 };

@@ -1,7 +1,8 @@
-import { BOOLEAN, parseType } from "../../../../project/sql/data-type";
+import { BINARY, BOOLEAN, STRING, parseType, showType } from "../../../../project/sql/data-type";
 import { cast } from "../casts";
 import { coerce, unify } from "../coercion";
-import { NULL, invalid, type Value } from "../value";
+import { NULL, integerLiteral, invalid, stringLiteral, unsupported, type Value } from "../value";
+import { checkUtf8 } from "./binary";
 import { scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 /** A CASE whose results take their common type. */
@@ -33,7 +34,23 @@ export const CONDITIONALS: FunctionTable = {
   nvl2: scalar(3, 3, (_, tested, a, b) => choose([[`${tested.sql} IS NOT NULL`, a]], b)),
   "if iff": scalar(3, 3, ({ name }, test, a, b) => choose([[coerce(test, BOOLEAN, name).sql, a]], b)),
   nullif: scalar(2, 2, (_, a, b) => choose([[unify([a, b]).sql.join(" = "), NULL]], a)),
-  decode: scalar(3, Infinity, (_, tested, ...rest) => {
+  nullifzero: scalar(1, 1, (_, a) => choose([[unify([a, integerLiteral(0n)]).sql.join(" = "), NULL]], a)),
+  zeroifnull: scalar(1, 1, (call, a) => overCommonType("coalesce", 2, 2).build(call, a, integerLiteral(0n))),
+  equal_null: scalar(2, 2, (_, a, b) => ({
+    sql: `(${unify([a, b]).sql.join(" IS NOT DISTINCT FROM ")})`,
+    type: BOOLEAN,
+  })),
+  typeof: scalar(1, 1, ({ name }, { type }) =>
+    showType(type).includes("STRUCT<")
+      ? unsupported(`${name} of a struct`)
+      : { sql: stringLiteral(showType(type).toLowerCase().replaceAll(" ", "")).sql, type: STRING },
+  ),
+  decode: scalar(2, Infinity, ({ name }, tested, ...rest) => {
+    const [charset, second] = rest;
+    if (charset && !second) {
+      checkUtf8(charset);
+      return cast(coerce(tested, BINARY, name), STRING);
+    }
     const branches = rest.flatMap((result, index) =>
       index % 2 === 1
         ? [[unify([tested, rest[index - 1] ?? NULL]).sql.join(" IS NOT DISTINCT FROM "), result] as const]
@@ -43,7 +60,9 @@ export const CONDITIONALS: FunctionTable = {
   }),
   isnull: scalar(1, 1, (_, { sql }) => ({ sql: `(${sql} IS NULL)`, type: BOOLEAN })),
   isnotnull: scalar(1, 1, (_, { sql }) => ({ sql: `(${sql} IS NOT NULL)`, type: BOOLEAN })),
-  "string boolean tinyint smallint int bigint float double decimal date timestamp": scalar(1, 1, ({ name }, value) =>
-    cast(value, parseType(name)),
+  "string boolean tinyint smallint int bigint float double decimal date timestamp binary": scalar(
+    1,
+    1,
+    ({ name }, value) => cast(value, parseType(name)),
   ),
 };

@@ -5,16 +5,18 @@ import {
   INT,
   STRING,
   TIMESTAMP,
+  TIMESTAMP_NTZ,
   isInteger,
   type DataType,
 } from "../../../../project/sql/data-type";
 import { MICROS_IN, MONTHS_IN } from "../arithmetic";
 import { cast, epochSeconds, orFail, tryCast } from "../casts";
-import { coerce } from "../coercion";
+import { coerce, isTemporal } from "../coercion";
 import { formatTimestamp, parseTimestampOrNull } from "../date-patterns";
-import { constantText, invalid, shared, typed, unsupported, type Value } from "../value";
+import { bound, shared } from "../lambdas";
+import { constantBoolean, constantText, invalid, typed, unsupported, type Value } from "../value";
 import { fromUtc, toUtc } from "../zones";
-import { asInt, fixed, scalar, type Call, type FunctionTable, type SparkFunction } from "./signature";
+import { asInt, fixed, limited, scalar, type Call, type FunctionTable, type SparkFunction } from "./signature";
 
 const STANDARD = "yyyy-MM-dd HH:mm:ss";
 
@@ -23,38 +25,6 @@ const day = ({ name }: Call, value: Value): string => coerce(value, DATE, name).
 const unitOf = (value: Value): string => constantText(value, "a unit").toLowerCase();
 const zoneOf = (value: Value): string => constantText(value, "a time zone");
 const patternOf = (value: Value): string => constantText(value, "a date pattern");
-
-const field = (duckdbName: string, of: DataType = DATE, offset: string = ""): SparkFunction =>
-  fixed([of], INT, (value) => asInt(`${duckdbName}(${value})${offset}`));
-
-const FIELDS = {
-  year: field("year"),
-  quarter: field("quarter"),
-  month: field("month"),
-  weekofyear: field("weekofyear"),
-  "day dayofmonth": field("day"),
-  dayofyear: field("dayofyear"),
-  dayofweek: field("dayofweek", DATE, " + 1"),
-  weekday: field("isodow", DATE, " - 1"),
-  hour: field("hour", TIMESTAMP),
-  minute: field("minute", TIMESTAMP),
-  second: field("second", TIMESTAMP),
-};
-
-// extract(SECOND ...) is left out: it has a fraction, unlike second().
-const EXTRACTS = new Map<string, SparkFunction>([
-  ...(["year", "quarter", "month", "dayofweek", "hour", "minute"] as const).map(
-    (name) => [name, FIELDS[name]] as const,
-  ),
-  ["week", FIELDS.weekofyear],
-  ["day", FIELDS["day dayofmonth"]],
-  ["dow", FIELDS.dayofweek],
-  ["doy", FIELDS.dayofyear],
-]);
-
-const extract = scalar(2, 2, (call, unit, value) =>
-  (EXTRACTS.get(unitOf(unit)) ?? unsupported(`extracting ${unitOf(unit).toUpperCase()}`)).build(call, value),
-);
 
 const SYNONYMS = new Map(Object.entries({ yyyy: "year", yy: "year", mm: "month", mon: "month", dd: "day" }));
 
@@ -91,22 +61,20 @@ function unitsBetween(call: Call, unit: Value, start: Value, end: Value): Value 
     const packed = (date: string): string => `(${monthNumber(date)} * 32 + day(${date}))`;
     return `((${packed(end)} - ${packed(from)}) // 32 // ${months})`;
   };
-  return typed(
-    shared(instant(call, start), (a) => shared(instant(call, end), (b) => elapsed(a, b))),
-    BIGINT,
-  );
+  return typed(bound([instant(call, start), instant(call, end)], elapsed), BIGINT);
 }
 
 const monthNumber = (timestamp: string): string => `(year(${timestamp}) * 12 + month(${timestamp}))`;
 const unknown = (unit: Value): never => unsupported(`the unit ${unitOf(unit).toUpperCase()}`);
 
-function monthsBetween(call: Call, end: Value, start: Value): Value {
+function monthsBetween(call: Call, end: Value, start: Value, rounds?: Value): Value {
   const months = (a: string, b: string): string => {
     const aligned = `day(${a}) = day(${b}) OR (day(${a}) = day(last_day(${a})) AND day(${b}) = day(last_day(${b})))`;
     const seconds = (t: string): string => `(${epochSeconds(t)} - ${epochSeconds(`date_trunc('month', ${t})`)})`;
     return `(${monthNumber(a)} - ${monthNumber(b)} + if(${aligned}, 0, ${seconds(a)} - ${seconds(b)}) / (31 * 86400))`;
   };
-  const exact = shared(instant(call, end), (a) => shared(instant(call, start), (b) => months(a, b)));
+  const exact = bound([instant(call, end), instant(call, start)], months);
+  if (rounds && !constantBoolean(rounds, "a rounding flag")) return { sql: exact, type: DOUBLE };
   return { sql: `(floor(${exact} * 1e8 + 0.5) / 1e8)`, type: DOUBLE };
 }
 
@@ -128,14 +96,13 @@ const fromEpoch = (micros: number): SparkFunction =>
     return { sql: `make_timestamp(${cast(value, BIGINT).sql} * ${micros})`, type: TIMESTAMP };
   });
 
+const WEEKDAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 const NOW = "CAST(current_timestamp AS TIMESTAMP)";
 
 export const DATES: FunctionTable = {
-  ...FIELDS,
-  extract: { ...extract, unitFirstAt: 2 },
-  "date_part datepart": extract,
   "current_date curdate": fixed([], DATE, () => `CAST(${NOW} AS DATE)`),
   "current_timestamp now": fixed([], TIMESTAMP, () => NOW),
+  current_timezone: fixed([], STRING, () => "'UTC'"),
 
   "date_add dateadd": {
     ...scalar(2, 3, (call, a, b, c?: Value) => (c ? addUnits(call, a, b, c) : addDays(call, a, "+", b))),
@@ -151,9 +118,17 @@ export const DATES: FunctionTable = {
     unitFirstAt: 3,
   },
   timestampdiff: { ...scalar(3, 3, unitsBetween), unitFirstAt: 3 },
-  months_between: scalar(2, 2, monthsBetween),
+  months_between: scalar(2, 3, monthsBetween),
   last_day: fixed([DATE], DATE, (date) => `last_day(${date})`),
-  make_date: fixed([INT, INT, INT], DATE, (...parts) => `make_date(${parts.join(", ")})`),
+  next_day: scalar(2, 2, (call, date, weekday) => {
+    const name = constantText(weekday, "a day of the week").toLowerCase();
+    const target = WEEKDAYS.findIndex((full) => [full, full.slice(0, 3), full.slice(0, 2)].includes(name));
+    if (target < 0) invalid("next_day takes a day of the week, such as 'MON'. Correct it.");
+    return {
+      sql: shared(day(call, date), (d) => `(${d} + ${asInt(`(${target + 6} - dayofweek(${d})) % 7 + 1`)})`),
+      type: DATE,
+    };
+  }),
   trunc: scalar(2, 2, (call, date, unit) => truncate(day(call, date), unit, [...MONTHS_IN.keys(), "week"], DATE)),
   date_trunc: scalar(2, 2, (call, unit, value) =>
     truncate(instant(call, value), unit, [...MONTHS_IN.keys(), ...MICROS_IN.keys()], TIMESTAMP),
@@ -163,9 +138,21 @@ export const DATES: FunctionTable = {
     sql: formatTimestamp(instant(call, value), patternOf(pattern)),
     type: STRING,
   })),
+  "to_char to_varchar": limited(
+    "dates and timestamps",
+    scalar(2, 2, (call, value, pattern) =>
+      isTemporal(value.type)
+        ? { sql: formatTimestamp(instant(call, value), patternOf(pattern)), type: STRING }
+        : unsupported(`${call.name} of anything but a date or timestamp`),
+    ),
+  ),
+  to_timestamp_ntz: limited(
+    "no pattern",
+    scalar(1, 1, (_, value) => cast(value, TIMESTAMP_NTZ)),
+  ),
   to_date: reading(DATE, cast),
   try_to_date: reading(DATE, tryCast),
-  to_timestamp: reading(TIMESTAMP, cast),
+  "to_timestamp to_timestamp_ltz": reading(TIMESTAMP, cast),
   try_to_timestamp: reading(TIMESTAMP, tryCast),
 
   to_utc_timestamp: scalar(2, 2, (call, value, zone) => ({
@@ -178,16 +165,19 @@ export const DATES: FunctionTable = {
   })),
   convert_timezone: scalar(3, 3, (call, from, to, value) => ({
     sql: fromUtc(
-      shared(instant(call, value), (t) => toUtc(t, zoneOf(from))),
+      shared(coerce(value, TIMESTAMP_NTZ, call.name).sql, (t) => toUtc(t, zoneOf(from))),
       zoneOf(to),
     ),
-    type: TIMESTAMP,
+    type: TIMESTAMP_NTZ,
   })),
 
   timestamp_seconds: fromEpoch(1_000_000),
   timestamp_millis: fromEpoch(1000),
   timestamp_micros: fromEpoch(1),
   unix_seconds: fixed([TIMESTAMP], BIGINT, epochSeconds),
+  unix_millis: fixed([TIMESTAMP], BIGINT, (timestamp) => `(epoch_us(date_trunc('millisecond', ${timestamp})) // 1000)`),
+  unix_date: fixed([DATE], INT, (date) => asInt(`${date} - DATE '1970-01-01'`)),
+  date_from_unix_date: fixed([INT], DATE, (days) => `(DATE '1970-01-01' + ${days})`),
   unix_micros: fixed([TIMESTAMP], BIGINT, (timestamp) => `epoch_us(${timestamp})`),
   "unix_timestamp to_unix_timestamp": scalar(1, 2, (call, value, pattern?: Value) => ({
     sql: `(epoch_us(${parse(call, value, pattern ? patternOf(pattern) : STANDARD).sql}) // 1000000)`,

@@ -1,7 +1,8 @@
-import { BOOLEAN, INT, STRING } from "../../../../project/sql/data-type";
+import { BIGINT, BOOLEAN, INT, STRING } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
 import { coerce, unify } from "../coercion";
-import { constantInteger, constantText, shared, stringLiteral, typed, unsupported, type Value } from "../value";
+import { shared } from "../lambdas";
+import { constantInteger, constantText, stringLiteral, typed, unsupported, type Value } from "../value";
 import { asInt, fixed, scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 function text(value: Value, name: string): string {
@@ -36,8 +37,11 @@ export const STRINGS: FunctionTable = {
   btrim: fixed([STRING, STRING], STRING, (s, characters = "' '") => `trim(${s}, ${characters})`, 1),
   lpad: padding("lpad"),
   rpad: padding("rpad"),
-  "length len char_length character_length": fixed([STRING], INT, (s) => asInt(`length(${s})`)),
-  octet_length: fixed([STRING], INT, (s) => asInt(`strlen(${s})`)),
+  "length len char_length character_length": scalar(1, 1, ({ name }, value) =>
+    typed(value.type.kind === "binary" ? `octet_length(${value.sql})` : `length(${text(value, name)})`, INT),
+  ),
+  ascii: fixed([STRING], INT, (s) => `ascii(${s})`),
+  "chr char": fixed([BIGINT], STRING, (code) => shared(code, (n) => `if(${n} < 0, '', chr(${asInt(`${n} % 256`)}))`)),
   "substring substr": fixed(
     [STRING, INT, INT],
     STRING,
@@ -50,7 +54,14 @@ export const STRINGS: FunctionTable = {
   translate: fixed([STRING, STRING, STRING], STRING, (s, from, to) => `translate(${s}, ${from}, ${to})`),
   repeat: fixed([STRING, INT], STRING, (s, count) => `repeat(${s}, ${count})`),
   // DuckDB's own keeps a letter and its accent together.
-  reverse: fixed([STRING], STRING, (s) => `array_to_string(list_reverse(string_split(${s}, '')), '')`),
+  reverse: scalar(1, 1, ({ name }, value) =>
+    value.type.kind === "array"
+      ? typed(
+          shared(value.sql, (list) => `if(${list} IS NULL, NULL, list_reverse(${list}))`),
+          value.type,
+        )
+      : { sql: `array_to_string(list_reverse(string_split(${text(value, name)}, '')), '')`, type: STRING },
+  ),
   instr: fixed([STRING, STRING], INT, (s, part) => asInt(`instr(${s}, ${part})`)),
   "locate position": fixed(
     [STRING, STRING, INT],
@@ -99,28 +110,13 @@ export const STRINGS: FunctionTable = {
     }
     return typed(args.map((value) => text(value, name)).join(" || "), STRING);
   }),
-  concat_ws: scalar(2, Infinity, ({ name }, separator, ...args) => {
+  concat_ws: scalar(1, Infinity, ({ name }, separator, ...args) => {
     const items = args.map((value) => {
       if (value.type.kind !== "array") return text(value, name);
       if (value.type.element.kind !== "string") unsupported("concat_ws of an array that does not hold strings");
       return `list_aggregate(${value.sql}, 'string_agg', ${stringLiteral(constantText(separator, "a separator for an array")).sql})`;
     });
-    return { sql: `concat_ws(${text(separator, name)}, ${items.join(", ")})`, type: STRING };
+    return { sql: `concat_ws(${text(separator, name)}, ${items.join(", ") || "''"})`, type: STRING };
   }),
-
-  md5: digest("md5"),
-  "sha1 sha": digest("sha1"),
-  sha2: scalar(2, 2, (call, value, bits) =>
-    [0, 256].includes(constantInteger(bits, "a bit length"))
-      ? digest("sha256").build(call, value)
-      : unsupported("sha2 with a length other than 256"),
-  ),
   uuid: fixed([], STRING, () => "CAST(uuid() AS VARCHAR)"),
 };
-
-function digest(duckdbName: string): SparkFunction {
-  return scalar(1, 1, ({ name }, value) => ({
-    sql: `${duckdbName}(${coerce(value, value.type.kind === "string" ? STRING : { kind: "binary" }, name).sql})`,
-    type: STRING,
-  }));
-}

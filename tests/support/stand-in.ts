@@ -1,0 +1,107 @@
+import { execFileSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { createServer, type Server } from "node:https";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { openWarehouse, type OpenOptions } from "../../engine";
+import { Folder } from "./folder";
+import { sharedSpark } from "./spark";
+import { ThriftService, type Call } from "./thrift-service";
+
+/** An HTTP status in place of the call, or a connection that drops before or after it is carried out. */
+export type Fault = { status: number; retryAfter?: number } | "drop before" | "drop after";
+
+export const WAREHOUSE_ID = "abc123";
+export const CLIENT = { clientId: "curation-principal", clientSecret: "dose-not-to-be-shown" };
+
+/** A Databricks workspace on 127.0.0.1, as far as the SQL driver can tell, with the shared Spark behind it. */
+export class StandIn extends Folder {
+  readonly certificateFile = join(this.dir, "certificate.pem");
+  readonly token = `dapi${randomUUID()}`;
+  readonly validTokens = new Set([this.token]);
+  tokenSeconds = 3600;
+  /** Each request's path, and for Thrift its method. */
+  readonly requests: string[] = [];
+  fault: (call: Call) => Fault | undefined | false = () => undefined;
+  service!: ThriftService;
+  host!: string;
+  #server!: Server;
+
+  static async start() {
+    const standIn = new StandIn();
+    const key = join(standIn.dir, "key.pem");
+    const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=stand-in";
+    const output = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", standIn.certificateFile];
+    execFileSync("openssl", [...request.split(" "), ...output], { stdio: "pipe" });
+    const identity = { key: readFileSync(key), cert: readFileSync(standIn.certificateFile) };
+    standIn.#server = createServer(identity, (incoming, response) => standIn.#answer(incoming, response));
+    standIn.#server.keepAliveTimeout = 0;
+    await once(standIn.#server.listen(0, "127.0.0.1"), "listening");
+    standIn.host = `https://127.0.0.1:${(standIn.#server.address() as AddressInfo).port}`;
+    const { host } = await sharedSpark();
+    await host.run("SET TIME ZONE 'UTC'");
+    await host.run("SET spark.sql.ansi.enabled = true");
+    standIn.service = new ThriftService(host, standIn.host, standIn.dir);
+    return standIn;
+  }
+
+  open(options: OpenOptions = {}, overrides: { catalog?: string; warehouseId?: string } = {}) {
+    const { catalog = "main", warehouseId = WAREHOUSE_ID } = overrides;
+    const workspace = { host: this.host, warehouseId, stagingVolume: "landing.files" };
+    const credentials = {
+      ...(options.credentials ?? { token: this.token }),
+      caCertificate: readFileSync(this.certificateFile, "utf8"),
+    };
+    return openWarehouse({ engine: "databricks", catalog, path: "", workspace }, { ...options, credentials });
+  }
+
+  /** Makes the first `times` calls that match go wrong. */
+  failing(matches: (call: Call) => boolean, fault: Fault, times = 1) {
+    this.fault = (call) => matches(call) && times-- > 0 && fault;
+  }
+
+  async stop() {
+    await this.service.idle();
+    this.#server.closeAllConnections();
+    await new Promise((closed) => this.#server.close(closed));
+    this.remove();
+  }
+
+  async #answer(request: IncomingMessage, response: ServerResponse) {
+    const { url = "", method, headers } = request;
+    const body = await buffer(request);
+    const reply = (status: number, content?: string | Buffer) => void response.writeHead(status).end(content);
+    if (!url.startsWith("/sql/")) this.requests.push(url);
+    if (url.startsWith("/Volumes/")) {
+      if (method === "PUT") this.write(url, body);
+      else this.remove(url);
+      return reply(200);
+    }
+    if (url === "/oidc/v1/token") {
+      const basic = `Basic ${btoa(`${CLIENT.clientId}:${CLIENT.clientSecret}`)}`;
+      if (headers.authorization !== basic) return reply(401, JSON.stringify({ error: "invalid_client" }));
+      if (String(body) !== "grant_type=client_credentials&scope=all-apis") return reply(400);
+      const token = randomUUID();
+      this.validTokens.add(token);
+      return reply(200, JSON.stringify({ access_token: token, token_type: "Bearer", expires_in: this.tokenSeconds }));
+    }
+    if (url !== `/sql/1.0/warehouses/${WAREHOUSE_ID}`) return reply(404);
+
+    const call = await this.service.read(body);
+    this.requests.push(call.method);
+    const fault = this.fault(call);
+    if (!this.validTokens.has(headers.authorization?.replace("Bearer ", "") ?? "")) return reply(403);
+    if (typeof fault === "object") {
+      if (fault.retryAfter !== undefined) response.setHeader("Retry-After", fault.retryAfter);
+      return reply(fault.status);
+    }
+    const answer = fault === "drop before" ? undefined : await this.service.process(body);
+    if (!fault) return reply(200, answer);
+    await this.service.idle();
+    request.socket.destroy();
+  }
+}

@@ -1,0 +1,202 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { thrift as driver } from "@databricks/sql";
+import { TBinaryProtocol, TBufferedTransport } from "thrift";
+import { sparkQuoting } from "../../engine/project/sql/quote";
+import { stringOf, tokenize } from "../../engine/project/sql/tokens";
+import { withCatalog } from "../../engine/warehouse/delta/statement-text";
+import type { ServerError } from "../../engine/warehouse/delta/transport";
+import type { HostProcess } from "../../engine/warehouse/spark/host-process";
+
+const T = driver.TCLIService_types;
+const OK = { statusCode: T.TStatusCode.SUCCESS_STATUS };
+const CATALOG = "main";
+
+export interface Call {
+  method: string;
+  /** Of the statement that it starts or asks about. */
+  sql: string;
+}
+
+type Answer = Awaited<ReturnType<HostProcess["run"]>>;
+type Handle = { guid: Buffer };
+type Request = {
+  statement: string;
+  sessionHandle: { sessionId: Handle };
+  operationHandle: { operationId: Handle };
+  initialNamespace?: { catalogName?: string };
+  configuration: Record<string, string>;
+};
+
+interface Operation {
+  sql: string;
+  controller: AbortController;
+  ended: Promise<void>;
+  answer?: Answer;
+  error?: ServerError;
+  fetched: number;
+}
+
+/** The type and the column kind that a warehouse sends each of Spark's types as. */
+const WIRE: Record<string, [type: number, kind: string]> = {
+  boolean: [T.TTypeId.BOOLEAN_TYPE, "boolVal"],
+  integer: [T.TTypeId.INT_TYPE, "i32Val"],
+  long: [T.TTypeId.BIGINT_TYPE, "i64Val"],
+  double: [T.TTypeId.DOUBLE_TYPE, "doubleVal"],
+  decimal: [T.TTypeId.DECIMAL_TYPE, "stringVal"],
+  timestamp: [T.TTypeId.TIMESTAMP_TYPE, "stringVal"],
+  array: [T.TTypeId.ARRAY_TYPE, "stringVal"],
+  map: [T.TTypeId.MAP_TYPE, "stringVal"],
+};
+const wire = (type: string) => WIRE[type] ?? [T.TTypeId.STRING_TYPE, "stringVal"];
+const PAGE = 25;
+
+const newHandle = () => ({ guid: Buffer.from(randomUUID().replaceAll("-", ""), "hex"), secret: Buffer.alloc(16) });
+const idOf = ({ guid }: Handle) => guid.toString("hex");
+
+/** The calls that the SQL driver makes, answered by Spark. */
+export class ThriftService {
+  /** Every statement that was carried out. */
+  readonly statements: string[] = [];
+  readonly sessions = new Map<string, Request>();
+  readonly operations = new Map<string, Operation>();
+  readonly #running = new Set<Promise<void>>();
+
+  constructor(
+    private readonly spark: HostProcess,
+    private readonly address: string,
+    private readonly volumes: string,
+  ) {}
+
+  idle() {
+    return Promise.all(this.#running);
+  }
+
+  /** Tells what a request asks for, without carrying it out. */
+  read(body: Buffer) {
+    return new Promise<Call>((resolve) => {
+      const listener = (method: string) => (request: Partial<Request>) => {
+        const asked = request.operationHandle && this.operations.get(idOf(request.operationHandle.operationId));
+        resolve({ method, sql: request.statement ?? asked?.sql ?? "" });
+      };
+      void this.process(body, new Proxy({}, { get: (_, method: string) => listener(method) }));
+    });
+  }
+
+  process(body: Buffer, handler: object = this) {
+    return new Promise<Buffer>((resolve) => {
+      const output = new TBinaryProtocol(new TBufferedTransport(undefined, resolve));
+      const processor = new driver.TCLIService.Processor(handler);
+      TBufferedTransport.receiver((input) => processor.process(new TBinaryProtocol(input), output), 0)(body);
+    });
+  }
+
+  OpenSession(request: Request) {
+    const sessionId = newHandle();
+    this.sessions.set(idOf(sessionId), request);
+    const serverProtocolVersion = T.TProtocolVersion.SPARK_CLI_SERVICE_PROTOCOL_V8;
+    return { status: OK, serverProtocolVersion, sessionHandle: { sessionId } };
+  }
+
+  CloseSession({ sessionHandle }: Request) {
+    this.sessions.delete(idOf(sessionHandle.sessionId));
+    return { status: OK };
+  }
+
+  ExecuteStatement({ sessionHandle, statement: sql }: Request) {
+    const session = this.sessions.get(idOf(sessionHandle.sessionId));
+    if (!session) return { status: { statusCode: T.TStatusCode.ERROR_STATUS, errorMessage: "Invalid SessionHandle" } };
+    this.statements.push(sql);
+    const controller = new AbortController();
+    const ended = this.#run(sql, session, controller.signal)
+      .then(
+        (answer) => void (operation.answer = answer),
+        (error) => void (operation.error = error),
+      )
+      .finally(() => this.#running.delete(ended));
+    const operation: Operation = { sql, controller, ended, fetched: 0 };
+    const operationId = newHandle();
+    this.#running.add(ended);
+    this.operations.set(idOf(operationId), operation);
+    return { status: OK, operationHandle: { operationId, operationType: 0, hasResultSet: true } };
+  }
+
+  async GetOperationStatus(request: Request) {
+    const operation = this.#operation(request);
+    await Promise.race([operation.ended, sleep(500, undefined, { ref: false })]);
+    const { answer, error, controller } = operation;
+    const { FINISHED_STATE, RUNNING_STATE, CANCELED_STATE, ERROR_STATE } = T.TOperationState;
+    if (!error) return { status: OK, operationState: answer ? FINISHED_STATE : RUNNING_STATE };
+    if (controller.signal.aborted) return { status: OK, operationState: CANCELED_STATE };
+    const [displayMessage] = error.message.split("\n\n");
+    return {
+      status: OK,
+      operationState: ERROR_STATE,
+      displayMessage,
+      errorMessage: error.message,
+      sqlState: error.sqlState,
+    };
+  }
+
+  GetResultSetMetadata(request: Request) {
+    const { answer, sql } = this.#operation(request);
+    const columns = answer!.columns.map((columnName, index) => ({
+      columnName,
+      position: index + 1,
+      typeDesc: { types: [{ primitiveEntry: { type: wire(answer!.types[index]!)[0] } }] },
+    }));
+    const resultFormat = T.TSparkRowSetType.COLUMN_BASED_SET;
+    return { status: OK, schema: { columns }, resultFormat, isStagingOperation: /^(PUT|REMOVE) /.test(sql) };
+  }
+
+  FetchResults(request: Request) {
+    const operation = this.#operation(request);
+    const { rows, types } = operation.answer!;
+    const page = rows.slice(operation.fetched, (operation.fetched += PAGE));
+    const columns = types.map((type, index) => {
+      const kind = wire(type)[1];
+      const nulls = Buffer.alloc(Math.ceil(page.length / 8));
+      const values = page.map(({ [index]: cell }, row) => {
+        if (cell === null) nulls[row >> 3]! |= 1 << (row % 8);
+        if (kind !== "stringVal") return cell ?? 0;
+        return typeof cell === "string" ? cell : JSON.stringify(cell);
+      });
+      return { [kind]: { values, nulls } };
+    });
+    return { status: OK, hasMoreRows: page.length > 0, results: { startRowOffset: 0, rows: [], columns } };
+  }
+
+  CancelOperation(request: Request) {
+    this.#operation(request).controller.abort();
+    return { status: OK };
+  }
+
+  CloseOperation({ operationHandle }: Request) {
+    this.operations.delete(idOf(operationHandle.operationId));
+    return { status: OK };
+  }
+
+  #operation({ operationHandle }: Request) {
+    return this.operations.get(idOf(operationHandle.operationId))!;
+  }
+
+  /** Spark has no volumes, one catalog and, here, one time zone. Those are played; all else is its own. */
+  async #run(sql: string, session: Request, signal: AbortSignal): Promise<Answer> {
+    if (/^(PUT|REMOVE) /.test(sql)) {
+      const paths = tokenize(sql).flatMap((token) => (token.kind === "string" ? stringOf(token) : []));
+      const row = {
+        operation: sql.split(" ")[0]!,
+        presignedUrl: this.address + paths.at(-1),
+        ...(paths.length > 1 ? { localFile: paths[0]! } : {}),
+      };
+      return { columns: Object.keys(row), types: Object.keys(row).map(() => "string"), rows: [Object.values(row)] };
+    }
+    const catalog = session.initialNamespace?.catalogName === CATALOG ? CATALOG : "hive_metastore";
+    const played = withCatalog(sql, { from: CATALOG, to: "spark_catalog" })
+      .replace("current_catalog()", sparkQuoting.string(catalog))
+      .replace("current_timezone()", sparkQuoting.string(session.configuration.timezone ?? "Asia/Kathmandu"))
+      .replace("parquet.`/Volumes/", () => `parquet.\`${join(this.volumes, "Volumes")}/`);
+    return this.spark.run(played, signal);
+  }
+}
