@@ -17,7 +17,7 @@ export function checkTimeZone(zone: string): string {
   throw new CurationError(`"${zone}" is not a time zone. ${hint}`);
 }
 
-function isRegion(zone: string): boolean {
+export function isRegion(zone: string): boolean {
   if (!/^[A-Z]\w*(\/[A-Z][\w+-]*)+$/.test(zone)) return false;
   try {
     // Intl ignores case and Spark does not.

@@ -6,7 +6,7 @@ FROM VALUES
   (2, '\u00a0 Pad_ded% ', ' ', '-2.50', '2025-11-02T01:30:00.1234567+05:30', '{"k":true,"n":1e3}', -2, -8, -1, -0.50, -0.00005,
     -2.5E-4, DATE'2025-01-31', TIMESTAMP'2025-11-02 01:30:00.25', false, array('', NULL), array(NULL, 0, NULL), map('', 0), 'p'),
   (3, '', '', '1e2', '2025-02-30', '{"k":null}', 0, 0, 0, 0, 0,
-    0D, DATE'1969-12-31', TIMESTAMP'1969-12-31 23:59:58.75', NULL, array(), array(), map_filter(map('a', 1), (k, v) -> false), 'q'),
+    0D, DATE'1969-12-31', TIMESTAMP'1969-12-31 23:59:58.75', NULL, array(), array(), map(), 'q'),
   (4, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL),
   (5, 'a.b..c😀e\u0301', '😀', 'Infinity', '2025', 'plain', 40, 2147483647, 9223372036854775807, 99999999.99, 0.99999,
     1.25E21, DATE'9999-12-31', TIMESTAMP'2024-12-31 12:00:00', true, array('😀', 'é', '\uFFFD', 'Z'), array(2147483647, -1), map('😀', -1), 'q'),

@@ -49,7 +49,7 @@ export const FORMS: Record<string, string[]> = {
   n: lines(String.raw`
     ($n + $n) ; ($n - $n) ; ($n * $n) ; ($n % $n) ; (- $n) ; negative($n) ; positive($n) ; abs($n) ; mod($n, $n) ; pmod($n, $n)
     try_add($n, $n) ; try_subtract($n, $n) ; try_multiply($n, $n) ; try_mod($n, $n) ; round($n, -1) ; bround($n, -1) ; round($n, 2)
-    ($n & $n) ; ($n | $n) ; ($n ^ $n) ; (~ $n) ; shiftleft($n, $i) ; shiftright($n, $i) ; shiftrightunsigned($n, $i) ; ($n << 3) ; ($n >> 1)
+    ($n & $n) ; ($n | $n) ; ($n ^ $n) ; (~ $n) ; shiftleft($n, $i) ; shiftright($n, $i) ; shiftrightunsigned($n, $i) ; ($n << 3)
     bit_count($n) ; bit_count($b) ; bit_get($n, $i) ; getbit($b, $i) ; nullifzero($n) ; zeroifnull($n) ; greatest($n, $n) ; coalesce($n, $n)
     length($s) ; len($s) ; char_length($n) ; character_length(binary($s)) ; octet_length($s) ; bit_length($s) ; ascii($s)
     instr($s, $s) ; locate($s, $s) ; locate($s, $s, $i) ; position($s IN $s) ; find_in_set($s, $s) ; levenshtein($s, $s) ; levenshtein($s, $s, $i) ; regexp_count($s, '[a-z]+')
@@ -64,7 +64,7 @@ export const FORMS: Record<string, string[]> = {
     unix_timestamp($t) ; to_unix_timestamp($d) ; unix_timestamp(stamp, 'MM/dd/yyyy') ; unix_seconds($t) ; unix_millis($t) ; unix_micros($t)
     timestampdiff(MONTH, $t, $t) ; timestampdiff(HOUR, $t, $t) ; datediff(YEAR, $d, $t) ; array_position($W, $s) ; array_position($I, $n)`),
   m: lines(String.raw`
-    ($m + $m) ; ($m - $n) ; ($m * $m) ; ($m * $b) ; ($m / $m) ; ($m / $n) ; ($n / $m) ; ($m % $m) ; (- $m) ; abs($m) ; ($m / 3) ; ($m * 100)
+    ($m + $m) ; ($m - $n) ; ($m * $m) ; ($m * $b) ; ($m / $m) ; ($m / $n) ; ($n / $m) ; ($m % $m) ; (- $m) ; abs($m) ; ($m / 3) ; ($m / CAST(3 AS INT)) ; ($m / -(3)) ; ($m * -300S) ; ($m * 100)
     try_divide($m, $m) ; try_add($m, $n) ; try_mod($m, $n) ; round($m) ; round($m, 1) ; round($m, -1) ; round($m, 7) ; bround($m, 1) ; bround($m) ; bround($m, -2)
     floor($m) ; ceil($m) ; floor($m, 1) ; ceil($m, -2) ; ceil($n, -1) ; CAST($m AS DECIMAL(4,1)) ; try_cast($m AS DECIMAL(3,2)) ; try_cast(num AS DECIMAL(10,1))
     try_cast($x AS DECIMAL(12,2)) ; decimal($n) ; CAST($f AS DECIMAL(3,1)) ; coalesce($m, $n) ; if($f, $m, $m) ; greatest($m, $m) ; extract(SECOND FROM $t)
@@ -85,9 +85,9 @@ export const FORMS: Record<string, string[]> = {
     ($t + INTERVAL 90 MINUTES) ; ($t - INTERVAL '1' YEAR) ; ($d + INTERVAL 1 HOUR) ; timestampadd(MONTH, $i, $t) ; timestampadd(SECOND, $n, $t) ; dateadd(DAY, $i, $d)
     to_utc_timestamp($t, 'America/New_York') ; from_utc_timestamp($t, 'America/New_York') ; from_utc_timestamp($t, 'Australia/Lord_Howe') ; to_utc_timestamp($t, '+05:30')
     make_timestamp(2025, $i, 28, 23, 59, $m) ; try_make_timestamp(2025, 2, $i, $i, $i, 60) ; make_timestamp_ltz(2025, 11, 2, 1, 30, $i, 'America/Chicago') ; try_make_timestamp_ltz($n, 1, 1, 0, 0, 0)
-    make_timestamp($d) ; coalesce($t, $d)`),
+    to_utc_timestamp($t, if($f, 'America/Chicago', 'US/Pacific')) ; from_utc_timestamp($t, nvl2($s, 'Asia/Kolkata', NULL)) ; make_timestamp($d) ; coalesce($t, $d)`),
   f: lines(String.raw`
-    ($s = $s) ; ($s < $s) ; ($n >= $m) ; ($x = $x) ; ($x > $n) ; ($d < $t) ; ($n <=> $n) ; ($s IS DISTINCT FROM $s) ; (num = $n) ; (stamp > $d) ; ($b = $x) ; ($W = $W) ; ($I < $I)
+    ($s = $s) ; ($s < $s) ; ($n >= $m) ; ($x = $x) ; ($x > $n) ; ($d < $t) ; ($n <=> $n) ; ($s IS DISTINCT FROM $s) ; (num = $n) ; (stamp > $d) ; ($b = $x) ; ($W = $W)
     ($f AND $f) ; ($f OR $f) ; (NOT $f) ; ($f IS NOT TRUE) ; ($s IS NULL) ; isnull($n) ; isnotnull($W) ; equal_null($m, $n) ; isnan($x)
     ($n IN (0, 7, $n)) ; ($s NOT IN ('', $s)) ; ($m BETWEEN $n AND $m) ; ($s LIKE '%a_%') ; ($s LIKE $s) ; ($s ILIKE 'm%S') ; ($s LIKE '%!%%' ESCAPE '!') ; like($s, '_') ; ilike($s, $s)
     ($s LIKE ANY ('a%', '%s')) ; ($s LIKE ALL ('%a%', '%e%')) ; ($s RLIKE '^[a-z]') ; rlike($s, '\\d') ; regexp($s, '(?i)CASE') ; regexp_like($s, '\\bder\\b')
@@ -107,10 +107,10 @@ export const FORMS: Record<string, string[]> = {
     transform_keys($M, (k, v) -> upper(k)) ; transform_values($M, (k, v) -> length(k) + v)`),
   other: lines(String.raw`
     str_to_map($s) ; str_to_map($s, ' ', 'a') ; struct(s, $n, string(i)) ; sequence($d, date_add($d, 2)) ; from_json(doc, 'MAP<STRING, STRING>') ; from_json(doc, 'ARRAY<INT>')
-    from_json(to_json(struct($s AS a, $t AS b, $f AS c)), 'a STRING, b TIMESTAMP, c BOOLEAN') ; float($m) ; round(float($m), 1) ; (float($m) + $n) ; x'C3A9'
+    from_json(to_json(struct($s AS a, $t AS b, $f AS c)), 'a STRING, b TIMESTAMP, c BOOLEAN') ; float($m) ; round(float($m), 1) ; (float($m) + $n) ; x'C3A9' ; -128Y ; -(2147483648) ; -0.0
     convert_timezone('Europe/London', 'Asia/Tokyo', $t) ; convert_timezone('UTC', 'America/Denver', stamp) ; to_timestamp_ntz(stamp) ; TIMESTAMP_NTZ'2025-01-01 10:00:00'
     make_timestamp_ntz(2025, 1, $i, 0, 0, 1.5) ; try_make_timestamp_ntz(2025, $i, 1, 0, 0, 0)
-    $i + $i * $i - $i % 3 ; $i || $i * 2 ; $i & 6 | $i ^ 3 ; $i << 1 + 1 ; - $i * - $i ; NOT $f AND $f OR $f ; $i - $i - $i ; $i / 2 * $i ; $i * 5 DIV 2 % 3 ; $i + 1 || $s
+    $i + $i * $i - $i % 3 ; $i || $i * 2 ; $i & 6 | $i ^ 3 ; $i << 1 + 1 ; $n >> 1 ; - $i * - $i ; NOT $f AND $f OR $f ; $i - $i - $i ; $i / 2 * $i ; $i * 5 DIV 2 % 3 ; $i + 1 || $s
     $i BETWEEN 0 AND 2 AND $f ; NOT $i IN (1, 2) ; $i = $i IS NULL ; $i ^ 1 & $i`),
 };
 
@@ -129,7 +129,7 @@ export const AGGREGATES = lines(`
 
 export const STATISTICS = lines(`
   stddev($i) ; std($m) ; stddev_samp($m) ; stddev_pop($i) ; variance($m) ; var_samp($i) ; var_pop($m) ; median($i) ; median($m)
-  covar_pop($i, id) ; covar_samp($m, id) ; corr($i, id) ; corr(1, id) ; regr_count($i, $m) ; regr_avgx($i, $m) ; regr_avgy($i, $m)
+  covar_pop($i, id) ; covar_samp($m, id) ; corr($i, id) ; corr(1, id) ; regr_count($i, $m) ; regr_avgx($i, $n) ; regr_avgy($i, $n)
   regr_sxx($i, id) ; regr_syy($i, id) ; regr_sxy($i, id) ; regr_slope($i, id) ; regr_intercept($i, id) ; regr_slope(id, 1)`);
 
 export const WINDOWS = lines(`

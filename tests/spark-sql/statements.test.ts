@@ -16,7 +16,7 @@ describe("Spark SQL statements", () => {
       ["delta.appendOnly", "true"],
       ["team", "x"],
     ]);
-    await s.expect("SELECT * FROM bronze.t ORDER BY b", [
+    await s.expect("SELECT * FROM bronze.t ORDER BY size(b)", [
       [1, null],
       [1, ["2.0"]],
     ]);

@@ -15,7 +15,8 @@ function rowType(columns: readonly Described[]): DataType & { kind: "struct" } {
 
 /** An expression for one row of the columns that are called `names`. */
 export function exactRow(names: readonly string[], columns: readonly Described[]): string {
-  return `to_json(CAST(struct(${names.join(", ")}) AS ${showType(asText(rowType(columns)))}))`;
+  // After struct(...), Spark would take a >> in the query for the end of a type.
+  return `to_json(CAST(named_struct(${names.map((name, index) => `'f${index}', ${name}`).join(", ")}) AS ${showType(asText(rowType(columns)))}))`;
 }
 
 export function readRow(columns: readonly Described[]): (json: string) => Cell[] {

@@ -77,7 +77,9 @@ function valuesIn(statement: string): string[] {
 }
 
 function masked(text: string, values: readonly string[]): string {
-  const quoted = values.filter((value) => text.includes(value)).sort((a, b) => b.length - a.length);
+  const quoted = values
+    .filter((value) => /[\p{L}\d]/u.test(value) && text.includes(value))
+    .sort((a, b) => b.length - a.length);
   const whole = (value: string): RegExp =>
     new RegExp(`(?<![\\w\`])${value.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}(?![\\w\`])`, "g");
   return quoted.reduce((rest, value) => rest.replace(whole(value), "…"), text.replace(/near ''.*''/, "near a string"));

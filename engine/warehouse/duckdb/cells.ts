@@ -31,5 +31,12 @@ export function toCell(value: DuckDBValue, type: DuckDBType): Cell {
       value.entries.map((entry) => [String(entry.key), toCell(entry.value, type.valueType)] as const),
     );
   }
-  return value.toString();
+  const isTime = type.typeId === DuckDBTypeId.DATE || type.typeId === DuckDBTypeId.TIMESTAMP;
+  return isTime ? withIsoYear(value.toString()) : value.toString();
+}
+
+function withIsoYear(text: string): string {
+  const [, year, day = "", time = ""] = /^(\d+)(-\d\d-\d\d) \(BC\)(.*)$/.exec(text) ?? [];
+  if (year === undefined) return text.replace(/^\d{5}/, "+$&");
+  return `${year === "0001" ? "" : "-"}${String(Number(year) - 1).padStart(4, "0")}${day}${time}`;
 }

@@ -1,7 +1,8 @@
 import type { Dialect } from "../../project/sql/dialect";
 import { duckdbQuoting } from "../../project/sql/quote";
 import { duckdbTable } from "./names";
-import { cast } from "./spark-sql/casts";
+import { cast, withYearSign } from "./spark-sql/casts";
+import { stringLiteral } from "./spark-sql/value";
 import { fromUtc, toUtc } from "./spark-sql/zones";
 
 export const duckdbDialect: Dialect = {
@@ -10,10 +11,10 @@ export const duckdbDialect: Dialect = {
   cast: (sql, from, to, label) => cast({ sql, type: from, label }, to).sql,
   // Without the second argument, DuckDB also trims no-break and other Unicode spaces.
   trimSpaces: (sql) => `trim(${sql}, ' ')`,
-  timestampText: (sql) => `strftime(${sql}, '%Y-%m-%d %H:%M:%S.%f')`,
+  timestampText: (sql) => withYearSign(sql, (time) => `strftime(${time}, '%Y-%m-%d %H:%M:%S.%f')`),
   sha256: (sql) => `sha256(${sql})`,
   plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
-  convertZone: (sql, from, to) => fromUtc(toUtc(sql, from), to),
+  convertZone: (sql, from, to) => fromUtc(toUtc(sql, stringLiteral(from)), stringLiteral(to)),
   mapArray: (sql, variable, each) => `list_transform(${sql}, lambda ${variable}: ${each})`,
   sortArray: (sql) => `list_sort(${sql})`,
   joinArray: (sql) => `array_to_string(${sql}, '')`,

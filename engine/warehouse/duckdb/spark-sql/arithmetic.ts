@@ -12,8 +12,8 @@ import {
 } from "../../../project/sql/data-type";
 import type { IntervalPart } from "../../../project/sql/masking";
 import { cast } from "./casts";
-import { commonType, exactType, isTemporal } from "./coercion";
-import { integerLiteral, invalid, typed, unsupported, type Value } from "./value";
+import { commonType, exactType, isTemporal, numeric } from "./coercion";
+import { invalid, typed, unsupported, type Value } from "./value";
 
 export type Operator = "+" | "-" | "*" | "/" | "%";
 
@@ -41,8 +41,7 @@ export function integerDivision(left: Value, right: Value): Value {
 }
 
 export function negate(value: Value): Value {
-  if (isInteger(value.type) && value.constant !== undefined) return integerLiteral(-BigInt(value.constant));
-  const operand = isNumeric(value.type) ? value : cast(value, DOUBLE);
+  const operand = numeric(value, "-");
   return { sql: `(- ${operand.sql})`, type: operand.type };
 }
 

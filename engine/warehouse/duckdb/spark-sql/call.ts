@@ -45,6 +45,7 @@ export function call(node: Node, suffixes: Suffixes, translate: Translate): Valu
     name,
     windowed: over !== undefined,
     ignoreNulls: ignoreNulls ?? false,
+    distinct,
     argumentNames: args.map(fieldName),
     order: withinGroup ? ` ${orderClause(withinGroup, translate)}` : "",
     aggregate: (duckdbName, operands, ...more) => {
@@ -57,7 +58,7 @@ export function call(node: Node, suffixes: Suffixes, translate: Translate): Valu
 
 /** For operators that are a scalar function under another spelling. */
 export function callByName(name: string, values: Value[]): Value {
-  const plain = { windowed: false, ignoreNulls: false, argumentNames: [], order: "" };
+  const plain = { windowed: false, ignoreNulls: false, distinct: false, argumentNames: [], order: "" };
   return build(lookUp(name), values, { ...plain, name, aggregate: () => unsupported(name) });
 }
 

@@ -62,6 +62,17 @@ function alwaysConverts(value: Value, to: DataType): string | undefined {
       to,
     ).sql;
   }
+  if (from.kind === "map" && to.kind === "map" && widensTo(from.key, to.key)) {
+    const values = (map: string): string =>
+      cast(
+        { ...value, sql: `map_values(${map})`, type: { kind: "array", element: from.value } },
+        { kind: "array", element: to.value },
+      ).sql;
+    return typed(
+      present([sql], (map) => `map(map_keys(${map}), ${values(map)})`),
+      to,
+    ).sql;
+  }
   return from.kind === "struct" && to.kind === "struct" ? castStruct(value, from, to) : undefined;
 }
 
@@ -88,11 +99,21 @@ function asString(value: Value): string {
   if (isFloating(type)) return shared(sql, (float) => `spark_float_string(${float})`);
   if (type.kind === "binary") return `decode(${sql})`;
   if (!isAtomic(type)) return nestedAsString(value);
-  if (type.kind === "date" || isTimestamp(type)) return `CAST(${withinYears(sql)} AS VARCHAR)`;
+  if (type.kind === "date" || isTimestamp(type)) return withYearSign(sql, (time) => `CAST(${time} AS VARCHAR)`);
   const text = `CAST(${sql} AS VARCHAR)`;
   // DuckDB writes no zero before the point when the type has no digit there.
   const lacksZero = type.kind === "decimal" && type.precision === type.scale;
   return lacksZero ? `replace(${text}, '.', '0.')` : text;
+}
+
+/** For text that starts with the year. The last second of 9999 is a common value, and a time zone can move it past. */
+export function withYearSign(sql: string, spell: (time: string) => string): string {
+  return shared(
+    sql,
+    (time) =>
+      `CASE WHEN ${time} >= DATE '10000-01-01' THEN '+' || ${spell(time)} ` +
+      `WHEN ${time} < DATE '0001-01-01' THEN ${refusal("a year before 1")} ELSE ${spell(time)} END`,
+  );
 }
 
 /** The engines spell other years differently. */

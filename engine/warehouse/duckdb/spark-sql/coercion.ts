@@ -16,7 +16,7 @@ import {
 } from "../../../project/sql/data-type";
 import { asDecimal, widensTo } from "../../../project/sql/widening";
 import { cast } from "./casts";
-import { invalid, type Value } from "./value";
+import { invalid, unsupported, type Value } from "./value";
 
 /** Spark's rules, under ANSI mode, for the casts that nobody wrote. */
 
@@ -41,6 +41,11 @@ function widerType(a: DataType, b: DataType): DataType | undefined {
     const element = widerType(a.element, b.element);
     return element && { kind: "array", element };
   }
+  if (a.kind === "map" && b.kind === "map") {
+    const [key, value] = [widerType(a.key, b.key), widerType(a.value, b.value)];
+    const keepsKeys = key && [a.key, b.key].every((type) => widensTo(type, key));
+    return keepsKeys && value ? { kind: "map", key, value } : undefined;
+  }
   if (a.kind === "string" || b.kind === "string") {
     const other = a.kind === "string" ? b : a;
     if (isNumeric(other)) return isInteger(other) ? BIGINT : DOUBLE;
@@ -55,6 +60,11 @@ function widerType(a: DataType, b: DataType): DataType | undefined {
   }
   if (isNumeric(a) && isNumeric(b)) return DOUBLE;
   return isTemporal(a) && isTemporal(b) ? (a.kind === "date" ? b : a) : undefined;
+}
+
+/** Within an array or a struct, Spark sorts NULL first and DuckDB last. */
+export function checkOrdered(type: DataType): DataType {
+  return isAtomic(type) ? type : unsupported(`putting values of ${showType(type)} in order`);
 }
 
 export function isTemporal(type: DataType): boolean {

@@ -4,7 +4,7 @@ import { unmasked, type Node, type NodeKind, type NodeOf } from "../../../projec
 import { addInterval, arithmetic, integerDivision, negate, type Operator } from "./arithmetic";
 import { call, callByName } from "./call";
 import { cast, tryCast } from "./casts";
-import { coerce, commonType, unify } from "./coercion";
+import { checkOrdered, coerce, commonType, unify } from "./coercion";
 import { elementAt } from "./functions/arrays";
 import { integral } from "./functions/bits";
 import { choose } from "./functions/conditionals";
@@ -40,8 +40,12 @@ const each = (nodes: readonly Node[], scope: Scope): Value[] => nodes.map((node)
 
 const compare =
   (operator: string): Binary =>
-  ({ left, right }, scope) =>
-    truth(unify(each([left, right], scope)).sql.join(` ${operator} `));
+  ({ left, right }, scope) => {
+    const { sql, type } = unify(each([left, right], scope));
+    if (/^[<>]=?$/.test(operator)) checkOrdered(type);
+    if (showType(type).includes("MAP<")) invalid("Spark cannot compare maps. Compare their keys or values.");
+    return truth(sql.join(` ${operator} `));
+  };
 
 const logical =
   (operator: string): Binary =>
@@ -79,8 +83,11 @@ const matches =
 
 const convert =
   (how: typeof cast): Translator<"cast"> =>
-  (node, scope) =>
-    how(expression(only(node, "this", "to", "double_colon_syntax").this, scope), typeOf(node.to, scope));
+  (node, scope) => {
+    const value = how(expression(only(node, "this", "to", "double_colon_syntax").this, scope), typeOf(node.to, scope));
+    // Beside a decimal, 3 counts as one digit and CAST(3 AS INT) as ten.
+    return isInteger(value.type) ? { ...value, constant: undefined } : value;
+  };
 
 const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   null: () => NULL,
@@ -103,7 +110,10 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   div: calculate("/"),
   mod: calculate("%"),
   int_div: (node, scope) => integerDivision(expression(node.this, scope), expression(node.expression, scope)),
-  neg: (node, scope) => negate(expression(node.this, scope)),
+  neg: (node, scope) => {
+    const digits = numberText(node.this, scope);
+    return digits === undefined ? negate(expression(node.this, scope)) : numberLiteral(`-${digits}`);
+  },
   bitwise_and: bitwise((a, b) => `(${a} & ${b})`),
   bitwise_or: bitwise((a, b) => `(${a} | ${b})`),
   bitwise_xor: bitwise((a, b) => `xor(${a}, ${b})`),
@@ -159,7 +169,8 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   },
 
   function: (node, scope) => {
-    if (node.name === NUMBER_CALL) return numberLiteral(scope.translation.stash.strings[standInNumber(node)] ?? "");
+    const digits = numberText({ function: node }, scope);
+    if (digits !== undefined) return numberLiteral(digits);
     if (node.name === INTERVAL_CALL)
       unsupported("an INTERVAL other than one added to, or taken from, a date or timestamp");
     return calling({ function: node }, scope);
@@ -230,6 +241,12 @@ function oneColumn(node: Node, scope: Scope): Value {
 
 function standInNumber({ args: [number] }: NodeOf<"function">): number {
   return number && "literal" in number ? Number(number.literal.value) : -1;
+}
+
+function numberText(node: Node, scope: Scope): string | undefined {
+  if ("literal" in node) return node.literal.literal_type === "number" ? node.literal.value : undefined;
+  const hasSuffix = "function" in node && node.function.name === NUMBER_CALL;
+  return hasSuffix ? scope.translation.stash.strings[standInNumber(node.function)] : undefined;
 }
 
 function intervalOf(node: Node, scope: Scope): IntervalPart[] | undefined {

@@ -6,6 +6,7 @@ import {
   MAX_PRECISION,
   TIMESTAMP,
   decimal,
+  isInteger,
   type DataType,
 } from "../../../project/sql/data-type";
 import type { Stash } from "../../../project/sql/masking";
@@ -44,14 +45,16 @@ const SUFFIXES: Record<string, DataType> = {
   d: DOUBLE,
 };
 
+/** As in Spark, a minus sign right before a number is part of it, and so counts for its type. */
 export function numberLiteral(text: string): Value {
   const [, digits = "", suffix = ""] = /^(.*?)(bd|[ysldf])?$/.exec(text.toLowerCase()) ?? [];
   const type = SUFFIXES[suffix] ?? (suffix === "" && digits.includes("e") ? DOUBLE : undefined);
-  if (type) return typed(duckdbQuoting.string(digits), type);
-  if (!/^\d*\.?\d*$/.test(digits)) unsupported("a decimal literal with an exponent");
-  if (suffix === "" && /^\d+$/.test(digits) && BigInt(digits) < 2n ** 63n) return integerLiteral(BigInt(digits));
+  if (type) return { ...typed(duckdbQuoting.string(digits), type), constant: isInteger(type) ? digits : undefined };
+  if (!/^-?\d*\.?\d*$/.test(digits)) unsupported("a decimal literal with an exponent");
+  if (suffix === "" && /^-?\d+$/.test(digits) && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits))
+    return integerLiteral(BigInt(digits));
   const [whole = "", fraction = ""] = digits.split(".");
-  const precision = Math.max(whole.replace(/^0+/, "").length + fraction.length, 1);
+  const precision = Math.max(whole.replace(/^-?0*/, "").length + fraction.length, 1);
   if (precision > MAX_PRECISION) invalid("A number has more than 38 digits. Shorten it.");
   return typed(duckdbQuoting.string(digits), decimal(precision, fraction.length));
 }

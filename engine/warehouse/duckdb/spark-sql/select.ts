@@ -8,7 +8,7 @@ import { expression, filter } from "./expression";
 import { fromClause, generated } from "./from-clause";
 import { GENERATORS } from "./generators";
 import { fieldOf, inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
-import { constantInteger, invalid, only, unsupported } from "./value";
+import { constantInteger, invalid, only, unsupported, type Value } from "./value";
 import { sortKey } from "./window";
 
 type Select = NodeOf<"select">;
@@ -37,7 +37,7 @@ export function select(node: Select, enclosing: Scope): Query {
     if ("alias" in item) aliases.push(...columns);
   }
 
-  const groups = groupBy && only(groupBy, "expressions", "all").expressions.map((key) => term(key, outputs, scope));
+  const groups = groupBy && only(groupBy, "expressions", "all").expressions.map((key) => term(key, outputs, scope).sql);
   const lines = [
     `SELECT${node.distinct ? " DISTINCT" : ""}`,
     outputs.map(({ sql, name }) => `  ${sql} AS ${duckdbQuoting.name(name)}`).join(",\n"),
@@ -92,10 +92,11 @@ export function ordering(
 }
 
 /** A grouping or sorting key. One that is also an output is given by its position, as Spark allows too. */
-function term(node: Node, outputs: readonly ScopeColumn[], scope: Scope): string {
-  const { sql } = expression(node, scope);
-  const position = outputs.findIndex((column) => column.sql === sql);
-  return "literal" in node || position < 0 ? sql : String(position + 1);
+function term(node: Node, outputs: readonly ScopeColumn[], scope: Scope): Value {
+  const value = expression(node, scope);
+  if ("literal" in node) return { sql: value.sql, type: outputs[Number(value.sql) - 1]?.type ?? value.type };
+  const position = outputs.findIndex((column) => column.sql === value.sql);
+  return position < 0 ? value : { sql: String(position + 1), type: value.type };
 }
 
 function output(item: Node, position: number, scope: Scope): ScopeColumn {

@@ -1,4 +1,5 @@
 import type { Node, NodeOf } from "../../../project/sql/parser";
+import { checkOrdered } from "./coercion";
 import { constantInteger, invalid, only, unsupported, type Value } from "./value";
 
 export type Translate = (node: Node) => Value;
@@ -8,13 +9,14 @@ type Ordered = Over["order_by"][number];
 type Frame = NonNullable<Over["frame"]>;
 
 /** Spark sorts NULL as the smallest value, and DuckDB as the last. */
-export function sortKey(ordered: Ordered, sql: string): string {
+export function sortKey(ordered: Ordered, { sql, type }: Value): string {
+  checkOrdered(type);
   const { desc, nulls_first: nullsFirst } = only(ordered, "this", "desc", "nulls_first", "explicit_asc");
   return `${sql} ${desc ? "DESC" : "ASC"} NULLS ${(nullsFirst ?? !desc) ? "FIRST" : "LAST"}`;
 }
 
 export function orderClause(order: readonly Ordered[], translate: Translate): string {
-  return `ORDER BY ${order.map((key) => sortKey(key, translate(key.this).sql)).join(", ")}`;
+  return `ORDER BY ${order.map((key) => sortKey(key, translate(key.this))).join(", ")}`;
 }
 
 export function windowClause(over: Over, translate: Translate): string {

@@ -1,14 +1,14 @@
 import { BIGINT, BOOLEAN, DOUBLE, MAX_PRECISION, STRING, decimal, isInteger } from "../../../../project/sql/data-type";
 import { divideExactly } from "../arithmetic";
 import { cast } from "../casts";
-import { coerce, numeric } from "../coercion";
+import { checkOrdered, coerce, numeric } from "../coercion";
 import { bound } from "../lambdas";
 import { constantBoolean, constantText, refusal, stringLiteral, typed, unsupported, type Value } from "../value";
 import { integral } from "./bits";
 import { aggregate, limited, type FunctionTable, type SparkFunction } from "./signature";
 
 const keepingType = (duckdbName: string): SparkFunction =>
-  aggregate(1, 1, (call, { sql, type }) => ({ sql: call.aggregate(duckdbName, sql), type }));
+  aggregate(1, 1, (call, { sql, type }) => ({ sql: call.aggregate(duckdbName, sql), type: checkOrdered(type) }));
 
 const ofConditions = (duckdbName: string): SparkFunction =>
   aggregate(1, 1, (call, value) => ({
@@ -18,7 +18,10 @@ const ofConditions = (duckdbName: string): SparkFunction =>
 
 // The plain arg_max skips rows whose value is NULL. Spark skips only those whose order is.
 const byOrder = (duckdbName: string): SparkFunction =>
-  aggregate(2, 2, (call, { sql, type }, order) => ({ sql: call.aggregate(duckdbName, `${sql}, ${order.sql}`), type }));
+  aggregate(2, 2, (call, { sql, type }, order) => {
+    checkOrdered(order.type);
+    return { sql: call.aggregate(duckdbName, `${sql}, ${order.sql}`), type };
+  });
 
 const collecting = (finish: (list: string) => string): SparkFunction =>
   aggregate(1, 1, (call, { sql, type: element }) =>
@@ -87,7 +90,9 @@ export const AGGREGATES: FunctionTable = {
     ...aggregate(1, 2, (call, value, separator?: Value) => {
       if (value.type.kind === "binary") unsupported(`${call.name} of BINARY`);
       const between = separator && separator.type.kind !== "void" ? constantText(separator, "a separator") : "";
-      const operands = `${coerce(value, STRING, call.name).sql}, ${stringLiteral(between).sql}${call.order}`;
+      const { sql } = coerce(value, STRING, call.name);
+      // Spark promises no order without WITHIN GROUP. Left alone, DuckDB's would change from run to run.
+      const operands = `${sql}, ${stringLiteral(between).sql}${call.order || (call.distinct ? ` ORDER BY ${sql}` : "")}`;
       return { sql: call.aggregate("string_agg", operands), type: STRING };
     }),
     mayOrder: true,

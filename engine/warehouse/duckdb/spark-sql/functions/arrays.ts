@@ -11,7 +11,7 @@ import {
 } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
 import { cast } from "../casts";
-import { coerce, commonType, unify } from "../coercion";
+import { checkOrdered, coerce, commonType, unify } from "../coercion";
 import { bound, filtered, mapped, present, shared } from "../lambdas";
 import { constantBoolean, constantText, invalid, stringLiteral, typed, unsupported, type Value } from "../value";
 import { asInt, limited, scalar, type FunctionTable, type SparkFunction } from "./signature";
@@ -43,11 +43,7 @@ export function elementAt(collection: Value, index: Value, { base, strict }: { b
   return { sql, type: element };
 }
 
-/** The engines disagree on where a NULL within an element sorts. */
-export function orderedElementOf(array: Value, name: string): DataType {
-  const element = elementOf(array, name);
-  return isAtomic(element) ? element : unsupported(`${name} of an array of ${showType(element)}`);
-}
+const orderedElementOf = (array: Value, name: string): DataType => checkOrdered(elementOf(array, name));
 
 /** Spark's sets go by a float's bits, and DuckDB's by its value. */
 function comparable(element: DataType, name: string): DataType {

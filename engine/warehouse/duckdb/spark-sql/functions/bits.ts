@@ -44,6 +44,6 @@ export const BITS: FunctionTable = {
     );
     return typed(sql, { kind: "tinyint" });
   }),
-  bit_count: scalar(1, 1, ({ name }, value) => typed(`bit_count(${integral(value, name).sql})`, INT)),
+  bit_count: scalar(1, 1, ({ name }, value) => typed(`bit_count(CAST(${integral(value, name).sql} AS BIGINT))`, INT)),
   bin: fixed([BIGINT], STRING, (x) => `bin(${x})`),
 };

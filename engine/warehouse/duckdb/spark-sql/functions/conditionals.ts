@@ -1,6 +1,6 @@
 import { BINARY, BOOLEAN, STRING, parseType, showType } from "../../../../project/sql/data-type";
 import { cast } from "../casts";
-import { coerce, unify } from "../coercion";
+import { checkOrdered, coerce, unify } from "../coercion";
 import { NULL, integerLiteral, invalid, stringLiteral, unsupported, type Value } from "../value";
 import { checkUtf8 } from "./binary";
 import { scalar, type FunctionTable, type SparkFunction } from "./signature";
@@ -22,7 +22,7 @@ const overCommonType = (duckdbName: string, least: number, most: number): SparkF
 const extreme = (duckdbName: string): SparkFunction =>
   scalar(2, Infinity, (call, ...args) => {
     const value = overCommonType(duckdbName, 2, Infinity).build(call, ...args);
-    const mixes = value.type.kind !== "string" && args.some(({ type }) => type.kind === "string");
+    const mixes = checkOrdered(value.type).kind !== "string" && args.some(({ type }) => type.kind === "string");
     return mixes ? invalid(`${call.name} cannot compare text with another type. Cast the text.`) : value;
   });
 

@@ -1,7 +1,7 @@
 import { DATE, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, decimal, type DataType } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
 import { coerce } from "../coercion";
-import { present, shared } from "../lambdas";
+import { present } from "../lambdas";
 import { constantText, refusal, typed, unsupported, type Value } from "../value";
 import { toUtc } from "../zones";
 import { asInt, fixed, limited, scalar, type FunctionTable, type SparkFunction } from "./signature";
@@ -78,7 +78,7 @@ const making = (type: DataType): SparkFunction =>
           THEN ${dateOrNull(year, month, day)} + to_microseconds(${micros}) END`;
         return name.startsWith("try_") ? made : `coalesce(${made}, ${NO_SUCH_TIME})`;
       });
-      return typed(zone ? shared(sql, (t) => toUtc(t, constantText(zone, "a time zone"))) : sql, type);
+      return typed(zone ? toUtc(sql, zone) : sql, type);
     }),
   );
 

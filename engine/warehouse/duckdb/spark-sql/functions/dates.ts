@@ -23,7 +23,6 @@ const STANDARD = "yyyy-MM-dd HH:mm:ss";
 const instant = ({ name }: Call, value: Value): string => coerce(value, TIMESTAMP, name).sql;
 const day = ({ name }: Call, value: Value): string => coerce(value, DATE, name).sql;
 const unitOf = (value: Value): string => constantText(value, "a unit").toLowerCase();
-const zoneOf = (value: Value): string => constantText(value, "a time zone");
 const patternOf = (value: Value): string => constantText(value, "a date pattern");
 
 const SYNONYMS = new Map(Object.entries({ yyyy: "year", yy: "year", mm: "month", mon: "month", dd: "day" }));
@@ -156,18 +155,15 @@ export const DATES: FunctionTable = {
   try_to_timestamp: reading(TIMESTAMP, tryCast),
 
   to_utc_timestamp: scalar(2, 2, (call, value, zone) => ({
-    sql: shared(instant(call, value), (t) => toUtc(t, zoneOf(zone))),
+    sql: toUtc(instant(call, value), zone),
     type: TIMESTAMP,
   })),
   from_utc_timestamp: scalar(2, 2, (call, value, zone) => ({
-    sql: fromUtc(instant(call, value), zoneOf(zone)),
+    sql: fromUtc(instant(call, value), zone),
     type: TIMESTAMP,
   })),
   convert_timezone: scalar(3, 3, (call, from, to, value) => ({
-    sql: fromUtc(
-      shared(coerce(value, TIMESTAMP_NTZ, call.name).sql, (t) => toUtc(t, zoneOf(from))),
-      zoneOf(to),
-    ),
+    sql: fromUtc(toUtc(coerce(value, TIMESTAMP_NTZ, call.name).sql, from), to),
     type: TIMESTAMP_NTZ,
   })),
 

@@ -104,7 +104,7 @@ export const FORMATTING: FunctionTable = {
         return `WHEN regexp_matches(${character}, '${kind}') THEN ${replacement === undefined ? character : quote(replacement)}`;
       });
       const astral = `WHEN unicode(${character}) > 65535 THEN ${refusal("mask of an emoji or another such character")}`;
-      return `CASE ${astral} ${whens.join(" ")} END`;
+      return `CASE ${astral} ${whens.join(" ")} ELSE '' END`;
     };
     return typed(`array_to_string(${mapped(`string_split(${cast(value, STRING).sql}, '')`, masked)}, '')`, STRING);
   }),

@@ -54,7 +54,7 @@ export const MAPS: FunctionTable = {
   ),
 
   // Both engines fail on a key that is NULL or repeated.
-  map: scalar(2, Infinity, ({ name }, ...args) => {
+  map: scalar(0, Infinity, ({ name }, ...args) => {
     const [keys, values] = alternate(args, name).map(unify) as [ReturnType<typeof unify>, ReturnType<typeof unify>];
     return typed(`map([${keys.sql.join(", ")}], [${values.sql.join(", ")}])`, mapOf(keys.type, values.type));
   }),

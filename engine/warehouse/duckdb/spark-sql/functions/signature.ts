@@ -6,6 +6,7 @@ export interface Call {
   readonly name: string;
   readonly windowed: boolean;
   readonly ignoreNulls: boolean;
+  readonly distinct: boolean;
   /** Those of the arguments that are a column or have an alias. */
   readonly argumentNames: readonly (string | undefined)[];
   /** The ORDER BY of WITHIN GROUP, with a space before it. */

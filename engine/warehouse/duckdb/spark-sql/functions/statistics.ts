@@ -2,7 +2,7 @@ import { BIGINT, DOUBLE } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
 import { coerce } from "../coercion";
 import { bound } from "../lambdas";
-import { typed } from "../value";
+import { typed, unsupported } from "../value";
 import { aggregate, limited, type FunctionTable, type SparkFunction } from "./signature";
 
 const approximate = (known: SparkFunction): SparkFunction => limited("the last digits may differ", known);
@@ -18,6 +18,8 @@ type Moments = Record<"count" | "meanY" | "meanX" | "varY" | "varX" | "covar", s
 const ofPairs = (spell: (moments: Moments) => string): SparkFunction =>
   approximate(
     aggregate(2, 2, (call, ...pair) => {
+      if (call.name.startsWith("regr_avg") && pair.some(({ type }) => type.kind === "decimal"))
+        unsupported(`${call.name} of a decimal`);
       const [y = "", x = ""] = pair.map((value) => coerce(value, DOUBLE, call.name).sql);
       const of = (name: string, operands: string): string =>
         call.aggregate(name, operands, `${y} IS NOT NULL`, `${x} IS NOT NULL`);
