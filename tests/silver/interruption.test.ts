@@ -4,8 +4,8 @@ import { InterruptedError, loadProject, runProject, type Warehouse } from "../..
 import { selecting } from "../support/folder";
 import { day, scenario } from "../support/sandbox";
 
-/** Takes hours on any engine. */
-const ENDLESS = "SELECT max(md5(string(id))) AS digest FROM range(1000000000000)";
+/** Takes hours on any engine, and on Spark only one core. */
+const ENDLESS = "SELECT max(md5(string(id))) AS digest FROM range(0, 1000000000000, 1, 1)";
 
 describe("an interruption", () => {
   scenario.everywhere("cancels its own statement, while another runs beside it", async (s) => {

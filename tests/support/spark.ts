@@ -14,6 +14,7 @@ export async function needSpark(test: Mocha.Context) {
   const install = async () => void (await findDelta(await findJava(options), await findPython(options), options));
   const problem = await (installing ??= install().catch((error: Error) => error.message));
   if (problem !== undefined) skip(test, problem);
+  test.timeout(10 * 60_000);
 }
 
 /** A port of this machine on which nothing listens. */

@@ -80,7 +80,8 @@ function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
   }
   if ("function" in node && sameName(unmasked(node.function), "range")) {
     const bounds = node.function.args.map((argument) => coerce(expression(argument, scope), BIGINT, "range").sql);
-    const sql = `(SELECT range AS id FROM range(${bounds.join(", ")}))`;
+    // A fourth argument is the number of partitions.
+    const sql = `(SELECT range AS id FROM range(${bounds.slice(0, 3).join(", ")}))`;
     return aliased(sql, [{ name: "id", type: BIGINT }], named(outer?.alias), outer?.column_aliases);
   }
   const columns = generated(node, scope);

@@ -65,7 +65,7 @@ def main(arguments: list[str]) -> None:
         session = sessions.connect(pipe.fail)
     pipe.ready = True
     pipe.send({"ready": True})
-    Server(session.spark, session.read_parquet, pipe.send, session.check).serve(iter(pipe.lines.get, ""))
+    Server(session, pipe.send).serve(iter(pipe.lines.get, ""))
     session.stop()
     end()
 

@@ -1,4 +1,4 @@
-"""Runs the engine's requests on a Spark session. It uses only what Spark Connect offers.
+"""Runs the engine's requests on a Spark session.
 
 A request is a line of JSON with an `id`, and one of: `sql`; `parquet` and `view`, which makes a file readable under
 that name; or `cancel`. Each but the last gets one reply: `columns`, `types` and `rows`, or `error` and `sqlState`.
@@ -15,7 +15,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyspark.errors import PySparkException
-from pyspark.sql import DataFrame, SparkSession
+
+from sessions import Session
 
 Message = dict[str, Any]
 
@@ -30,11 +31,8 @@ class Task:
 
 @dataclass
 class Server:
-    spark: SparkSession
-    read_parquet: Callable[[str], DataFrame]
+    session: Session
     reply: Callable[[Message], None]
-    #: Told of each failure before it is replied, in case it was the session itself that failed.
-    on_failure: Callable[[Exception], None]
     _tasks: dict[int, Task] = field(default_factory=dict)
 
     def serve(self, lines: Iterable[str]) -> None:
@@ -53,13 +51,13 @@ class Server:
 
     def _answer(self, request: Message, task: Task) -> None:
         try:
-            self.spark.addTag(task.tag)
+            self.session.add_tag(task.tag)
             try:
                 answer = self._run(request)
             finally:
-                self.spark.removeTag(task.tag)
+                self.session.remove_tag(task.tag)
         except Exception as error:  # noqa: BLE001 - whatever it is, the engine is waiting to hear of it
-            self.on_failure(error)
+            self.session.check(error)
             answer = describe_failure(error)
         del self._tasks[request["id"]]
         task.ended.set()
@@ -67,9 +65,9 @@ class Server:
 
     def _run(self, request: Message) -> Message:
         if "parquet" in request:
-            self.read_parquet(request["parquet"]).createOrReplaceTempView(request["view"])
+            self.session.read_parquet(request["parquet"]).createOrReplaceTempView(request["view"])
             return {"columns": [], "types": [], "rows": []}
-        frame = self.spark.sql(request["sql"])
+        frame = self.session.spark.sql(request["sql"])
         fields = frame.schema.fields
         return {
             "columns": [column.name for column in fields],
@@ -81,7 +79,7 @@ class Server:
         # One statement is many jobs, and an interrupt that falls between two of them stops neither.
         while True:
             with suppress(Exception):
-                self.spark.interruptTag(task.tag)
+                self.session.interrupt(task.tag)
             if task.ended.wait(0.1):
                 return
 
@@ -92,6 +90,6 @@ def describe_failure(error: Exception) -> Message:
         # Only the stack tells what a wrapper such as TASK_WRITE_FAILED was caused by. Classic and Connect spell it apart.
         stack = getattr(error, "_stackTrace", None) or getattr(error, "_stacktrace", None) or ""
         return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
-    # Py4J puts the call that failed first, and Java's own message after it.
-    java_error = getattr(error, "java_exception", None)
-    return {"error": f"{type(error).__name__}: {error}" if java_error is None else java_error.toString()}
+    # Py4J names the call that failed on one line, and then gives Java's message and stack.
+    _, _, from_java = str(error).partition("\n: ")
+    return {"error": from_java or f"{type(error).__name__}: {error}"}

@@ -36,7 +36,13 @@ LOCAL_SETTINGS = {
 
 @dataclass(frozen=True)
 class Session:
+    """What a classic session and a Connect client each do in their own way."""
+
     spark: SparkSession
+    #: A tag marks what the calling thread runs. Any thread may interrupt it.
+    add_tag: Callable[[str], None]
+    remove_tag: Callable[[str], None]
+    interrupt: Callable[[str], object]
     read_parquet: Callable[[str], DataFrame]
     #: Ends the process if an error means that the session is gone.
     check: Callable[[Exception], None]
@@ -74,7 +80,17 @@ def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail
         jvm.communicate()
 
     threading.Thread(target=watch, daemon=True).start()
-    return Session(spark, spark.read.parquet, lambda error: watch(1 if "Py4J" in type(error).__name__ else 0), stop)
+    context = spark.sparkContext
+    return Session(
+        spark,
+        # A classic session's own tags can be interrupted only by the thread that set them.
+        add_tag=context.addJobTag,
+        remove_tag=context.removeJobTag,
+        interrupt=context.cancelJobsWithTag,
+        read_parquet=spark.read.parquet,
+        check=lambda error: watch(1 if "Py4J" in type(error).__name__ else 0),
+        stop=stop,
+    )
 
 
 def hold(path: Path, on_wait: Callable[[], None]) -> None:
@@ -111,5 +127,13 @@ def connect(fail: Fail) -> Session:
                 fail("The Spark Connect server does not answer. Check that it is running, and check SPARK_REMOTE.")
             error = error.__context__
 
-    # The server cannot see this machine's files, so their rows are sent to it.
-    return Session(spark, lambda path: spark.createDataFrame(pyarrow.parquet.read_table(path)), check, spark.stop)
+    return Session(
+        spark,
+        add_tag=spark.addTag,
+        remove_tag=spark.removeTag,
+        interrupt=spark.interruptTag,
+        # The server cannot see this machine's files, so their rows are sent to it.
+        read_parquet=lambda path: spark.createDataFrame(pyarrow.parquet.read_table(path)),
+        check=check,
+        stop=spark.stop,
+    )
