@@ -93,6 +93,12 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     await s.expect(ALL, [[null, null, "last"]]);
   });
 
+  scenario.onlyDelta("keeps both of two loads that create one table at once", async (s) => {
+    const table = { schema: "raw", name: "t" };
+    await Promise.all([1, 2].map((n) => loadFiles(s.warehouse, table, [s.write(`${n}.csv`, `n\n${n}`)])));
+    await s.expect(`${ALL} ORDER BY n`, [[1], [2]]);
+  });
+
   scenario.light("asks about an ambiguous date or number, and takes the answer", async (s) => {
     const file = 'born,paid\n01/02/2024,"1,234"';
     await assert.rejects(load(s, file), /column born.*--format born=MM\/dd\/yyyy.*--type born=STRING/);

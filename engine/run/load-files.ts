@@ -9,6 +9,7 @@ import type { TableShape } from "../project/sql/table-shape";
 import { columnName } from "../warehouse/files/column-names";
 import { toParquet, type Converted } from "../warehouse/files/to-parquet";
 import type { Warehouse } from "../warehouse/warehouse";
+import { retryingConflicts } from "./conflicts";
 
 export interface LoadOptions {
   /** Replace the table's rows, and not add to them. */
@@ -30,11 +31,23 @@ export interface Loaded {
 }
 
 /** Loads CSV, JSON Lines or Parquet files into a table: all of their rows, or none. */
-export async function loadFiles(
+export function loadFiles(
   warehouse: Warehouse,
   table: TableName,
   paths: readonly string[],
   options: LoadOptions = {},
+): Promise<Loaded> {
+  // The files are typed against the table, so after another writer's change they are read again.
+  return retryingConflicts((attempt) =>
+    loadOnce(warehouse, table, paths, attempt === 1 ? options : { ...options, onWarning: undefined }),
+  );
+}
+
+async function loadOnce(
+  warehouse: Warehouse,
+  table: TableName,
+  paths: readonly string[],
+  options: LoadOptions,
 ): Promise<Loaded> {
   const stored = await warehouse.describe(table);
   const existing = stored?.columns ?? [];
@@ -51,11 +64,13 @@ export async function loadFiles(
       warn: (message) => options.onWarning?.(message),
     });
     const changes = stored ? changesToHold(converted.columns, existing) : [];
-    if (stored && !options.replace) {
+    if (!stored) {
+      await warehouse.createWithParquet(table, shapeFor(converted), converted.path);
+    } else if (options.replace) {
+      await warehouse.replaceWithParquet(table, shapeFor(converted, stored), converted.path);
+    } else {
       if (changes.length > 0) await warehouse.alterTable(table, changes);
       await warehouse.appendParquet(table, converted.path);
-    } else {
-      await warehouse.replaceWithParquet(table, shapeFor(converted, stored), converted.path);
     }
     return { table: showTable(table), rows: converted.rows, created: !stored, changes: describeChanges(changes) };
   } finally {

@@ -66,6 +66,8 @@ export interface Warehouse {
 
   /** Appends a local Parquet file, whose columns the table has under the same names and types. */
   appendParquet(table: TableName, path: string): Promise<void>;
+  /** Creates the table, and its schema if need be, with the rows of a local Parquet file. Fails if the table exists. */
+  createWithParquet(table: TableName, shape: TableShape, path: string): Promise<void>;
   /** Makes the table anew with the rows of a local Parquet file. If that fails, the old table stays. */
   replaceWithParquet(table: TableName, shape: TableShape, path: string): Promise<void>;
 

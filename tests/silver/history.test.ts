@@ -34,7 +34,7 @@ describe("history", () => {
     ]);
   });
 
-  scenario("an entity with only closed versions opens after the last of them", async (s) => {
+  scenario.light("an entity with only closed versions opens after the last of them", async (s) => {
     s.table();
     await s.play("A@1");
     await s.sql(`UPDATE silver.items SET is_current = false, effective_end_date = TIMESTAMP'${day(150)}'`);
@@ -69,7 +69,7 @@ describe("history", () => {
     assert.equal(await s.history("label"), "k1 A[100,102) k1 D[102,) k2 B[100,101) k2 C[101,)");
   });
 
-  scenario("adding a tracked column makes no version until a new event brings it a value", async (s) => {
+  scenario.light("adding a tracked column makes no version until a new event brings it a value", async (s) => {
     s.table({}, selecting("src.v"));
     await s.arrive({ v: "A", note: "there all along" }, { id: "k2", v: "B" });
     await s.run();
@@ -95,7 +95,7 @@ describe("history", () => {
     assert.equal(await s.history(), "k1 A[100,) k2 X[101,)");
   });
 
-  scenario("a tie goes to the later version of a source that has versions", async (s) => {
+  scenario.light("a tie goes to the later version of a source that has versions", async (s) => {
     await s.sql(`CREATE TABLE bronze.versions AS SELECT 'k1' AS id, 'app' AS source_system, v, TIMESTAMP'${day(100)}' AS ingestion_ts,
       timestamp(start) AS effective_start_date, timestamp(start) AS effective_end_date, true AS is_current
       FROM VALUES ('later', '2025-02-01'), ('zearlier', '2025-01-01') AS t(v, start)`);
@@ -128,7 +128,7 @@ describe("history", () => {
     assert.equal(await s.history(), "k1  A[7,) k2 A[7,100) k2 B[100,)");
   });
 
-  scenario("a target with two current rows for an entity is not written", async (s) => {
+  scenario.light("a target with two current rows for an entity is not written", async (s) => {
     s.table();
     await s.play("A@1 ; B@2");
     await s.sql("UPDATE silver.items SET is_current = true");

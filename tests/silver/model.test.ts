@@ -131,7 +131,7 @@ describe("over random batches and arrival orders", function () {
     );
   }
 
-  onEngines("spark", "the current rows are the same however tied events are ordered and cut into batches", (engine) =>
+  onEngines("duckdb", "the current rows are the same however tied events are ordered and cut into batches", (engine) =>
     forAllCuts(engine, async (cuts, _lookback, seed) => {
       const all = fc.sample(fc.shuffledSubarray(cuts.flat(), { minLength: cuts.flat().length }), {
         seed,

@@ -120,7 +120,7 @@ describe("a table's identity", () => {
 });
 
 describe("a fixture", () => {
-  scenario("is loaded again only when its script changes, or did not finish", async (s) => {
+  scenario.light("is loaded again only when its script changes, or did not finish", async (s) => {
     const script = (value: string) =>
       s.write(
         "fixtures/codes.sql",

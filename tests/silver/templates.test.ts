@@ -31,7 +31,7 @@ describe("templates", () => {
       await s.expect(`SELECT id, label FROM silver.${table}`, [["k1", "one; first"]]);
   });
 
-  scenario("fail before any write if a join multiplies an entity, or a reference is too large", async (s) => {
+  scenario.light("fail before any write if a join multiplies an entity, or a reference is too large", async (s) => {
     codes(s);
     const template = selecting("c.label", "LEFT JOIN {{ref:codes}} c ON src.v = c.code");
     s.table({ reference_joins: [{ ...reference, filter: null }] }, template);
@@ -44,7 +44,7 @@ describe("templates", () => {
     await s.expect("SELECT count(*) FROM silver.items", [[0]]);
   });
 
-  scenario("keep late events out through CTEs, aggregates and a star", async (s) => {
+  scenario.light("keep late events out through CTEs, aggregates and a star", async (s) => {
     s.table(
       {},
       `WITH picked AS (SELECT id, source_system, v FROM {{source}})

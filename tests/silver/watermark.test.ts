@@ -48,7 +48,7 @@ describe("the watermark", () => {
     await s.expect(WATERMARK, [[day(100)]]);
   });
 
-  scenario("stays where it is on a failure, and each attempt at a run is audited", async (s) => {
+  scenario.light("stays where it is on a failure, and each attempt at a run is audited", async (s) => {
     s.table();
     await s.play("A@1");
     await s.arrive({ id: " " }, "B@2");

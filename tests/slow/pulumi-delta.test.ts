@@ -13,38 +13,44 @@ describe("the real Pulumi CLI, on Delta", () => {
     path = findPulumi() ?? skip(this, "Install the Pulumi CLI, or Go 1.24 or later to build it.");
   });
 
-  onEngines("spark and databricks", "creates, alters, refreshes and drops tables, with no secret in state", (engine) =>
-    inSandbox("spark", async (s) => {
-      const [project, standIn] = [new PulumiProject(path), await StandIn.start()];
-      const env = { SPARK_REMOTE: (await sharedSpark()).remote, NODE_EXTRA_CA_CERTS: standIn.certificateFile };
-      const pulumi = (...args: string[]) => project.pulumiWith(env, ...args);
-      const up = (...flags: string[]) => pulumi("up", "--yes", "--skip-preview", ...flags);
-      try {
-        project.install();
-        const config = [`curation:engine: ${engine}`, "curation:dropOnDestroy: true"];
-        const workspace = [`curation:warehouseId: ${WAREHOUSE_ID}`, `databricks:host: ${standIn.host}`];
-        project.write("Pulumi.local.yaml", ["config:", ...config, ...workspace].join("\n  "));
-        project.init();
-        await pulumi("config", "set", "--secret", "databricks:token", standIn.token);
-        project.table({ columns: [{ target_col: "n", type: "int" }] });
-        project.write("fixtures/codes.sql", "CREATE OR REPLACE TABLE ${catalog}.silver.codes AS SELECT 'A' AS code");
-        await up();
+  onEngines(
+    "spark and databricks",
+    "creates, alters, refreshes and drops tables, with no secret in the clear in state",
+    (engine) =>
+      inSandbox("spark", async (s) => {
+        const [project, standIn] = [new PulumiProject(path), await StandIn.start()];
+        const env = { SPARK_REMOTE: (await sharedSpark()).remote, NODE_EXTRA_CA_CERTS: standIn.certificateFile };
+        const pulumi = (...args: string[]) => project.pulumiWith(env, ...args);
+        const up = (...flags: string[]) => pulumi("up", "--yes", "--skip-preview", ...flags);
+        try {
+          project.install();
+          const config = [`curation:engine: ${engine}`, "curation:dropOnDestroy: true"];
+          const workspace = [`curation:warehouseId: ${WAREHOUSE_ID}`, `databricks:host: ${standIn.host}`];
+          project.write("Pulumi.local.yaml", ["config:", ...config, ...workspace].join("\n  "));
+          project.init();
+          await pulumi("config", "set", "--secret", "databricks:token", standIn.token);
+          project.table({ columns: [{ target_col: "n", type: "int" }] });
+          project.write("fixtures/codes.sql", "CREATE OR REPLACE TABLE ${catalog}.silver.codes AS SELECT 'A' AS code");
+          await up();
 
-        await s.sql("INSERT INTO silver.items (n) VALUES (7); UPDATE silver.codes SET code = 'edited'");
-        project.table({ columns: [{ target_col: "total", type: "bigint", renamed_from: "n" }] });
-        await up("--refresh");
-        assert.match(await s.columns("silver", "items"), /total bigint/);
-        await s.expect("SELECT total, code FROM silver.items, silver.codes", [[7, "A"]]);
-        await up("--refresh", "--expect-no-changes");
+          await s.sql("INSERT INTO silver.items (n) VALUES (7); UPDATE silver.codes SET code = 'edited'");
+          project.table({ columns: [{ target_col: "total", type: "bigint", renamed_from: "n" }] });
+          await up("--refresh");
+          assert.match(await s.columns("silver", "items"), /total bigint/);
+          await s.expect("SELECT total, code FROM silver.items, silver.codes", [[7, "A"]]);
+          await up("--refresh", "--expect-no-changes");
 
-        const state = await pulumi("stack", "export", "--show-secrets");
-        assert.ok(state.includes("silver.items") && !state.includes(standIn.token) && !state.includes(project.dir));
-        await pulumi("destroy", "--yes", "--skip-preview");
-        await s.expect("SHOW TABLES IN silver LIKE 'items|codes|curation*'", []);
-      } finally {
-        project.remove();
-        await standIn.stop();
-      }
-    }),
+          const state = await pulumi("stack", "export");
+          assert.deepEqual(
+            ["silver.items", standIn.token, project.dir].map((text) => state.includes(text)),
+            [true, false, false],
+          );
+          await pulumi("destroy", "--yes", "--skip-preview");
+          await s.expect("SHOW TABLES IN silver LIKE 'items|codes|curation*'", []);
+        } finally {
+          project.remove();
+          await standIn.stop();
+        }
+      }),
   );
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { sparkQuoting } from "../../engine/project/sql/quote";
@@ -43,7 +43,9 @@ function filled(form: string, depth: number): fc.Arbitrary<string> {
   });
 }
 
-function comparing(title: string, mostRefused: number, ask: (compare: Comparison) => AsyncIterable<Verdict[]>) {
+type Question = () => Promise<Verdict[]>;
+
+function comparing(title: string, mostRefused: number, ask: (compare: Comparison) => AsyncIterable<Question>) {
   itOnSpark(`${title} [on spark]`, () =>
     inSandbox("spark", (spark) =>
       inSandbox("duckdb", async (duckdb) => {
@@ -51,7 +53,11 @@ function comparing(title: string, mostRefused: number, ask: (compare: Comparison
         await spark.sql(`CREATE OR REPLACE TEMPORARY VIEW edges AS ${EDGES}`);
         await duckdb.sql(`CREATE SCHEMA IF NOT EXISTS default; CREATE TABLE default.edges AS ${EDGES}`);
         const results: Verdict[][] = [];
-        for await (const verdicts of ask(new Comparison(spark.warehouse, duckdb.warehouse))) results.push(verdicts);
+        const questions = ask(new Comparison(spark.warehouse, duckdb.warehouse));
+        const answer = async () => {
+          for await (const question of questions) results.push(await question());
+        };
+        await Promise.all([answer(), answer(), answer()]);
         const told = (kind: string) =>
           results
             .flatMap((verdicts) => verdicts.find((verdict) => verdict.kind === kind) ?? [])
@@ -63,12 +69,6 @@ function comparing(title: string, mostRefused: number, ask: (compare: Comparison
         console.log(
           `      ${results.length} compared, ${results.length - unproved.length} answered alike, ${told("wrong").length} wrong`,
         );
-        if (process.env.DIFFERENTIAL_REPORT)
-          writeFileSync(
-            process.env.DIFFERENTIAL_REPORT,
-            `# ${title}\n${["wrong", "refused"].flatMap((kind) => [`## ${kind}`, ...told(kind)]).join("\n")}\n## never answered\n${list}\n`,
-            { flag: "a" },
-          );
         assert.ok(told("wrong").length === 0, told("wrong").join("\n"));
         assert.ok(unproved.length <= results.length * mostRefused, `Never answered:\n${list}`);
       }),
@@ -93,14 +93,14 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
   });
 
   comparing("for each function and operator, on edge values", 0, async function* (compare) {
-    for (const form of SCALARS) yield ofEachRow(compare, plain(form), {});
-    for (const form of APPROXIMATE) yield ofEachRow(compare, plain(form), { approximate: true });
+    for (const form of SCALARS) yield () => ofEachRow(compare, plain(form), {});
+    for (const form of APPROXIMATE) yield () => ofEachRow(compare, plain(form), { approximate: true });
   });
 
   comparing("for generated expressions", 0.2, async function* (compare) {
     const expressions = fc.constantFrom(...SCALARS).chain((form) => filled(form, 2));
     for (const expression of fc.sample(expressions, { seed: SEED, numRuns: NESTED, unbiased: true })) {
-      yield ofEachRow(compare, expression, { mayHideFailure: true });
+      yield () => ofEachRow(compare, expression, { mayHideFailure: true });
     }
   });
 
@@ -110,10 +110,10 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
       const groups = ["p", "q", "r"].map((group) => select(`grp = '${group}'`));
       const none = `SELECT 'none', ${plain(form.replace(/\(grp\b/, "(s"))} FROM edges WHERE id < 0`;
       const rules = { approximate: STATISTICS.includes(form) };
-      yield compare.query(`${select("true")} UNION ALL ${none}`, rules, [...groups, select("grp IS NULL"), none]);
+      yield () => compare.query(`${select("true")} UNION ALL ${none}`, rules, [...groups, select("grp IS NULL"), none]);
     }
-    for (const form of WINDOWS) yield compare.query(`SELECT id, ${plain(form)} FROM edges`, {});
-    for (const form of QUERIES) yield compare.query(plain(form), {});
+    for (const form of WINDOWS) yield () => compare.query(`SELECT id, ${plain(form)} FROM edges`, {});
+    for (const form of QUERIES) yield () => compare.query(plain(form), {});
   });
 
   if (!process.env.FULL_SUITE) return;
@@ -123,7 +123,7 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
       const reference = String(await rows(`DESCRIBE FUNCTION EXTENDED ${sparkQuoting.name(String(name))}`));
       for (const [, sql = ""] of reference.matchAll(/^\s*> (SELECT[^]*?); *$/gim)) {
         if (NOT_COMPARED.includes(String(name))) continue;
-        yield compare.query(sql, { approximate: true, ordered: !/GROUP BY|OVER/.test(sql) });
+        yield () => compare.query(sql, { approximate: true, ordered: !/GROUP BY|OVER/.test(sql) });
       }
     }
   });

@@ -60,7 +60,7 @@ export class WarehouseSession {
   async run(request: Request): Promise<Result> {
     const patience = this.#patience(request.signal);
     for (;;) {
-      const [session, opening] = await this.#opened(patience);
+      const { session, opening } = await this.#opened(patience);
       try {
         // Cloud Fetch would need a way out to the workspace's storage too.
         const options = { useCloudFetch: false, stagingAllowedLocalPath: request.localFolder };
@@ -114,11 +114,11 @@ export class WarehouseSession {
     }
   }
 
-  async #opened(patience: Patience): Promise<[Session, Promise<Session>]> {
+  async #opened(patience: Patience): Promise<{ session: Session; opening: Promise<Session> }> {
     for (;;) {
       const opening = (this.#session ??= this.#open());
       try {
-        return [await opening, opening];
+        return { session: await opening, opening };
       } catch (error) {
         if (this.#session === opening) this.#session = undefined;
         const failure = classify(error);
@@ -131,7 +131,7 @@ export class WarehouseSession {
     }
   }
 
-  /** An administrator can change both defaults. Hashes and histories depend on them, so they are set and then checked. */
+  /** An administrator can change both defaults. A wrong zone or catalog would fail nothing, so those are checked. */
   async #open(): Promise<Session> {
     const configuration = { timezone: "UTC", ansi_mode: "true" };
     const session = await this.#client.openSession({ initialCatalog: this.catalog, configuration });

@@ -14,7 +14,7 @@ export const COLUMN_MAPPING = { "delta.columnMapping.mode": "name" };
 const TYPE_WIDENING = { "delta.enableTypeWidening": "true" };
 const TIMESTAMP_NTZ = { "delta.feature.timestampNtz": "supported" };
 export const INDEXED_COLUMNS = "delta.dataSkippingNumIndexedCols";
-// Delta writes these itself, and refuses them from others.
+// Delta reports these of a table, and works them out anew for its replacement.
 const DELTAS_OWN =
   /^delta\.(columnMapping\.maxColumnId|feature\.|min(Reader|Writer)Version|constraints\.|rowTracking\.)/;
 
@@ -24,12 +24,18 @@ export function createTableSql(table: TableName, shape: TableShape): string {
 }
 
 /** One atomic statement makes the table and its rows. It has no place for column comments, so those follow. */
-export function replaceTableSql(table: TableName, shape: TableShape, query: string): string[] {
+export function fillTableSql(
+  verb: "CREATE" | "CREATE OR REPLACE",
+  table: TableName,
+  shape: TableShape,
+  query: string,
+): string[] {
+  const properties = Object.fromEntries(Object.entries(shape.properties).filter(([key]) => !DELTAS_OWN.test(key)));
   const comments = shape.columns.flatMap(({ name, comment }): TableChange[] =>
     comment ? [{ kind: "comment_column", column: name, comment }] : [],
   );
   return [
-    `CREATE OR REPLACE TABLE ${sparkTableName(table)}\n${clauses(shape)}\nAS ${query}`,
+    `${verb} TABLE ${sparkTableName(table)}\n${clauses({ ...shape, properties })}\nAS ${query}`,
     ...alterTableSql(table, comments, shape),
   ];
 }
@@ -79,7 +85,7 @@ export function alterTableSql(table: TableName, changes: readonly TableChange[],
 }
 
 export function propertiesClause(properties: Properties): string {
-  const stated = Object.entries(properties).filter(([key]) => !DELTAS_OWN.test(key));
+  const stated = Object.entries(properties);
   return stated.length > 0 ? `TBLPROPERTIES (${stated.map(property).join(", ")})` : "";
 }
 

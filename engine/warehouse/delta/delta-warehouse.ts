@@ -7,7 +7,7 @@ import { sparkDialect as dialect } from "../../project/sql/spark-dialect";
 import type { TableName } from "../../project/sql/table-name";
 import type { TableShape } from "../../project/sql/table-shape";
 import type { Warehouse } from "../warehouse";
-import { alterTableSql, createTableSql, dependsOnShape, replaceTableSql } from "./definitions";
+import { alterTableSql, createTableSql, dependsOnShape, fillTableSql } from "./definitions";
 import { describeTable, pinTable, storedColumn } from "./describe";
 import { Scratch } from "./scratch";
 import { isShown, withCatalog, type Renaming } from "./statement-text";
@@ -48,7 +48,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
           const value = findNamed(present, name) ? dialect.name(name) : "NULL";
           return `CAST(${value} AS ${showType(type)}) AS ${dialect.name(name)}`;
         });
-        for (const sql of write(`SELECT ${items.join(", ")} FROM ${file.relation}`)) await statements.command(sql);
+        await define(write(`SELECT ${items.join(", ")} FROM ${file.relation}`));
       } finally {
         // The rows are in, or the real error is on its way.
         await file.drop().catch(() => undefined);
@@ -90,14 +90,17 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
         if (!shape) throw new SqlError(`${dialect.table(table)} was dropped meanwhile. Load the files again.`);
         await withRows(path, shape, (query) => [`INSERT INTO ${dialect.table(table)} ${query}`]);
       },
+      async createWithParquet(table, shape, path) {
+        await createSchemaOf(table);
+        await withRows(path, shape, (query) => fillTableSql("CREATE", table, shape, query));
+      },
       async replaceWithParquet(table, shape, path) {
         const actual = await describeTable(statements, table);
-        if (!actual) await createSchemaOf(table);
         // An overwrite keeps what a shape does not tell, such as constraints.
         await withRows(path, shape, (query) =>
           actual && sameColumns(actual, shape)
             ? [`INSERT OVERWRITE ${dialect.table(table)} ${query}`]
-            : replaceTableSql(table, shape, query),
+            : fillTableSql("CREATE OR REPLACE", table, shape, query),
         );
       },
 

@@ -48,10 +48,11 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     async appendParquet(table, path) {
       await session.execute(`INSERT INTO ${duckdbTable(table)} ${fromParquet(path)}`);
     },
-    async replaceWithParquet(table, shape, path) {
+    async createWithParquet(table, shape, path) {
       await catalog.createSchemaOf(table);
-      await catalog.create(table, shape, "replace", fromParquet(path));
+      await catalog.create(table, shape, "new", fromParquet(path));
     },
+    replaceWithParquet: (table, shape, path) => catalog.create(table, shape, "replace", fromParquet(path)),
 
     close: () => Promise.resolve(file.close()),
   });

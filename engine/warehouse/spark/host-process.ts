@@ -43,7 +43,14 @@ export class HostProcess implements Transport {
     // In a group of its own, Ctrl-C reaches only us, and one signal ends the host and its JVM.
     this.#child = spawn(python, ["-B", join(__dirname, "host/main.py"), ...args], {
       detached: true,
-      env: { ...process.env, TZ: "UTC", PYSPARK_PYTHON: python, SPARK_LOCAL_IP: "127.0.0.1" },
+      env: {
+        ...process.env,
+        TZ: "UTC",
+        PYSPARK_PYTHON: python,
+        SPARK_LOCAL_IP: "127.0.0.1",
+        // PySpark takes even an empty one for a server's address.
+        SPARK_REMOTE: args.length > 0 ? undefined : process.env.SPARK_REMOTE,
+      },
     });
     // A write to a dead host is answered by its ending.
     this.#child.stdin.on("error", () => undefined);

@@ -32,7 +32,7 @@ class Pipe:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, message: Message) -> None:
-        line = json.dumps(message, default=str)
+        line = json.dumps(message)
         with self._turn:
             print(line, file=self._output, flush=True)
 
@@ -60,7 +60,9 @@ def end() -> NoReturn:
 def main(arguments: list[str]) -> None:
     pipe = Pipe()
     if arguments:
-        session = sessions.start_local(Path(arguments[0]), arguments[1], lambda: pipe.send({"waiting": True}), pipe.fail)
+        session = sessions.start_local(
+            Path(arguments[0]), arguments[1], lambda: pipe.send({"waiting": True}), pipe.fail
+        )
     else:
         session = sessions.connect(pipe.fail)
     pipe.ready = True

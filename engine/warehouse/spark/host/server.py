@@ -7,6 +7,7 @@ that name; or `cancel`. Each but the last gets one reply: `columns`, `types` and
 from __future__ import annotations
 
 import json
+import math
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -72,7 +73,7 @@ class Server:
         return {
             "columns": [column.name for column in fields],
             "types": [column.dataType.typeName() for column in fields],
-            "rows": frame.collect() if fields else [],
+            "rows": plain(frame.collect() if fields else []),
         }
 
     def _cancel(self, task: Task) -> None:
@@ -84,10 +85,20 @@ class Server:
                 return
 
 
+def plain(value: object) -> object:
+    """As JSON can hold it. The engine has the server spell every value that must be exact."""
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    is_json = value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    return value if is_json else str(value)
+
+
 def describe_failure(error: Exception) -> Message:
     """The text may quote data. The engine decides how much of it to show."""
     if isinstance(error, PySparkException):
-        # Only the stack tells what a wrapper such as TASK_WRITE_FAILED was caused by. Classic and Connect spell it apart.
+        # Only the stack has the cause of a wrapper such as TASK_WRITE_FAILED. Classic and Connect name it differently.
         stack = getattr(error, "_stackTrace", None) or getattr(error, "_stacktrace", None) or ""
         return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
     # Py4J names the call that failed on one line, and then gives Java's message and stack.
