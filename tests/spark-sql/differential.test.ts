@@ -8,7 +8,7 @@ import { GENERATORS } from "../../engine/warehouse/duckdb/spark-sql/generators";
 import { itOnSpark } from "../support/engines";
 import { inSandbox } from "../support/sandbox";
 import { Comparison, type Rules, type Verdict } from "./comparison";
-import { AGGREGATES, APPROXIMATE, FORMS, LEAVES, NOT_COMPARED, QUERIES, STATISTICS, WINDOWS } from "./forms";
+import { AGGREGATES, APPROXIMATE, FORMS, LEAVES, NOT_COMPARED, QUERIES, STATISTICS, TRAPS, WINDOWS } from "./forms";
 
 const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 20250303);
 const NESTED = Number(process.env.DIFFERENTIAL_RUNS ?? 100);
@@ -114,6 +114,10 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     }
     for (const form of WINDOWS) yield () => compare.query(`SELECT id, ${plain(form)} FROM edges`, {});
     for (const form of QUERIES) yield () => compare.query(plain(form), {});
+  });
+
+  comparing("where the obvious translation is wrong", 1, async function* (compare) {
+    for (const sql of TRAPS) yield () => compare.query(sql, {});
   });
 
   if (!process.env.FULL_SUITE) return;

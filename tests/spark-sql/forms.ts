@@ -32,7 +32,7 @@ export const FORMS: Record<string, string[]> = {
     concat($s, $s) ; concat($s, $n, $m, $d, $f) ; ($s || $s) ; concat_ws($s, $s, $s) ; concat_ws('-', $W, $s) ; concat_ws('-')
     chr($b) ; char($n) ; space($i) ; quote($s) ; url_encode($s) ; elt($i, $s, $s) ; soundex($s) ; mask($s) ; mask($s, NULL, 'q', '#', '-')
     overlay($s PLACING $s FROM $i) ; overlay($s, $s, $i, $i) ; format_number($m, 1) ; format_number($b, 2) ; format_number($x, 2) ; format_number($m, 0)
-    format_string('%s|%5s|%-4s|%%', $s, $s, $f) ; printf('%d %05d %3d', $b, $n, $n)
+    format_string('%s|%5s|%-4s|%%', $s, $s, $f) ; printf('%d %05d %3d', $b, $n, $n) ; format_string('%.2f', $x) ; array_join($I, ',') ; date_format($t, 'D Z')
     regexp_replace($s, '[aeiou]', '') ; regexp_replace($s, '(\\w)(\\w)', '$2$1') ; regexp_replace($s, '\\s+$', '_') ; regexp_replace($s, '^.', '\\$')
     regexp_extract($s, '(\\d+)') ; regexp_extract($s, '(a)|(e)', 2) ; regexp_extract($s, '\\p{Lu}+', 0) ; regexp_substr($s, '[a-c]+') ; regexp_substr($s, 'a*')
     md5($s) ; sha($s) ; sha1($s) ; sha2($s, 256) ; hex($s) ; hex($b) ; bin($n) ; base64($s) ; base64(repeat($s, 9))
@@ -53,7 +53,7 @@ export const FORMS: Record<string, string[]> = {
     bit_count($n) ; bit_count($b) ; bit_get($n, $i) ; getbit($b, $i) ; nullifzero($n) ; zeroifnull($n) ; greatest($n, $n) ; coalesce($n, $n)
     length($s) ; len($s) ; char_length($n) ; character_length(binary($s)) ; octet_length($s) ; bit_length($s) ; ascii($s)
     instr($s, $s) ; locate($s, $s) ; locate($s, $s, $i) ; position($s IN $s) ; find_in_set($s, $s) ; levenshtein($s, $s) ; levenshtein($s, $s, $i) ; regexp_count($s, '[a-z]+')
-    int(num) ; try_cast(num AS INT) ; try_cast($s AS TINYINT) ; int($m) ; try_cast($x AS INT) ; smallint($n) ; tinyint($f) ; try_cast($b AS INT)
+    int(num) ; try_cast(num AS INT) ; try_cast($s AS TINYINT) ; int($m) ; int($t) ; try_cast($x AS INT) ; smallint($n) ; tinyint($f) ; try_cast($b AS INT)
     year($d) ; quarter($d) ; month($t) ; weekofyear($d) ; day($d) ; dayofmonth($t) ; dayofyear($d) ; dayofweek($d) ; weekday($d) ; hour($t) ; minute($t) ; second($t)
     extract(YEAROFWEEK FROM $d) ; extract(DOW FROM $t) ; date_part('dow_iso', $d) ; datepart('WEEK', $t) ; extract(HOUR FROM $d) ; year(stamp) ; hour(stamp)
     datediff($d, $d) ; date_diff($t, $d) ; unix_date($d) ; size($W) ; cardinality($M) ; array_size($I) ; ($M)[$s] ; element_at($M, 'a') ; try_element_at($M, $s)
@@ -72,20 +72,20 @@ export const FORMS: Record<string, string[]> = {
   x: lines(String.raw`
     ($x + $n) ; ($x - $m) ; ($x * $x) ; ($x / $x) ; ($n / $n) ; ($b / $n) ; ($x % $x) ; (- $x) ; (+ num) ; try_divide($x, $n) ; try_multiply($x, $x) ; abs($x)
     round($x) ; round($x, 2) ; round($x, -2) ; bround($x) ; bround($x, 2) ; sign($x) ; signum($m) ; sqrt($x) ; nanvl($x, $n) ; degrees($x) ; radians($x) ; pi() ; e()
-    double($m) ; double($b) ; try_cast(num AS DOUBLE) ; (num * 1.5) ; greatest($x, $x) ; least($x, $m) ; double(float($x))
+    double($m) ; double($b) ; double($t) ; try_cast(num AS DOUBLE) ; (num * 1.5) ; greatest($x, $x) ; least($x, $m) ; double(float($x))
     months_between($t, $t) ; months_between($d, $d) ; months_between($t, $d, false) ; from_json(doc, 'n DOUBLE').n`),
   d: lines(String.raw`
     date($t) ; date(stamp) ; try_cast(stamp AS DATE) ; to_date($t) ; to_date(stamp, 'MM/dd/yyyy') ; try_to_date(stamp) ; try_to_date(stamp, 'yyyy-M-d')
     date_add($d, $i) ; dateadd($t, $i) ; date_sub($d, $i) ; ($d + $i) ; ($d - 1) ; add_months($d, $i) ; last_day($d) ; next_day($d, 'Mon') ; next_day($t, 'SUNDAY')
     trunc($d, 'MM') ; trunc($t, 'week') ; trunc($d, 'quarter') ; make_date(2024, $i, 29) ; make_date($n, 2, $i) ; date_from_unix_date($i)
-    ($d + INTERVAL 1 MONTH) ; ($d - INTERVAL 3 DAYS) ; greatest($d, $d) ; from_json(doc, 'd DATE').d`),
+    ($d + INTERVAL 1 MONTH) ; ($d + INTERVAL 1 YEAR * $i) ; try_to_date(20240227 + $i, 'yyyyMMdd') ; ($d - INTERVAL 3 DAYS) ; greatest($d, $d) ; from_json(doc, 'd DATE').d`),
   t: lines(String.raw`
     timestamp($d) ; timestamp(stamp) ; try_cast(stamp AS TIMESTAMP) ; to_timestamp(stamp) ; to_timestamp_ltz($d) ; try_to_timestamp(stamp) ; try_to_timestamp(stamp, 'yyyy-M-d H:mm:ss')
     timestamp($n) ; timestamp_seconds($n) ; timestamp_millis($n) ; timestamp_micros($n) ; date_trunc('hour', $t) ; date_trunc('WEEK', $t) ; date_trunc('year', $d)
     ($t + INTERVAL 90 MINUTES) ; ($t - INTERVAL '1' YEAR) ; ($d + INTERVAL 1 HOUR) ; timestampadd(MONTH, $i, $t) ; timestampadd(SECOND, $n, $t) ; dateadd(DAY, $i, $d)
     to_utc_timestamp($t, 'America/New_York') ; from_utc_timestamp($t, 'America/New_York') ; from_utc_timestamp($t, 'Australia/Lord_Howe') ; to_utc_timestamp($t, '+05:30')
     make_timestamp(2025, $i, 28, 23, 59, $m) ; try_make_timestamp(2025, 2, $i, $i, $i, 60) ; make_timestamp_ltz(2025, 11, 2, 1, 30, $i, 'America/Chicago') ; try_make_timestamp_ltz($n, 1, 1, 0, 0, 0)
-    to_utc_timestamp($t, if($f, 'America/Chicago', 'US/Pacific')) ; from_utc_timestamp($t, nvl2($s, 'Asia/Kolkata', NULL)) ; make_timestamp($d) ; coalesce($t, $d)`),
+    to_utc_timestamp($t, if($f, 'America/Chicago', 'US/Pacific')) ; from_utc_timestamp($t, nvl2($s, 'Asia/Kolkata', NULL)) ; ($t + INTERVAL 1 DAY * $i) ; ($d - $i * INTERVAL 2 DAYS) ; make_timestamp($d) ; coalesce($t, $d)`),
   f: lines(String.raw`
     ($s = $s) ; ($s < $s) ; ($n >= $m) ; ($x = $x) ; ($x > $n) ; ($d < $t) ; ($n <=> $n) ; ($s IS DISTINCT FROM $s) ; (num = $n) ; (stamp > $d) ; ($b = $x) ; ($W = $W)
     ($f AND $f) ; ($f OR $f) ; (NOT $f) ; ($f IS NOT TRUE) ; ($s IS NULL) ; isnull($n) ; isnotnull($W) ; equal_null($m, $n) ; isnan($x)
@@ -156,3 +156,15 @@ export const QUERIES = lines(`
 
 /** Their answers change from call to call, or they are Databricks' and not in open-source Spark. */
 export const NOT_COMPARED = "curdate current_date current_timestamp now rand random uuid iff".split(" ");
+
+/** Where the obvious translation is wrong, or answers what Spark would refuse. These may be refused. */
+export const TRAPS = lines(String.raw`
+  SELECT 'a' AS k, count(*) FROM edges WHERE false GROUP BY ALL ; SELECT id FROM edges ORDER BY -1 ; SELECT id FROM edges WHERE num
+  SELECT id FROM edges WHERE (i IN (SELECT n FROM edges)) IS NULL ; SELECT id FROM edges WHERE NOT (i IN (SELECT n FROM edges) OR id = 1)
+  SELECT id, row_number() OVER (ORDER BY -id) AS i FROM edges QUALIFY i = 1 ; SELECT row_number() OVER (ORDER BY id ROWS 1 PRECEDING) FROM edges
+  SELECT * FROM VALUES (1), ('2') ; SELECT id FROM edges WHERE s NOT LIKE ANY ('a%', '%s') ; SELECT ints < array(i, n) FROM edges
+  SELECT -1::STRING ; SELECT -9223372036854775808 ; SELECT try_add(NULL, 1) ; SELECT if('true', 1, 0) ; SELECT length(x'C3A9'), substring(x'C3A9', 2)
+  SELECT string(2e23) ; SELECT string(4.9E-324) ; SELECT string(float(123456789)) ; SELECT string(float(224949.125)) ; SELECT format_number('1.5', 2)
+  SELECT regexp_replace('ab', '(a*)*b', '[$1]') ; SELECT translate('abc', 'a', '\0') ; SELECT get_json_object('{"a":null,"a":1}', '$.a') ; SELECT from_json(1, 'a INT')
+  SELECT slice(array(1, 2), 2, 2147483647) ; SELECT array_append(array(1), 1.5) ; SELECT concat(array(1), NULL) ; SELECT array(1)['0'] ; SELECT element_at(map(1, 'a'), 1.5)
+  SELECT pairs IN (pairs), nullif(pairs, pairs) FROM edges ; SELECT unix_date(t) FROM edges ; SELECT unix_timestamp(20240101, 'yyyyMMdd')`);

@@ -1,7 +1,8 @@
 import type { Dialect } from "../../project/sql/dialect";
 import { duckdbQuoting } from "../../project/sql/quote";
 import { duckdbTable } from "./names";
-import { cast, withYearSign } from "./spark-sql/casts";
+import { withYearSign } from "./spark-sql/as-string";
+import { cast } from "./spark-sql/casts";
 import { stringLiteral } from "./spark-sql/value";
 import { fromUtc, toUtc } from "./spark-sql/zones";
 

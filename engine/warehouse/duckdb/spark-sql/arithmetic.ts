@@ -110,14 +110,25 @@ export const MICROS_IN = new Map([
   ["microsecond", 1n],
 ]);
 
-export function addInterval(value: Value, operator: "+" | "-", parts: readonly IntervalPart[]): Value {
+/** A literal, perhaps multiplied by something. */
+export interface Interval {
+  readonly parts: readonly IntervalPart[];
+  readonly times?: Value;
+}
+
+export function addInterval(value: Value, operator: "+" | "-", { parts, times }: Interval): Value {
+  if (times && !isInteger(times.type)) unsupported("an INTERVAL multiplied by anything but an integer");
   if (!isTemporal(value.type)) unsupported(`${showType(value.type)} ${operator} INTERVAL`);
   const sizes = [MONTHS_IN, MICROS_IN].find((units) => parts.every(({ unit }) => units.has(unit)));
   if (!sizes || parts.some(({ amount }) => !/^-?\d+$/.test(amount))) {
     unsupported("an INTERVAL with fractions, with TO, or with both months and days");
   }
   const total = parts.reduce((sum, { amount, unit }) => sum + BigInt(amount) * (sizes.get(unit) ?? 0n), 0n);
-  const interval = sizes === MONTHS_IN ? `to_months(${total})` : `to_microseconds(${total})`;
-  const wholeDays = sizes === MONTHS_IN || parts.every(({ unit }) => unit === "day" || unit === "week");
-  return typed(`${value.sql} ${operator} ${interval}`, value.type.kind === "date" && wholeDays ? DATE : TIMESTAMP);
+  const amount = times ? `${total} * ${cast(times, BIGINT).sql}` : String(total);
+  const interval = sizes === MONTHS_IN ? `to_months(CAST(${amount} AS INTEGER))` : `to_microseconds(${amount})`;
+  const wholeDays = sizes === MONTHS_IN || (!times && parts.every(({ unit }) => unit === "day" || unit === "week"));
+  return typed(
+    `${value.sql} ${operator} ${interval}`,
+    value.type.kind === "date" && !wholeDays ? TIMESTAMP : value.type,
+  );
 }

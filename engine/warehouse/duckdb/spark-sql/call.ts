@@ -28,6 +28,7 @@ export function call(node: Node, suffixes: Suffixes, translate: Translate): Valu
     invalid(`${name} is not an aggregate or window function. Remove its DISTINCT, FILTER or OVER.`);
   }
   if (known.role === "window" && !over?.order_by.length) invalid(`${name} needs a window. Add OVER (ORDER BY ...).`);
+  if (known.role === "window" && over?.frame && name !== "nth_value") unsupported(`${name} with a frame`);
   if (distinct && over) invalid("Spark has no DISTINCT over a window. Aggregate in a subquery.");
   if (ignoreNulls && !known.mayIgnoreNulls) unsupported(`${name} with IGNORE NULLS`);
   if (withinGroup && (!known.mayOrder || over)) unsupported(`${name} with WITHIN GROUP`);

@@ -1,6 +1,5 @@
 import {
   DOUBLE,
-  STRING,
   isAtomic,
   isFloating,
   isInteger,
@@ -14,6 +13,7 @@ import { duckdbQuoting } from "../../../project/sql/quote";
 import { widensTo } from "../../../project/sql/widening";
 import { raise } from "../errors";
 import { duckdbType } from "../types";
+import { asString, floatAsString } from "./as-string";
 import { mapped, present, shared } from "./lambdas";
 import { refusal, typed, unsupported, type Value } from "./value";
 
@@ -56,6 +56,7 @@ function alwaysConverts(value: Value, to: DataType): string | undefined {
   if ((from.kind === "date" && isTimestamp(to)) || (isTimestamp(from) && to.kind === "date")) return plain;
   if (isInteger(from) && to.kind === "timestamp") return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
   if (from.kind === "timestamp" && to.kind === "bigint") return epochSeconds(sql);
+  if (from.kind === "timestamp" && to.kind === "double") return `(CAST(epoch_us(${sql}) AS DOUBLE) / 1000000)`;
   if (from.kind === "array" && to.kind === "array") {
     return typed(
       mapped(sql, (item) => cast({ sql: item, type: from.element, label: value.label }, to.element).sql),
@@ -94,53 +95,6 @@ function castStruct(value: Value, from: DataType & { kind: "struct" }, to: typeo
   });
 }
 
-function asString(value: Value): string {
-  const { sql, type } = value;
-  if (isFloating(type)) return shared(sql, (float) => `spark_float_string(${float})`);
-  if (type.kind === "binary") return `decode(${sql})`;
-  if (!isAtomic(type)) return nestedAsString(value);
-  if (type.kind === "date" || isTimestamp(type)) return withYearSign(sql, (time) => `CAST(${time} AS VARCHAR)`);
-  const text = `CAST(${sql} AS VARCHAR)`;
-  // DuckDB writes no zero before the point when the type has no digit there.
-  const lacksZero = type.kind === "decimal" && type.precision === type.scale;
-  return lacksZero ? `replace(${text}, '.', '0.')` : text;
-}
-
-/** For text that starts with the year. The last second of 9999 is a common value, and a time zone can move it past. */
-export function withYearSign(sql: string, spell: (time: string) => string): string {
-  return shared(
-    sql,
-    (time) =>
-      `CASE WHEN ${time} >= DATE '10000-01-01' THEN '+' || ${spell(time)} ` +
-      `WHEN ${time} < DATE '0001-01-01' THEN ${refusal("a year before 1")} ELSE ${spell(time)} END`,
-  );
-}
-
-/** The engines spell other years differently. */
-export function withinYears(sql: string): string {
-  const outside = refusal("a year before 1 or after 9999");
-  return shared(sql, (time) => `CASE WHEN year(${time}) NOT BETWEEN 1 AND 9999 THEN ${outside} ELSE ${time} END`);
-}
-
-function nestedAsString({ sql, type }: Value): string {
-  const spelt = (item: string, of: DataType): string =>
-    `coalesce(${cast({ sql: item, type: of }, STRING).sql}, 'null')`;
-  const field = (struct: string, name: string, of: DataType): string =>
-    spelt(`struct_extract(${struct}, ${duckdbQuoting.string(name)})`, of);
-  const items = (): string => {
-    if (type.kind === "array") return mapped(sql, (item) => spelt(item, type.element));
-    if (type.kind === "map") {
-      const pair = (entry: string): string =>
-        `${field(entry, "key", type.key)} || ' -> ' || ${field(entry, "value", type.value)}`;
-      return mapped(`map_entries(${sql})`, pair);
-    }
-    const fields = type.kind === "struct" ? type.fields : [];
-    return present([sql], (struct) => `[${fields.map(({ name, type: of }) => field(struct, name, of)).join(", ")}]`);
-  };
-  const [open, close] = type.kind === "array" ? "[]" : "{}";
-  return `('${open ?? ""}' || array_to_string(${items()}, ', ') || '${close ?? ""}')`;
-}
-
 /** A date or timestamp that is written plainly needs no parsing for each row. */
 function literalOf(text: string, to: DataType): string | undefined {
   const [, date, time] = /^(\d{4}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(text) ?? [];
@@ -163,10 +117,16 @@ function convertOrNull({ sql, type: from }: Value, to: DataType): string {
     }
     if (["boolean", "date", "timestamp"].includes(to.kind)) return `spark_${to.kind}(${sql})`;
   }
+  if (from.kind === "timestamp" && isInteger(to)) return attempt(epochSeconds(sql));
   if (isInteger(from) && isNumeric(to)) return attempt(sql);
   if (isNumeric(from) && isInteger(to)) return attempt(`trunc(${sql})`);
   // Spark rounds the digits that a float prints as, not its exact binary value.
-  if (isFloating(from) && to.kind === "decimal") return attempt(`CAST(${typed(sql, DOUBLE).sql} AS VARCHAR)`);
+  if (isFloating(from) && to.kind === "decimal") {
+    const double = typed(sql, DOUBLE);
+    const mayBeHuge = to.precision - to.scale > 15;
+    const plain = `CAST(${double.sql} AS VARCHAR)`;
+    return attempt(mayBeHuge ? `if(abs(${sql}) < 9e15, ${plain}, ${floatAsString(double)})` : plain);
+  }
   if (from.kind === "double" && to.kind === "float")
     return `if(abs(${sql}) > 3.4e38 AND isfinite(${sql}), ${refusal("casting a DOUBLE beyond FLOAT's range")}, ${attempt(sql)})`;
   if (isNumeric(from) && isNumeric(to)) return attempt(sql);

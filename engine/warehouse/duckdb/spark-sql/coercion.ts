@@ -33,6 +33,13 @@ export function unify(values: readonly Value[]): { sql: string[]; type: DataType
   return { sql: values.map((value) => cast(value, type).sql), type };
 }
 
+/** As `unify`, for values that are to be compared. */
+export function compared(values: readonly Value[]): { sql: string[]; type: DataType } {
+  const unified = unify(values);
+  if (showType(unified.type).includes("MAP<")) invalid("Spark cannot compare maps. Compare their keys or values.");
+  return unified;
+}
+
 function widerType(a: DataType, b: DataType): DataType | undefined {
   if (isTimestamp(a) && isTimestamp(b)) return a.kind === b.kind ? a : TIMESTAMP;
   if (sameType(a, b) || b.kind === "void") return a;
@@ -89,6 +96,14 @@ export function coerce(value: Value, to: DataType, where: string): Value {
     (isNumeric(from) && isNumeric(to)) ||
     (isTemporal(from) && isTemporal(to));
   return allowed ? cast(value, to) : invalid(`${where} takes ${showType(to)}, not ${showType(from)}. Cast the value.`);
+}
+
+/** For an argument that Spark casts from nothing but NULL, and from a smaller integer. */
+export function exactly(value: Value, to: DataType, where: string): Value {
+  const fits = value.type.kind === to.kind || value.type.kind === "void" || (isInteger(to) && widensTo(value.type, to));
+  return fits
+    ? cast(value, to)
+    : invalid(`${where} takes ${showType(to)}, not ${showType(value.type)}. Cast the value.`);
 }
 
 /** A number as it is, and text or NULL as a DOUBLE. */

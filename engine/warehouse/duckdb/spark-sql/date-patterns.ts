@@ -1,5 +1,5 @@
 import { duckdbQuoting } from "../../../project/sql/quote";
-import { withinYears } from "./casts";
+import { withinYears } from "./as-string";
 import { shared } from "./lambdas";
 import { unsupported } from "./value";
 
@@ -34,6 +34,8 @@ const LETTERS = new Map<string, Letters>([
   ["SSS", { format: "%g", read: ["fraction", "\\d{1,3}"] }],
   ["SSSSSS", { format: "%f", read: ["fraction", "\\d{1,6}"] }],
   ["XXX", { format: "Z", read: ["offset", "Z|[+-](?:0\\d|1[0-7]):[0-5]\\d"] }],
+  ["Z", { format: "+0000" }],
+  ["D", { format: "%-j" }],
   ["DDD", { format: "%j" }],
   ...["E", "EE", "EEE"].map((letters): [string, Letters] => [letters, { format: "%a" }]),
   ["EEEE", { format: "%A" }],
@@ -60,7 +62,7 @@ export function parseTimestampOrNull(text: string, pattern: string): string {
   const parts: string[] = [];
   const pieces = piecesOf(pattern).map((piece) => {
     if (typeof piece === "string") return piece.replace(/[!-/:-@[-`{-~]/g, "\\$&");
-    const [part, digits] = piece.read ?? unsupported("reading a weekday or a day of the year from text");
+    const [part, digits] = piece.read ?? unsupported("reading a weekday, a day of the year or Z from text");
     parts.push(part);
     return `(${digits})`;
   });

@@ -1,16 +1,17 @@
-import { BOOLEAN, STRING, isInteger, showType, type DataType } from "../../../project/sql/data-type";
-import { INTERVAL_CALL, NUMBER_CALL, TYPE_PREFIX, type IntervalPart } from "../../../project/sql/masking";
+import { BOOLEAN, STRING, isInteger, showType } from "../../../project/sql/data-type";
+import { INTERVAL_CALL } from "../../../project/sql/masking";
 import { unmasked, type Node, type NodeKind, type NodeOf } from "../../../project/sql/parser";
-import { addInterval, arithmetic, integerDivision, negate, type Operator } from "./arithmetic";
+import { addInterval, arithmetic, integerDivision, negate, type Interval, type Operator } from "./arithmetic";
 import { call, callByName } from "./call";
 import { cast, tryCast } from "./casts";
-import { checkOrdered, coerce, commonType, unify } from "./coercion";
+import { checkOrdered, coerce, commonType, compared, exactly, unify } from "./coercion";
 import { elementAt } from "./functions/arrays";
 import { integral } from "./functions/bits";
 import { choose } from "./functions/conditionals";
 import { literal, numberLiteral } from "./literals";
 import { like } from "./patterns";
 import { fieldOf, inside, resolveColumn, type Scope } from "./scope";
+import { intervalParts, numberText, typeOf } from "./stand-ins";
 import { NULL, constructName, invalid, only, unsupported, type Value } from "./value";
 import type { Over } from "./window";
 
@@ -20,7 +21,13 @@ type Binary = (node: { left: Node; right: Node }, scope: Scope) => Value;
 export function expression(node: Node, scope: Scope): Value {
   const [kind, body] = Object.entries(node)[0] as [NodeKind, never];
   const translate = TRANSLATORS[kind] ?? unsupported(constructName(kind));
-  return translate(body, scope);
+  return translate(body, scope.filtering && !keepsFiltering(node) ? { ...scope, filtering: false } : scope);
+}
+
+/** Whether NULL and false still come to the same below this node. Spark has a rule of its own for NOT IN. */
+function keepsFiltering(node: Node): boolean {
+  const isIn = (inner: Node): boolean => "in" in inner || ("paren" in inner && isIn(inner.paren.this));
+  return "not" in node ? isIn(node.not.this) : ["and", "or", "paren", "in"].some((kind) => kind in node);
 }
 
 function condition(node: Node, scope: Scope): string {
@@ -29,7 +36,7 @@ function condition(node: Node, scope: Scope): string {
 
 /** A condition in WHERE, HAVING, QUALIFY, ON or WHEN. */
 export function filter(node: Node, scope: Scope): string {
-  return condition(node, { ...scope, filtering: true });
+  return exactly(expression(node, { ...scope, filtering: true }), BOOLEAN, "A condition").sql;
 }
 
 const truth = (sql: string, negated: boolean = false): Value => ({
@@ -41,9 +48,8 @@ const each = (nodes: readonly Node[], scope: Scope): Value[] => nodes.map((node)
 const compare =
   (operator: string): Binary =>
   ({ left, right }, scope) => {
-    const { sql, type } = unify(each([left, right], scope));
+    const { sql, type } = compared(each([left, right], scope));
     if (/^[<>]=?$/.test(operator)) checkOrdered(type);
-    if (showType(type).includes("MAP<")) invalid("Spark cannot compare maps. Compare their keys or values.");
     return truth(sql.join(` ${operator} `));
   };
 
@@ -111,6 +117,14 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   mod: calculate("%"),
   int_div: (node, scope) => integerDivision(expression(node.this, scope), expression(node.expression, scope)),
   neg: (node, scope) => {
+    // Spark would cast the negative number.
+    if (
+      "cast" in node.this &&
+      node.this.cast.double_colon_syntax &&
+      numberText(node.this.cast.this, scope) !== undefined
+    ) {
+      unsupported(":: after a negative number without parentheses");
+    }
     const digits = numberText(node.this, scope);
     return digits === undefined ? negate(expression(node.this, scope)) : numberLiteral(`-${digits}`);
   },
@@ -194,8 +208,7 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
 };
 
 function calling(node: Node, scope: Scope, over?: Over): Value {
-  // An argument is a value, even where the call is a condition.
-  return call(node, { over }, (argument) => expression(argument, { ...scope, filtering: false }));
+  return call(node, { over }, (argument) => expression(argument, scope));
 }
 
 function windowOf(over: Over, scope: Scope): Over {
@@ -218,9 +231,10 @@ function dottedName(node: Node): string[] | undefined {
 
 function membership(node: NodeOf<"in">, scope: Scope): Value {
   const { expressions, query, not } = only(node, "this", "expressions", "query", "not");
-  const needle = expression(node.this, scope);
+  const operands = { ...scope, filtering: false };
+  const needle = expression(node.this, operands);
   if (!query) {
-    const [first, ...others] = unify([needle, ...each(expressions, scope)]).sql;
+    const [first, ...others] = compared([needle, ...each(expressions, operands)]).sql;
     return truth(`${first ?? ""} IN (${others.join(", ")})`, not);
   }
   // As a value, Spark's is false where the standard's is NULL.
@@ -239,23 +253,15 @@ function oneColumn(node: Node, scope: Scope): Value {
     : invalid("This subquery must output one column. Remove the others.");
 }
 
-function standInNumber({ args: [number] }: NodeOf<"function">): number {
-  return number && "literal" in number ? Number(number.literal.value) : -1;
-}
-
-function numberText(node: Node, scope: Scope): string | undefined {
-  if ("literal" in node) return node.literal.literal_type === "number" ? node.literal.value : undefined;
-  const hasSuffix = "function" in node && node.function.name === NUMBER_CALL;
-  return hasSuffix ? scope.translation.stash.strings[standInNumber(node.function)] : undefined;
-}
-
-function intervalOf(node: Node, scope: Scope): IntervalPart[] | undefined {
+function intervalOf(node: Node, scope: Scope): Interval | undefined {
   if ("paren" in node) return intervalOf(node.paren.this, scope);
-  const isInterval = "function" in node && node.function.name === INTERVAL_CALL;
-  return isInterval ? scope.translation.stash.intervals[standInNumber(node.function)] : undefined;
-}
-
-function typeOf(standIn: NodeOf<"cast">["to"], scope: Scope): DataType {
-  const number = standIn.data_type === "custom" ? Number(standIn.name.slice(TYPE_PREFIX.length)) : -1;
-  return scope.translation.stash.types[number] ?? unsupported(`the type ${constructName(standIn.data_type)}`);
+  if ("mul" in node) {
+    const [left, right] = [intervalOf(node.mul.left, scope), intervalOf(node.mul.right, scope)];
+    const interval = left ?? right;
+    return interval && !interval.times
+      ? { ...interval, times: expression(left ? node.mul.right : node.mul.left, scope) }
+      : undefined;
+  }
+  const parts = intervalParts(node, scope);
+  return parts && { parts };
 }

@@ -51,6 +51,10 @@ export function regex(value: Value | undefined): Regex {
     return spelling ?? unsupported(`"${piece}" in a regular expression`);
   });
 
+  // Java goes round such a group once more, and captures nothing.
+  if (/([*?|(]\)|\(\|[^)]*\))[*+{]/.test(outside.join("").replace(/\\[^]/g, "x"))) {
+    unsupported("a repeated group that can match no characters");
+  }
   // Java's $ also matches before a last line break; its \b and (?i) treat other scripts differently.
   const hazards = [
     ...(outside.includes("$") ? [`[${LINE_ENDS}]$`] : []),

@@ -32,6 +32,9 @@ export function query(node: Node, scope: Scope): Query {
       name: `col${index + 1}`,
       type: commonType(rows.map((row) => (row[index] ?? NULL).type)),
     }));
+    const readsText = (row: Value[]): boolean =>
+      row.some(({ type }, at) => type.kind === "string" && columns[at]?.type.kind !== "string");
+    if (rows.some(readsText)) invalid("A column of VALUES has text and another type. Cast one of them.");
     const names = columns.map(({ name }) => name).join(", ");
     return { sql: `SELECT * FROM (${valuesAs(rows, columns)}) inline(${names})`, columns };
   }

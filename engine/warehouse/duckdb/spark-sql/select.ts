@@ -1,11 +1,11 @@
 import { hasName, sameName } from "../../../project/names";
-import { CALL_PREFIX } from "../../../project/sql/masking";
 import { unmasked, type Node, type NodeOf } from "../../../project/sql/parser";
 import { duckdbQuoting } from "../../../project/sql/quote";
 import { implicitName } from "../../../project/template-shape";
 import type { Query } from "../../warehouse";
 import { expression, filter } from "./expression";
 import { fromClause, generated } from "./from-clause";
+import { FUNCTIONS } from "./functions/index";
 import { GENERATORS } from "./generators";
 import { fieldOf, inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
 import { constantInteger, invalid, only, unsupported, type Value } from "./value";
@@ -38,14 +38,18 @@ export function select(node: Select, enclosing: Scope): Query {
   }
 
   const groups = groupBy && only(groupBy, "expressions", "all").expressions.map((key) => term(key, outputs, scope).sql);
+  // Spark groups by a constant too, and so gives no row for no input. DuckDB leaves constants out.
+  const hasKeys = groupBy?.all && node.expressions.some((item) => !hasAggregate(item));
+  const conditions = [...(having ? [filter(having.this, scope)] : []), ...(hasKeys ? ["count(*) > 0"] : [])];
   const lines = [
     `SELECT${node.distinct ? " DISTINCT" : ""}`,
     outputs.map(({ sql, name }) => `  ${sql} AS ${duckdbQuoting.name(name)}`).join(",\n"),
     from && `FROM ${from.sql}`,
     where && `WHERE ${filter(where.this, inside(outer, inputs))}`,
     groups && `GROUP BY ${groupBy.all ? "ALL" : groups.join(", ")}`,
-    having && `HAVING ${filter(having.this, scope)}`,
-    qualify && `QUALIFY ${filter(qualify.this, scope)}`,
+    conditions.length > 0 && `HAVING ${conditions.join(" AND ")}`,
+    // A name that is both an input and an alias is left ambiguous: here Spark prefers the alias, and elsewhere the input.
+    qualify && `QUALIFY ${filter(qualify.this, inside(outer, [...inputs, ...aliases]))}`,
     ...ordering(
       node.order_by,
       limit && only(limit, "this").this,
@@ -57,11 +61,29 @@ export function select(node: Select, enclosing: Scope): Query {
   return { sql: lines.filter(Boolean).join("\n"), columns: outputs.map(({ name, type }) => ({ name, type })) };
 }
 
+/** The function calls within a piece of a select list, apart from those of its subqueries. */
+function callsIn(node: unknown, windowed: boolean = false): { name: string; windowed: boolean }[] {
+  if (typeof node !== "object" || node === null || "select" in node) return [];
+  const own =
+    "name" in node && "args" in node ? [{ name: unmasked(node as { name: string }).toLowerCase(), windowed }] : [];
+  return [
+    ...own,
+    ...Object.values(node).flatMap((child) => callsIn(child, own.length === 0 && (windowed || "over" in node))),
+  ];
+}
+
+function hasAggregate(item: Node): boolean {
+  return callsIn(item).some(({ name, windowed }) => !windowed && FUNCTIONS.get(name)?.role === "aggregate");
+}
+
 /** The engines differ in whether rows are multiplied before or after such clauses. */
 function checkedAlone(columns: ScopeColumn[], node: Select): ScopeColumn[] {
-  const items = JSON.stringify(node.expressions);
-  const calls = items.match(new RegExp(`"${CALL_PREFIX}(${GENERATORS.join("|")})"`, "gi")) ?? [];
-  if (calls.length > 1 || node.qualify || items.includes('"window_function":')) {
+  const calls = callsIn(node.expressions);
+  if (
+    calls.filter(({ name }) => GENERATORS.includes(name)).length > 1 ||
+    node.qualify ||
+    calls.some(({ windowed }) => windowed)
+  ) {
     unsupported("explode in a select list beside a window or another explode (LATERAL VIEW is supported)");
   }
   return columns;
@@ -94,7 +116,11 @@ export function ordering(
 /** A grouping or sorting key. One that is also an output is given by its position, as Spark allows too. */
 function term(node: Node, outputs: readonly ScopeColumn[], scope: Scope): Value {
   const value = expression(node, scope);
-  if ("literal" in node) return { sql: value.sql, type: outputs[Number(value.sql) - 1]?.type ?? value.type };
+  if (value.type.kind === "int" && value.constant !== undefined) {
+    const { type } =
+      outputs[Number(value.constant) - 1] ?? invalid(`There is no output column ${value.constant}. Count from 1.`);
+    return { sql: value.sql, type };
+  }
   const position = outputs.findIndex((column) => column.sql === value.sql);
   return position < 0 ? value : { sql: String(position + 1), type: value.type };
 }

@@ -6,14 +6,25 @@ import {
   isAtomic,
   isFloating,
   isInteger,
+  sameType,
   showType,
   type DataType,
 } from "../../../../project/sql/data-type";
+import { widensTo } from "../../../../project/sql/widening";
 import { raise } from "../../errors";
 import { cast } from "../casts";
-import { checkOrdered, coerce, commonType, unify } from "../coercion";
+import { checkOrdered, coerce, commonType, exactly, unify } from "../coercion";
 import { bound, filtered, mapped, present, shared } from "../lambdas";
-import { constantBoolean, constantText, invalid, stringLiteral, typed, unsupported, type Value } from "../value";
+import {
+  constantBoolean,
+  constantText,
+  invalid,
+  refusal,
+  stringLiteral,
+  typed,
+  unsupported,
+  type Value,
+} from "../value";
 import { asInt, limited, scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 export const arrayOf = (element: DataType): DataType => ({ kind: "array", element });
@@ -28,9 +39,15 @@ export function elementOf({ type }: Value, name: string): DataType {
 /** `base` is the index of an array's first element. Under `strict`, an index past its end fails. */
 export function elementAt(collection: Value, index: Value, { base, strict }: { base: 0 | 1; strict: boolean }): Value {
   const { type } = collection;
-  if (type.kind === "map")
-    return { sql: `(${collection.sql})[${coerce(index, type.key, "The map").sql}]`, type: type.value };
+  if (type.kind === "map") {
+    if (!widensTo(index.type, type.key) || isInteger(index.type) !== isInteger(type.key)) {
+      unsupported(`looking up ${showType(index.type)} in a map whose keys are ${showType(type.key)}`);
+    }
+    return { sql: `(${collection.sql})[${cast(index, type.key).sql}]`, type: type.value };
+  }
   const element = elementOf(collection, "[ ]");
+  if (!isInteger(index.type) || (base === 1 && index.type.kind === "bigint"))
+    invalid(`An index cannot be ${showType(index.type)}. Cast it to INT.`);
   const at = coerce(index, INT, "An index").sql;
   const sql = shared(collection.sql, (array) => {
     const outside = base === 0 ? `${at} < 0 OR ${at} >= len(${array})` : `abs(CAST(${at} AS BIGINT)) > len(${array})`;
@@ -52,11 +69,12 @@ function comparable(element: DataType, name: string): DataType {
     : unsupported(`${name} of an array of ${showType(element)}`);
 }
 
-/** Unlike a comparison, these read no text as another type. */
+/** These convert less than a comparison does. */
 function sharedElement(types: readonly DataType[], name: string): DataType {
   const element = commonType(types);
-  const mixes = element.kind !== "string" && types.some(({ kind }) => kind === "string");
-  return mixes ? invalid(`${name} cannot compare text with another type. Cast the text.`) : element;
+  const converts = (type: DataType): boolean =>
+    type.kind !== "void" && !sameType(type, element) && !(isInteger(type) && isInteger(element));
+  return types.some(converts) ? unsupported(`${name} of ${types.map(showType).join(" and ")}`) : element;
 }
 
 /** A function of an array and one value, which are first given one element type. */
@@ -122,7 +140,9 @@ export const ARRAYS: FunctionTable = {
   }),
   element_at: scalar(2, 2, (_, collection, index) => elementAt(collection, index, { base: 1, strict: true })),
   try_element_at: scalar(2, 2, (_, collection, index) => elementAt(collection, index, { base: 1, strict: false })),
-  get: scalar(2, 2, (_, array, index) => elementAt(array, index, { base: 0, strict: false })),
+  get: scalar(2, 2, ({ name }, array, index) =>
+    elementAt({ ...array, type: arrayOf(elementOf(array, name)) }, index, { base: 0, strict: false }),
+  ),
   // As with IN, not finding it among NULLs is unknown.
   array_contains: withItem(
     BOOLEAN,
@@ -156,7 +176,7 @@ export const ARRAYS: FunctionTable = {
   ),
   array_repeat: scalar(2, 2, ({ name }, item, count) => {
     const repeated = (value: string, n: string): string => mapped(`range(${n})`, () => value);
-    return typed(bound([item.sql, coerce(count, INT, name).sql], repeated), arrayOf(item.type));
+    return typed(bound([item.sql, exactly(count, INT, name).sql], repeated), arrayOf(item.type));
   }),
   flatten: scalar(1, 1, ({ name }, array) => {
     const type = arrayOf(elementOf({ ...array, type: elementOf(array, name) }, name));
@@ -171,6 +191,7 @@ export const ARRAYS: FunctionTable = {
       const first = `if(${start} < 0, len(${list}) + ${start} + 1, ${start})`;
       const wrong = raise("slice counts from 1, and takes no negative length. Check its arguments.");
       return `CASE WHEN ${start} = 0 OR ${length} < 0 THEN ${wrong} WHEN ${first} < 1 THEN []
+        WHEN ${first} + ${length} > 2147483648 THEN ${refusal("slice to beyond the largest INT")}
         ELSE ${list}[${first}:${first} + ${length} - 1] END`;
     });
     return typed(sql, arrayOf(elementOf(array, name)));
@@ -179,15 +200,13 @@ export const ARRAYS: FunctionTable = {
     "integers, or dates with no step",
     scalar(2, 3, (_, start, stop, step?: Value) => sequence(start, stop, step)),
   ),
-  array_join: limited(
-    "an array of strings",
-    scalar(2, 3, ({ name }, array, separator, forNull?: Value) => {
-      if (elementOf(array, name).kind !== "string") unsupported("array_join of an array that does not hold strings");
-      const text = (value: Value): string => stringLiteral(constantText(value, "an argument of array_join")).sql;
-      const items = forNull ? mapped(array.sql, (item) => `coalesce(${item}, ${text(forNull)})`) : compact(array.sql);
-      return { sql: `array_to_string(${items}, ${text(separator)})`, type: STRING };
-    }),
-  ),
+  array_join: scalar(2, 3, ({ name }, array, separator, forNull?: Value) => {
+    if (!isAtomic(elementOf(array, name))) unsupported(`${name} of ${showType(array.type)}`);
+    const { sql } = cast(array, arrayOf(STRING));
+    const text = (value: Value): string => stringLiteral(constantText(value, "an argument of array_join")).sql;
+    const items = forNull ? mapped(sql, (item) => `coalesce(${item}, ${text(forNull)})`) : compact(sql);
+    return { sql: `array_to_string(${items}, ${text(separator)})`, type: STRING };
+  }),
   array_max: extreme("list_max"),
   array_min: extreme("list_min"),
   array_sort: limited(

@@ -1,6 +1,6 @@
 import { BINARY, BOOLEAN, STRING, parseType, showType } from "../../../../project/sql/data-type";
 import { cast } from "../casts";
-import { checkOrdered, coerce, unify } from "../coercion";
+import { checkOrdered, coerce, compared, exactly, unify } from "../coercion";
 import { NULL, integerLiteral, invalid, stringLiteral, unsupported, type Value } from "../value";
 import { checkUtf8 } from "./binary";
 import { scalar, type FunctionTable, type SparkFunction } from "./signature";
@@ -32,12 +32,12 @@ export const CONDITIONALS: FunctionTable = {
   greatest: extreme("greatest"),
   least: extreme("least"),
   nvl2: scalar(3, 3, (_, tested, a, b) => choose([[`${tested.sql} IS NOT NULL`, a]], b)),
-  "if iff": scalar(3, 3, ({ name }, test, a, b) => choose([[coerce(test, BOOLEAN, name).sql, a]], b)),
-  nullif: scalar(2, 2, (_, a, b) => choose([[unify([a, b]).sql.join(" = "), NULL]], a)),
-  nullifzero: scalar(1, 1, (_, a) => choose([[unify([a, integerLiteral(0n)]).sql.join(" = "), NULL]], a)),
+  "if iff": scalar(3, 3, ({ name }, test, a, b) => choose([[exactly(test, BOOLEAN, name).sql, a]], b)),
+  nullif: scalar(2, 2, (_, a, b) => choose([[compared([a, b]).sql.join(" = "), NULL]], a)),
+  nullifzero: scalar(1, 1, (_, a) => choose([[compared([a, integerLiteral(0n)]).sql.join(" = "), NULL]], a)),
   zeroifnull: scalar(1, 1, (call, a) => overCommonType("coalesce", 2, 2).build(call, a, integerLiteral(0n))),
   equal_null: scalar(2, 2, (_, a, b) => ({
-    sql: `(${unify([a, b]).sql.join(" IS NOT DISTINCT FROM ")})`,
+    sql: `(${compared([a, b]).sql.join(" IS NOT DISTINCT FROM ")})`,
     type: BOOLEAN,
   })),
   typeof: scalar(1, 1, ({ name }, { type }) =>
@@ -53,7 +53,7 @@ export const CONDITIONALS: FunctionTable = {
     }
     const branches = rest.flatMap((result, index) =>
       index % 2 === 1
-        ? [[unify([tested, rest[index - 1] ?? NULL]).sql.join(" IS NOT DISTINCT FROM "), result] as const]
+        ? [[compared([tested, rest[index - 1] ?? NULL]).sql.join(" IS NOT DISTINCT FROM "), result] as const]
         : [],
     );
     return choose(branches, rest.length % 2 === 1 ? (rest.at(-1) ?? NULL) : NULL);

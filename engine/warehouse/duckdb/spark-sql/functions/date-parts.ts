@@ -1,6 +1,6 @@
 import { DATE, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, decimal, type DataType } from "../../../../project/sql/data-type";
 import { raise } from "../../errors";
-import { coerce } from "../coercion";
+import { coerce, exactly } from "../coercion";
 import { present } from "../lambdas";
 import { constantText, refusal, typed, unsupported, type Value } from "../value";
 import { toUtc } from "../zones";
@@ -69,7 +69,7 @@ const making = (type: DataType): SparkFunction =>
     "from six numbers, or from a date",
     scalar(1, type === TIMESTAMP ? 7 : 6, ({ name }, ...args) => {
       const [first, , , , , , zone] = args as (Value | undefined)[];
-      if (args.length === 1 && first && !name.endsWith("tz")) return typed(coerce(first, DATE, name).sql, type);
+      if (args.length === 1 && first && !name.endsWith("tz")) return typed(exactly(first, DATE, name).sql, type);
       if (args.length < 6) unsupported(`${name} with ${args.length} arguments`);
       const parts = args.slice(0, 6).map((value, index) => coerce(value, index < 5 ? INT : SECONDS, name).sql);
       const sql = present(parts, (year, month, day, hour, minute, second) => {

@@ -11,7 +11,7 @@ import {
 } from "../../../../project/sql/data-type";
 import { MICROS_IN, MONTHS_IN } from "../arithmetic";
 import { cast, epochSeconds, orFail, tryCast } from "../casts";
-import { coerce, isTemporal } from "../coercion";
+import { coerce, exactly, isTemporal } from "../coercion";
 import { formatTimestamp, parseTimestampOrNull } from "../date-patterns";
 import { bound, shared } from "../lambdas";
 import { constantBoolean, constantText, invalid, typed, unsupported, type Value } from "../value";
@@ -77,7 +77,8 @@ function monthsBetween(call: Call, end: Value, start: Value, rounds?: Value): Va
   return { sql: `(floor(${exact} * 1e8 + 0.5) / 1e8)`, type: DOUBLE };
 }
 
-function parse(call: Call, value: Value, pattern: string): Value {
+function parse(call: Call, given: Value, pattern: string): Value {
+  const value = isInteger(given.type) && call.name.endsWith("to_date") ? cast(given, STRING) : given;
   if (value.type.kind !== "string") return coerce(value, TIMESTAMP, call.name);
   const read = (text: string): string => parseTimestampOrNull(text, pattern);
   const problem = `${value.label ? `A value of ${value.label}` : "A value"} does not fit the pattern ${pattern}. Correct the data, or use try_to_timestamp.`;
@@ -94,6 +95,9 @@ const fromEpoch = (micros: number): SparkFunction =>
     if (!isInteger(value.type)) unsupported(`${name} of anything but an integer`);
     return { sql: `make_timestamp(${cast(value, BIGINT).sql} * ${micros})`, type: TIMESTAMP };
   });
+
+const toEpoch = (from: DataType, type: DataType, spell: (time: string) => string): SparkFunction =>
+  scalar(1, 1, ({ name }, value) => ({ sql: spell(exactly(value, from, name).sql), type }));
 
 const WEEKDAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 const NOW = "CAST(current_timestamp AS TIMESTAMP)";
@@ -170,11 +174,11 @@ export const DATES: FunctionTable = {
   timestamp_seconds: fromEpoch(1_000_000),
   timestamp_millis: fromEpoch(1000),
   timestamp_micros: fromEpoch(1),
-  unix_seconds: fixed([TIMESTAMP], BIGINT, epochSeconds),
-  unix_millis: fixed([TIMESTAMP], BIGINT, (timestamp) => `(epoch_us(date_trunc('millisecond', ${timestamp})) // 1000)`),
-  unix_date: fixed([DATE], INT, (date) => asInt(`${date} - DATE '1970-01-01'`)),
+  unix_seconds: toEpoch(TIMESTAMP, BIGINT, epochSeconds),
+  unix_millis: toEpoch(TIMESTAMP, BIGINT, (timestamp) => `(epoch_us(date_trunc('millisecond', ${timestamp})) // 1000)`),
+  unix_date: toEpoch(DATE, INT, (date) => asInt(`${date} - DATE '1970-01-01'`)),
   date_from_unix_date: fixed([INT], DATE, (days) => `(DATE '1970-01-01' + ${days})`),
-  unix_micros: fixed([TIMESTAMP], BIGINT, (timestamp) => `epoch_us(${timestamp})`),
+  unix_micros: toEpoch(TIMESTAMP, BIGINT, (timestamp) => `epoch_us(${timestamp})`),
   "unix_timestamp to_unix_timestamp": scalar(1, 2, (call, value, pattern?: Value) => ({
     sql: `(epoch_us(${parse(call, value, pattern ? patternOf(pattern) : STANDARD).sql}) // 1000000)`,
     type: BIGINT,

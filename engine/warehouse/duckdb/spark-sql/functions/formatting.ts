@@ -1,8 +1,16 @@
-import { DOUBLE, INT, STRING, isFloating, isInteger, isNumeric, showType } from "../../../../project/sql/data-type";
+import {
+  INT,
+  MAX_PRECISION,
+  STRING,
+  decimal,
+  isFloating,
+  isInteger,
+  showType,
+} from "../../../../project/sql/data-type";
 import { duckdbQuoting } from "../../../../project/sql/quote";
 import { raise } from "../../errors";
 import { cast } from "../casts";
-import { coerce } from "../coercion";
+import { coerce, exactly, numeric } from "../coercion";
 import { bound, mapped, present, shared } from "../lambdas";
 import { round } from "../rounding";
 import {
@@ -45,8 +53,19 @@ function formatNumber({ sql, type }: Value, places: number): string {
   });
 }
 
+// Java cuts "null" to the precision too.
+function fixedPoint({ sql, type }: Value, places: number): string {
+  return bound([sql], (x) => {
+    const digits = cast(cast({ sql: `abs(${x})`, type }, decimal(MAX_PRECISION, places)), STRING).sql;
+    return `CASE WHEN ${x} IS NULL THEN '${"null".slice(0, places)}' WHEN NOT isfinite(${x}) THEN ${cast({ sql: x, type }, STRING).sql}
+      ELSE if(signbit(${x}), '-', '') || ${digits} END`;
+  });
+}
+
 /** One of Java's `%` directives. NULL is spelt out. */
 function directive(spec: string, value: Value | undefined): string {
+  const places = /^%\.(\d)f$/.exec(spec)?.[1];
+  if (places !== undefined && value?.type.kind === "double") return fixedPoint(value, Number(places));
   const [, flag, width = "0", letter] =
     /^%([-0]?)([1-9]\d?)?([sd])$/.exec(spec) ?? unsupported(`"${spec}" in a format`);
   if (!value) return invalid("The format has more directives than values. Add the missing ones.");
@@ -77,11 +96,12 @@ export const FORMATTING: FunctionTable = {
     scalar(2, 2, ({ name }, value, count) => {
       const places = constantInteger(count, "a number of places");
       if (places < 0 || places > 14) unsupported(`${name} to fewer than 0 or more than 14 places`);
-      return typed(formatNumber(isNumeric(value.type) ? value : coerce(value, DOUBLE, name), places), STRING);
+      if (value.type.kind === "string") invalid(`${name} takes a number, not STRING. Cast the value.`);
+      return typed(formatNumber(numeric(value, name), places), STRING);
     }),
   ),
   "format_string printf": limited(
-    "`%s` and `%d`, with a width and `-` or `0`",
+    "`%s` and `%d`, with a width and `-` or `0`; `%.2f` of a DOUBLE",
     scalar(1, Infinity, (_, format, ...values) => {
       const pieces = (constantText(format, "a format").match(/%[^a-zA-Z%]*[a-zA-Z%]?|[^%]+/g) ?? [""]).map((piece) => {
         if (piece === "%%") return "'%'";
@@ -91,7 +111,6 @@ export const FORMATTING: FunctionTable = {
     }),
   ),
   mask: scalar(1, 5, ({ name }, value, ...given) => {
-    if (value.type.kind !== "void" && value.type.kind !== "string") invalid(`${name} takes a STRING. Cast the value.`);
     const replacements = MASKS.map(([, usual], index) => {
       const stated = given[index] ?? (usual === undefined ? undefined : stringLiteral(usual));
       const character = stated && stated.type.kind !== "void" ? constantText(stated, "a mask character") : undefined;
@@ -106,7 +125,10 @@ export const FORMATTING: FunctionTable = {
       const astral = `WHEN unicode(${character}) > 65535 THEN ${refusal("mask of an emoji or another such character")}`;
       return `CASE ${astral} ${whens.join(" ")} ELSE '' END`;
     };
-    return typed(`array_to_string(${mapped(`string_split(${cast(value, STRING).sql}, '')`, masked)}, '')`, STRING);
+    return typed(
+      `array_to_string(${mapped(`string_split(${exactly(value, STRING, name).sql}, '')`, masked)}, '')`,
+      STRING,
+    );
   }),
   overlay: fixed(
     [STRING, STRING, INT, INT],

@@ -1,7 +1,7 @@
 import { INT, STRING, isAtomic, parseType, showType, type DataType } from "../../../../project/sql/data-type";
 import { duckdbQuoting } from "../../../../project/sql/quote";
 import { is, tokenize } from "../../../../project/sql/tokens";
-import { coerce } from "../coercion";
+import { exactly } from "../coercion";
 import { readJson, writeJson } from "../json-text";
 import { bound, filtered, present } from "../lambdas";
 import { constantText, invalid, refusal, typed, unsupported } from "../value";
@@ -20,10 +20,9 @@ function readSchema(text: string): DataType {
 /** A question that only one kind of document answers. */
 const about = (kind: string, opening: string, type: DataType, ask: (json: string) => string): SparkFunction =>
   scalar(1, 1, ({ name }, json) => {
-    if (json.type.kind !== "void" && json.type.kind !== "string") invalid(`${name} takes a STRING. Cast the value.`);
     const answer = (s: string): string => `CASE WHEN NOT regexp_matches(${s}, '^\\s*\\${opening}') THEN NULL
       WHEN NOT spark_json_valid(${s}) THEN ${refusal(`${name} on malformed JSON`)} WHEN json_type(${s}) = '${kind}' THEN ${ask(s)} END`;
-    return typed(present([coerce(json, STRING, name).sql], answer), type);
+    return typed(present([exactly(json, STRING, name).sql], answer), type);
   });
 
 export const JSON_FUNCTIONS: FunctionTable = {
@@ -41,7 +40,7 @@ export const JSON_FUNCTIONS: FunctionTable = {
       const read = (text: string): string => `coalesce(spark_json_text(${text}, ${duckdbQuoting.string(steps)}),
         CASE WHEN NOT json_valid(${text}) THEN NULL WHEN ${repeats(text).join(" OR ") || "false"}
         THEN ${refusal("get_json_object on a key that is repeated")} END)`;
-      return { sql: bound([coerce(json, STRING, name).sql], read), type: STRING };
+      return { sql: bound([exactly(json, STRING, name).sql], read), type: STRING };
     }),
   ),
   json_array_length: about("ARRAY", "[", INT, (json) => `json_array_length(${json})`),
@@ -65,7 +64,7 @@ export const JSON_FUNCTIONS: FunctionTable = {
           WHEN regexp_matches(spark_json_bare(${s}), '${inexact}') THEN ${refusal("from_json on a very long number")}
           ELSE CAST(${s} AS JSON) END`;
       };
-      return { sql: readJson(present([coerce(json, STRING, name).sql], checked), type), type };
+      return { sql: readJson(present([exactly(json, STRING, name).sql], checked), type), type };
     }),
   ),
 };

@@ -9,7 +9,7 @@ import {
 } from "../../../../project/sql/data-type";
 import { duckdbQuoting } from "../../../../project/sql/quote";
 import { cast } from "../casts";
-import { coerce, unify } from "../coercion";
+import { exactly, unify } from "../coercion";
 import { bound, mapped, present } from "../lambdas";
 import { NULL, constantText, invalid, stringLiteral, typed, unsupported, type Value } from "../value";
 import { arrayOf, elementOf } from "./arrays";
@@ -75,7 +75,7 @@ export const MAPS: FunctionTable = {
     return typed(`map_from_entries(${entries.join(" || ")})`, mapTypeOf(first, name));
   }),
   str_to_map: scalar(1, 3, ({ name }, text, between = stringLiteral(","), within = stringLiteral(":")) => {
-    const pairs = mapped(split(coerce(text, STRING, name).sql, between, 0), (pair) => split(pair, within, 2));
+    const pairs = mapped(split(exactly(text, STRING, name).sql, between, 0), (pair) => split(pair, within, 2));
     const part = (list: string, index: number): string => mapped(list, (pair) => `${pair}[${index}]`);
     return typed(
       present([pairs], (list) => `map(${part(list, 1)}, ${part(list, 2)})`),

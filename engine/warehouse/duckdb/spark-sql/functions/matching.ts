@@ -1,7 +1,8 @@
 import { BOOLEAN, INT, STRING } from "../../../../project/sql/data-type";
+import { exactly } from "../coercion";
 import { bound, mapped, present, shared } from "../lambdas";
 import { refusal } from "../value";
-import { asInt, fixed, type FunctionTable } from "./signature";
+import { asInt, fixed, scalar, type FunctionTable } from "./signature";
 
 /** For telling whether two names or numbers are the same one. */
 
@@ -46,7 +47,10 @@ export const MATCHING: FunctionTable = {
       ),
     1,
   ),
-  soundex: fixed([STRING], STRING, (s) => present([s], soundex)),
+  soundex: scalar(1, 1, ({ name }, text) => ({
+    sql: present([exactly(text, STRING, name).sql], soundex),
+    type: STRING,
+  })),
   luhn_check: fixed([STRING], BOOLEAN, (s) => present([s], luhn)),
   find_in_set: fixed([STRING, STRING], INT, (...both) =>
     present(both, (item, list) => asInt(`coalesce(list_position(string_split(${list}, ','), ${item}), 0)`)),

@@ -1,4 +1,13 @@
-import { BIGINT, BOOLEAN, DOUBLE, INT, MAX_PRECISION, decimal, isInteger } from "../../../../project/sql/data-type";
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  INT,
+  MAX_PRECISION,
+  decimal,
+  isInteger,
+  isNumeric,
+} from "../../../../project/sql/data-type";
 import { asDecimal } from "../../../../project/sql/widening";
 import { duckdbType } from "../../types";
 import { arithmetic, negate, type Operator } from "../arithmetic";
@@ -61,8 +70,8 @@ const trying = (operator: Operator): SparkFunction =>
   limited(
     "numbers, with a result of fewer than 38 digits",
     scalar(2, 2, ({ name }, a, b) => {
-      const { sql, type } = arithmetic(operator, numeric(a, name), numeric(b, name));
-      if ([a, b].some((operand) => operand.type.kind === "string")) unsupported(`${name} of text`);
+      const { sql, type } = arithmetic(operator, a, b);
+      if (![a, b].every((operand) => isNumeric(operand.type))) unsupported(`${name} of anything but numbers`);
       if (type.kind === "decimal" && type.precision === MAX_PRECISION) unsupported(`${name} of such long decimals`);
       if (!isInteger(type)) return { sql, type };
       return { sql: `TRY_CAST(CAST(${a.sql} AS HUGEINT) ${operator} ${b.sql} AS ${duckdbType(type)})`, type };

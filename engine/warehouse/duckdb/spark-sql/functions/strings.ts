@@ -2,7 +2,16 @@ import { BIGINT, BOOLEAN, INT, STRING } from "../../../../project/sql/data-type"
 import { raise } from "../../errors";
 import { coerce, unify } from "../coercion";
 import { shared } from "../lambdas";
-import { constantInteger, constantText, stringLiteral, typed, unsupported, type Value } from "../value";
+import {
+  constantInteger,
+  constantText,
+  invalid,
+  refusal,
+  stringLiteral,
+  typed,
+  unsupported,
+  type Value,
+} from "../value";
 import { asInt, fixed, scalar, type FunctionTable, type SparkFunction } from "./signature";
 
 function text(value: Value, name: string): string {
@@ -51,7 +60,12 @@ export const STRINGS: FunctionTable = {
   left: fixed([STRING, INT], STRING, (s, count) => shared(s, (v) => `spark_substring(${v}, 1, ${count})`)),
   right: fixed([STRING, INT], STRING, (s, count) => `right(${s}, if(${count} < 0, 0, ${count}))`),
   replace: fixed([STRING, STRING, STRING], STRING, (s, from, to = "''") => `replace(${s}, ${from}, ${to})`, 1),
-  translate: fixed([STRING, STRING, STRING], STRING, (s, from, to) => `translate(${s}, ${from}, ${to})`),
+  translate: fixed(
+    [STRING, STRING, STRING],
+    STRING,
+    (s, from, to) =>
+      `translate(${s}, ${from}, ${shared(to, (v) => `if(contains(${v}, chr(0)), ${refusal("translate to a zero character")}, ${v})`)})`,
+  ),
   repeat: fixed([STRING, INT], STRING, (s, count) => `repeat(${s}, ${count})`),
   // DuckDB's own keeps a letter and its accent together.
   reverse: scalar(1, 1, ({ name }, value) =>
@@ -105,6 +119,8 @@ export const STRINGS: FunctionTable = {
   // DuckDB's concat skips NULL. Its || does not, but has no type of its own beside a constant NULL.
   concat: scalar(1, Infinity, ({ name }, ...args) => {
     if (args.some(({ type }) => type.kind === "array")) {
+      if (args.some(({ type }) => type.kind === "void"))
+        invalid("concat cannot join an array and an untyped NULL. Cast it.");
       const { sql, type } = unify(args);
       return typed(sql.join(" || "), type);
     }
