@@ -9,12 +9,11 @@ let installing: Promise<string | undefined> | undefined;
 
 /** Installs Spark if need be, and skips the test if Java or Python is missing. */
 export async function needSpark(test: Mocha.Context) {
-  test.timeout(20 * 60_000);
+  test.timeout(30 * 60_000);
   const options = { onWait: (message: string) => console.warn(`    ${message}`) };
   const install = async () => void (await findDelta(await findJava(options), await findPython(options), options));
   const problem = await (installing ??= install().catch((error: Error) => error.message));
   if (problem !== undefined) skip(test, problem);
-  test.timeout(10 * 60_000);
 }
 
 /** A port of this machine on which nothing listens. */
@@ -43,7 +42,10 @@ async function start() {
     "spark.sql.ui.explainMode": "simple",
     "spark.sql.maxPlanStringLength": 100,
     "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xmn1g -XX:MetaspaceSize=1g -XX:ReservedCodeCacheSize=512m",
+    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+    // On two cores the optimising compiler never catches up, and takes one of them for as long as the tests run.
+    "spark.driver.extraJavaOptions":
+      "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xms3g -XX:MetaspaceSize=1g -XX:ReservedCodeCacheSize=256m",
   };
   folder.write(
     "spark-defaults.conf",

@@ -25,13 +25,19 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
 // These say only that something within them failed.
 const WRAPPER = /^(TASK_WRITE_FAILED|FAILED_EXECUTE_UDF)/;
 
+// Thrift servers give these to any failure that has no SQLSTATE of its own.
+const CATCH_ALL = /^(42000|08S01)$/;
+// How older errors begin that have no condition, and come before any row is read.
+const BEFORE_ROWS =
+  /^(Error running query: )?([\w.]*(sql\.AnalysisException|parser\.ParseException|UnauthorizedAccessException)\b|PERMISSION_DENIED)/;
+
 /** The first condition that says something. */
 function rootOf({ message, sqlState }: ServerError): ServerDetail & { text: string } {
   const conditions = [...message.matchAll(/(?:^|(?:Exception|Error)\)?:? )\[([A-Z][A-Z\d_.]+)\] /g)];
   const root = conditions.find(([, name = ""]) => !WRAPPER.test(name)) ?? conditions[0];
   const text = root ? message.slice(root.index + root[0].length) : message;
-  const own = root === conditions[0] ? sqlState : undefined;
-  return { condition: root?.[1], text, sqlState: own ?? /SQLSTATE: ([\dA-Z]{5})\b/.exec(text)?.[1] };
+  const own = root === conditions[0] && !CATCH_ALL.test(sqlState ?? "") ? sqlState : undefined;
+  return { condition: root?.[1], text, sqlState: own ?? /SQLSTATE: ([\dA-Z]{5})\b/.exec(text)?.[1] ?? sqlState };
 }
 
 export function withoutData(error: ServerError, statement: string): SqlError {
@@ -41,11 +47,12 @@ export function withoutData(error: ServerError, statement: string): SqlError {
   const tell = (words: string): string =>
     [condition && `[${condition}]`, words, sqlState && `SQLSTATE: ${sqlState}`].filter(Boolean).join(" ");
 
-  if (CONFLICT.test(condition ?? "") || /^[\w.(]*(Concurrent\w+|(Metadata|Protocol)Changed)Exception/.test(message)) {
+  if (CONFLICT.test(condition ?? "") || /^\(?io\.delta\.exceptions\./.test(message)) {
     return new ConflictError(tell("Another writer changed the table at the same time. Run again."), detail);
   }
-  const isSafe =
-    SILENT.test(condition ?? "") || (ABOUT_STATEMENTS.test(sqlState ?? "") && !QUOTING.test(condition ?? ""));
+  const isClassed = condition !== undefined || !CATCH_ALL.test(sqlState ?? "");
+  const isAboutStatement = isClassed && ABOUT_STATEMENTS.test(sqlState ?? "") && !QUOTING.test(condition ?? "");
+  const isSafe = isAboutStatement || (condition === undefined ? BEFORE_ROWS.test(message) : SILENT.test(condition));
   const values = valuesIn(statement);
   if (isSafe) return new SqlError(tell(masked(firstParagraph(text), values)), detail);
 

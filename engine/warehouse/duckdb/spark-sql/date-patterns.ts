@@ -1,5 +1,5 @@
 import { duckdbQuoting } from "../../../project/sql/quote";
-import { withinYears } from "./as-string";
+import { withYearSign, withinYears } from "./as-string";
 import { shared } from "./lambdas";
 import { unsupported } from "./value";
 
@@ -54,7 +54,8 @@ export function formatTimestamp(timestamp: string, pattern: string): string {
   const format = piecesOf(pattern).map((piece) =>
     typeof piece === "string" ? piece.replaceAll("%", "%%") : piece.format,
   );
-  return `strftime(${withinYears(timestamp)}, ${duckdbQuoting.string(format.join(""))})`;
+  const spell = (time: string): string => `strftime(${time}, ${duckdbQuoting.string(format.join(""))})`;
+  return /^yyyy[^y]*$/.test(pattern) ? withYearSign(timestamp, spell) : spell(withinYears(timestamp));
 }
 
 /** NULL for text that does not fit. strptime is no use here: it takes one digit for two, and reads 69 as 1969. */

@@ -100,7 +100,10 @@ def describe_failure(error: Exception) -> Message:
     if isinstance(error, PySparkException):
         # Only the stack has the cause of a wrapper such as TASK_WRITE_FAILED. Classic and Connect name it differently.
         stack = getattr(error, "_stackTrace", None) or getattr(error, "_stacktrace", None) or ""
-        return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
+        # These ask the JVM, and a statement must be answered even if that fails.
+        with suppress(Exception):
+            return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
+        return {"error": type(error).__name__}
     # Py4J names the call that failed on one line, and then gives Java's message and stack.
     _, _, from_java = str(error).partition("\n: ")
     return {"error": from_java or f"{type(error).__name__}: {error}"}
