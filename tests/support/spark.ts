@@ -42,10 +42,7 @@ async function start() {
     "spark.sql.ui.explainMode": "simple",
     "spark.sql.maxPlanStringLength": 100,
     "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
-    // On two cores the optimising compiler never catches up, and takes one of them for as long as the tests run.
-    "spark.driver.extraJavaOptions":
-      "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xms3g -XX:MetaspaceSize=1g -XX:ReservedCodeCacheSize=256m",
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
   };
   folder.write(
     "spark-defaults.conf",
