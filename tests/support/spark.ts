@@ -61,6 +61,7 @@ export const sharedSpark = () => (running ??= start());
 
 export async function emptySpark() {
   const { host } = await sharedSpark();
+  for (const [, view] of (await host.run("SHOW VIEWS")).rows) await host.run(`DROP VIEW ${view}`);
   for (const [schema] of (await host.run("SHOW SCHEMAS")).rows) {
     if (schema !== "default") await host.run(`DROP SCHEMA ${schema} CASCADE`);
   }
