@@ -1,7 +1,7 @@
 import { BATCH_VIEWS } from "./engine-columns";
 import { findNamed, hasName } from "./names";
 import { unmasked, type Node } from "./sql/parser";
-import { is, tokenize } from "./sql/tokens";
+import { findOutermost, is, tokenize } from "./sql/tokens";
 
 /** What the outermost SELECT of a template does. */
 
@@ -22,11 +22,10 @@ export function batchAlias(root: Node): string | undefined {
 /** The offset just after the last item of the outermost select list. */
 export function selectListEnd(sql: string): number {
   const tokens = tokenize(sql);
-  let depth = 0;
-  const from = tokens.findIndex((token, index) => {
-    depth += Number(is(token, "(")) - Number(is(token, ")"));
-    return depth === 0 && is(token, "FROM") && !is(tokens[index - 1], "DISTINCT", ".", "AS");
-  });
+  const from = findOutermost(
+    tokens,
+    (token, index) => is(token, "FROM") && !is(tokens[index - 1], "DISTINCT", ".", "AS"),
+  );
   return tokens[from - 1]?.end ?? sql.length;
 }
 

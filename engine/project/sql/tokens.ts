@@ -58,6 +58,15 @@ export function is(token: Token | undefined, ...texts: readonly string[]): boole
   return (token?.kind === "word" || token?.kind === "symbol") && texts.includes(token.text.toUpperCase());
 }
 
+/** The index of the first token outside all parentheses that `matches`, or -1. */
+export function findOutermost(tokens: readonly Token[], matches: (token: Token, index: number) => boolean): number {
+  let depth = 0;
+  return tokens.findIndex((token, index) => {
+    depth += Number(is(token, "(")) - Number(is(token, ")"));
+    return depth === 0 && matches(token, index);
+  });
+}
+
 /** The name that a bare or backquoted token spells. */
 export function nameOf(token: Token | undefined): string | undefined {
   if (token?.kind === "quoted") return token.text.slice(1, -1).replaceAll("``", "`");

@@ -64,11 +64,12 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
         const result = await statements.execute(users(sql));
         return isShown(sql) ? result : undefined;
       },
-      async prepareSparkSql(sql, views) {
+      async prepareSparkSql(written, views) {
+        const sql = users(written);
         const steps = Object.fromEntries(Object.entries(views).map(([name, view]) => [name, view.sql]));
-        const query = `SELECT * FROM (${indent(users(sql))}) prepared`;
+        const query = `SELECT * FROM (${indent(sql)}) prepared`;
         const columns = await statements.columnsOf(Object.keys(steps).length > 0 ? withSteps(steps, query) : query);
-        return { sql: users(sql), columns: columns.map((column) => storedColumn(column, "the query")) };
+        return { sql, columns: columns.map((column) => storedColumn(column, "the query")) };
       },
       pin: (table) => pinTable(statements, table),
       stage: (sql, beside) => scratch.stage(statements, sql, beside),

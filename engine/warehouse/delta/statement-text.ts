@@ -1,7 +1,7 @@
 import { SqlError } from "../../project/errors";
 import { sameName } from "../../project/names";
 import { sparkQuoting } from "../../project/sql/quote";
-import { is, nameOf, stringOf, tokenize, type Token } from "../../project/sql/tokens";
+import { findOutermost, is, nameOf, stringOf, tokenize, type Token } from "../../project/sql/tokens";
 
 /** What must be known of a statement, or changed in it, before Spark sees it. */
 
@@ -9,12 +9,8 @@ export function isQuery(sql: string): boolean {
   const tokens = tokenize(sql);
   if (!is(tokens[0], "WITH", "FROM")) return is(tokens[0], "SELECT", "VALUES", "TABLE", "(");
   // A write may come after CTEs, or after its FROM. These words are not reserved, so one after SELECT is only a name.
-  let depth = 0;
-  const verb = tokens.find((token) => {
-    depth += Number(is(token, "(")) - Number(is(token, ")"));
-    return depth === 0 && is(token, "SELECT", "INSERT", "MERGE", "UPDATE", "DELETE");
-  });
-  return verb === undefined || is(verb, "SELECT");
+  const verb = findOutermost(tokens, (token) => is(token, "SELECT", "INSERT", "MERGE", "UPDATE", "DELETE"));
+  return verb < 0 || is(tokens[verb], "SELECT");
 }
 
 /** Whether it has rows for a user to see. */

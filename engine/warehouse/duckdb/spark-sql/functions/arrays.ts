@@ -102,7 +102,7 @@ const ofTwo = (type: DataType | "same", spell: (a: string, b: string) => string)
 // list_position finds NULL too.
 const distinct = (list: string): string =>
   bound([list], (all) => filtered(all, (item, at) => `list_position(${all}, ${item}) = ${at}`));
-const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
+export const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;
 const compact = (list: string): string => filtered(list, (item) => `${item} IS NOT NULL`);
 
 const extreme = (duckdbName: string): SparkFunction =>

@@ -12,7 +12,7 @@ import { cast } from "../casts";
 import { exactly, unify } from "../coercion";
 import { bound, mapped, present } from "../lambdas";
 import { NULL, constantText, invalid, stringLiteral, typed, unsupported, type Value } from "../value";
-import { arrayOf, elementOf } from "./arrays";
+import { arrayOf, elementOf, hasNull } from "./arrays";
 import { split } from "./regexes";
 import { scalar, type FunctionTable } from "./signature";
 
@@ -66,7 +66,7 @@ export const MAPS: FunctionTable = {
     const [key, value, surplus] = entry.kind === "struct" ? entry.fields : [];
     if (!key || !value || surplus)
       return invalid(`${name} takes an array of structs of two fields. Check the argument.`);
-    const whole = (list: string): string => `if(list_count(${list}) < len(${list}), NULL, map_from_entries(${list}))`;
+    const whole = (list: string): string => `if(${hasNull(list)}, NULL, map_from_entries(${list}))`;
     return typed(bound([entries.sql], whole), mapOf(key.type, value.type));
   }),
   map_concat: scalar(1, Infinity, ({ name }, first, ...others) => {
