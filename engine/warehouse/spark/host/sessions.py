@@ -15,6 +15,9 @@ from pyspark.sql import DataFrame, SparkSession
 
 Fail = Callable[[str], NoReturn]
 
+#: How long a JVM that no longer answers may take to exit.
+DYING_SECONDS = 30
+
 LOCAL_SETTINGS = {
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
     "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
@@ -73,6 +76,13 @@ def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail
             ending = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
             fail(f"Spark's JVM {ending}. If it ran out of memory, set SPARK_DRIVER_MEMORY, for example to 8g.")
 
+    def check(_error: Exception) -> None:
+        # A JVM that dies fails a statement in many ways, and its sockets close before its exit can be seen.
+        try:
+            cast("Any", spark)._jvm.System.nanoTime()
+        except Exception:  # noqa: BLE001
+            watch(DYING_SECONDS)
+
     def stop() -> None:
         stopping.set()
         spark.stop()
@@ -88,7 +98,7 @@ def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail
         remove_tag=context.removeJobTag,
         interrupt=context.cancelJobsWithTag,
         read_parquet=spark.read.parquet,
-        check=lambda error: watch(1 if "Py4J" in type(error).__name__ else 0),
+        check=check,
         stop=stop,
     )
 
