@@ -94,5 +94,14 @@ export function buildProgram(): Command {
       (await import("./commands/inspect.js")).inspect(table, options),
     );
 
+  command("check [table...]", "verify stored rows: current rows, overlaps and control rows", "check claims").action(
+    async (tables: string[], options: CommonOptions) => (await import("./commands/check.js")).check(tables, options),
+  );
+
+  command("maintain [table...]", "OPTIMIZE and VACUUM the Silver and control tables", "maintain --stack prod").action(
+    async (tables: string[], options: CommonOptions) =>
+      (await import("./commands/maintain.js")).maintain(tables, options),
+  );
+
   return program;
 }

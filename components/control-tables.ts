@@ -4,7 +4,7 @@ import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "..
 import { parseTableName } from "../engine/project/sql/table-name";
 import { inputsOf } from "./provider/table-inputs";
 import { TableResource, type TableResourceArgs } from "./resources";
-import { storageOf, type StorageArgs } from "./storage";
+import { storageOf, storedOptions, type StorageArgs } from "./storage";
 import { transformed, type Transform } from "./transform";
 import { reading } from "./user-errors";
 
@@ -46,7 +46,7 @@ export class ControlTables extends pulumi.ComponentResource {
     });
     const declare = (role: Role): TableResource =>
       new TableResource(
-        ...transformed(args.transform?.[role], { ...storage, ...inputsOf(specs[role]) }, { parent: this }),
+        ...transformed(args.transform?.[role], { ...storage, ...inputsOf(specs[role]) }, storedOptions(this, args)),
       );
     this.control = declare("control");
     this.audit = declare("audit");

@@ -1,8 +1,15 @@
+import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
+import { jobsOf } from "../engine/project/job-graph";
 import type { Project } from "../engine/project/model";
 import { showTable } from "../engine/project/sql/table-name";
+import type { Stack } from "../engine/project/stack";
+import { governanceOf, grantsIn } from "../engine/project/table-access";
 import { ControlTables, type ControlTablesArgs } from "./control-tables";
+import { CurationJob, type CurationJobArgs } from "./curation-job";
+import { deployerOf, principalOf } from "./identity";
 import { ReferenceFixture, type ReferenceFixtureArgs } from "./reference-fixture";
+import { RunAsGrants, type RunAsGrantsArgs } from "./run-as-grants";
 import { SilverTable, type SilverTableArgs } from "./silver-table";
 import { silverTableArgs } from "./silver-table-args";
 import { transformed, type Transform } from "./transform";
@@ -14,28 +21,41 @@ export interface CurationProjectArgs {
    */
   project: Project;
   /**
-   * Adjusts the children. `table` and `fixture` are called once for each.
-   * @example { table: (args, options) => { options.protect = args.scdType === 2; } }
+   * Adjusts the children. `table`, `fixture` and `job` are called once for each.
+   * @example { table: (args) => { args.protect = args.scdType === 2; } }
    */
   transform?: {
+    warehouse?: Transform<databricks.SqlEndpointArgs, pulumi.CustomResourceOptions>;
+    warehousePermissions?: Transform<databricks.PermissionsArgs, pulumi.CustomResourceOptions>;
     controlTables?: Transform<ControlTablesArgs, pulumi.ComponentResourceOptions>;
     table?: Transform<SilverTableArgs, pulumi.ComponentResourceOptions>;
     fixture?: Transform<ReferenceFixtureArgs, pulumi.ComponentResourceOptions>;
+    runAsGrants?: Transform<RunAsGrantsArgs, pulumi.ComponentResourceOptions>;
+    job?: Transform<CurationJobArgs, pulumi.ComponentResourceOptions>;
   };
 }
 
 /**
- * Everything that a project folder describes: its Silver tables, control tables and reference fixtures.
+ * Everything that a project folder and its stack describe: Silver tables, control tables, reference fixtures and, on
+ * Databricks, a warehouse, grants and jobs.
  *
  * @example
  * export = async () => { new CurationProject("ltc", { project: await readProject() }); };
  */
 export class CurationProject extends pulumi.ComponentResource {
+  /** If the stack has `curation:warehouse`. */
+  readonly warehouse?: databricks.SqlEndpoint;
+  /** If a job's SQL runs on that warehouse, as `curation:runAs`. */
+  readonly warehousePermissions?: databricks.Permissions;
   readonly controlTables: ControlTables;
   /** By `table_name`. */
   readonly tables: Readonly<Record<string, SilverTable>>;
   /** By the `schema.table` that each fills. */
   readonly fixtures: Readonly<Record<string, ReferenceFixture>>;
+  /** If the stack has jobs and `curation:runAs`. */
+  readonly runAsGrants?: RunAsGrants;
+  /** By their keys under `curation:jobs`. A stack's only job has this component's name. */
+  readonly jobs: Readonly<Record<string, CurationJob>>;
 
   constructor(
     name: string,
@@ -44,29 +64,81 @@ export class CurationProject extends pulumi.ComponentResource {
   ) {
     super("curation:index:CurationProject", name, {}, options);
     const { stack, settings } = project;
-    const storage = { warehouse: stack, dropOnDestroy: stack.dropOnDestroy };
+    const { runAs, grantRunAs } = stack.access;
+    const jobs = jobsOf(project);
+    const after = (...resources: (pulumi.Resource | undefined)[]): pulumi.ComponentResourceOptions => ({
+      parent: this,
+      dependsOn: resources.filter((each) => each !== undefined),
+    });
 
+    if (stack.newWarehouse) {
+      const child = transformed(transform.warehouse, warehouseInputs(stack.newWarehouse), after());
+      this.warehouse = new databricks.SqlEndpoint(name, ...child);
+    }
+    if (this.warehouse && runAs !== undefined && grantRunAs && jobs.some(([, { sql }]) => sql === "warehouse")) {
+      const accessControls = [{ ...principalOf(runAs), permissionLevel: "CAN_USE" }];
+      const inputs: databricks.PermissionsArgs = { sqlEndpointId: this.warehouse.id, accessControls };
+      const child = transformed(transform.warehousePermissions, inputs, after());
+      this.warehousePermissions = new databricks.Permissions(`${name} warehouse`, ...child);
+    }
+
+    const storage = { warehouse: stack, dropOnDestroy: stack.dropOnDestroy, protect: stack.protect };
     const names = { controlTable: showTable(settings.controlTable), auditTable: showTable(settings.auditTable) };
     this.controlTables = new ControlTables(
       name,
-      ...transformed(transform.controlTables, { ...storage, ...names }, { parent: this }),
+      ...transformed(transform.controlTables, { ...storage, ...names }, after(this.warehouse)),
     );
 
+    const masks = stack.engine === "databricks" && project.tables.some((each) => governanceOf(each).includes("masks"));
+    const unmasked = masks ? [runAs ?? deployerOf(this).userName, ...stack.access.unmasked] : undefined;
     this.tables = Object.fromEntries(
       project.tables.map((table) => {
-        const child = transformed(transform.table, { ...storage, ...silverTableArgs(table) }, { parent: this });
+        const args: SilverTableArgs = { ...storage, ...silverTableArgs(table), unmasked };
+        const child = transformed(transform.table, args, after(this.warehouse));
         return [table.name, new SilverTable(showTable(table.target), ...child)];
       }),
     );
 
-    // A script may read the tables of those before it, as under `curate apply`.
+    // A script may read the tables of those before it, as under `curate apply`. It can also make its table again.
     const fixtures: Record<string, ReferenceFixture> = {};
     for (const { script, tables } of project.fixtures) {
-      const dependsOn = Object.values(fixtures).slice(-1);
-      const child = transformed(transform.fixture, { ...storage, script }, { parent: this, dependsOn });
+      const args: ReferenceFixtureArgs = { ...storage, protect: false, script, grants: grantsIn(stack.access, {}) };
+      const child = transformed(transform.fixture, args, after(this.warehouse, Object.values(fixtures).at(-1)));
       fixtures[showTable(tables[0])] = new ReferenceFixture(showTable(tables[0]), ...child);
     }
     this.fixtures = fixtures;
+
+    const stored = [this.controlTables, ...Object.values(this.tables), ...Object.values(fixtures)];
+    if (jobs.length > 0 && runAs !== undefined && grantRunAs) {
+      const limits = jobs.map(([, { subDomains }]) => subDomains);
+      const args: RunAsGrantsArgs = {
+        project,
+        subDomains: limits.every((each) => each !== undefined) ? limits.flat() : undefined,
+      };
+      this.runAsGrants = new RunAsGrants(name, ...transformed(transform.runAsGrants, args, after(...stored)));
+    }
+    this.jobs = Object.fromEntries(
+      jobs.map(([key, own]) => {
+        const args: CurationJobArgs = { ...own, project, grantRunAs: false };
+        const child = transformed(transform.job, args, after(...stored, this.runAsGrants, this.warehousePermissions));
+        return [key || name, new CurationJob(key ? `${name}-${key}` : name, ...child)];
+      }),
+    );
     this.registerOutputs();
   }
+}
+
+function warehouseInputs({
+  name,
+  size,
+  autoStopMinutes,
+}: NonNullable<Stack["newWarehouse"]>): databricks.SqlEndpointArgs {
+  return {
+    name,
+    clusterSize: size,
+    autoStopMins: autoStopMinutes,
+    maxNumClusters: 1,
+    enableServerlessCompute: true,
+    warehouseType: "PRO",
+  };
 }

@@ -1,10 +1,13 @@
 /** `pulumi-databricks-curation`: the Pulumi components. */
 
 export { ControlTables, type ControlTablesArgs } from "./control-tables";
+export { CurationJob, type CurationJobArgs } from "./curation-job";
 export { CurationProject, type CurationProjectArgs } from "./curation-project";
 export { readProject } from "./read-project";
 export { ReferenceFixture, type ReferenceFixtureArgs } from "./reference-fixture";
 export type { FixtureResource, FixtureResourceArgs, TableResource, TableResourceArgs } from "./resources";
+export { RunAsGrants, type RunAsGrantsArgs } from "./run-as-grants";
 export { SilverTable, type SilverColumnArgs, type SilverTableArgs } from "./silver-table";
 export type { StorageArgs, WarehouseArgs } from "./storage";
+export type { GovernanceArgs, GovernanceTransforms, TableGovernance } from "./table-governance";
 export type { Transform } from "./transform";

@@ -2,6 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { formatProblem } from "../engine/project/errors";
 import { loadProject } from "../engine/project/load-project";
 import type { Project } from "../engine/project/model";
+import { configWithoutSecrets } from "./secrets";
 import { asRunError } from "./user-errors";
 
 /**
@@ -12,7 +13,7 @@ import { asRunError } from "./user-errors";
  */
 export async function readProject(directory: string = "."): Promise<Project> {
   try {
-    const project = await loadProject(directory, { stack: pulumi.getStack(), config: pulumi.runtime.allConfig() });
+    const project = await loadProject(directory, { stack: pulumi.getStack(), config: configWithoutSecrets() });
     for (const warning of project.warnings) await pulumi.log.warn(formatProblem(warning));
     return project;
   } catch (error) {

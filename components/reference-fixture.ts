@@ -2,19 +2,25 @@ import * as pulumi from "@pulumi/pulumi";
 import { tablesWrittenBy } from "../engine/project/fixture";
 import { showTable } from "../engine/project/sql/table-name";
 import { FixtureResource, type FixtureResourceArgs } from "./resources";
-import { storageOf, type StorageArgs } from "./storage";
+import { storageOf, storedOptions, type StorageArgs } from "./storage";
+import {
+  declareGovernance,
+  type GovernanceArgs,
+  type GovernanceTransforms,
+  type TableGovernance,
+} from "./table-governance";
 import { transformed, type Transform } from "./transform";
 import { reading } from "./user-errors";
 
-export interface ReferenceFixtureArgs extends StorageArgs {
+export interface ReferenceFixtureArgs extends StorageArgs, GovernanceArgs {
   /**
    * Spark SQL statements that make the table and its rows. The first table that they write identifies the resource.
    * The text is kept in state, so it must hold nothing secret.
    * @example "CREATE OR REPLACE TABLE silver.regions AS SELECT 'NE' AS code, 'Northeast' AS name"
    */
   script: string;
-  /** Adjusts the child resource. */
-  transform?: { fixture?: Transform<FixtureResourceArgs, pulumi.CustomResourceOptions> };
+  /** Adjusts the child resources. */
+  transform?: GovernanceTransforms & { fixture?: Transform<FixtureResourceArgs, pulumi.CustomResourceOptions> };
 }
 
 /**
@@ -26,13 +32,22 @@ export interface ReferenceFixtureArgs extends StorageArgs {
  */
 export class ReferenceFixture extends pulumi.ComponentResource {
   readonly fixture: FixtureResource;
+  /** One for each table that the script writes, by `schema.table`. */
+  readonly governance: Readonly<Record<string, TableGovernance>>;
 
   constructor(name: string, args: ReferenceFixtureArgs, options?: pulumi.ComponentResourceOptions) {
     super("curation:index:ReferenceFixture", name, {}, options);
     const storage = storageOf(args);
-    const [table] = reading(`ReferenceFixture ${name}`, () => tablesWrittenBy(args.script, storage.warehouse.catalog));
-    const inputs = { ...storage, table: showTable(table), script: args.script };
-    this.fixture = new FixtureResource(...transformed(args.transform?.fixture, inputs, { parent: this }));
+    const component = `ReferenceFixture ${name}`;
+    const tables = reading(component, () => tablesWrittenBy(args.script, storage.warehouse.catalog));
+    const inputs = { ...storage, table: showTable(tables[0]), script: args.script };
+    this.fixture = new FixtureResource(...transformed(args.transform?.fixture, inputs, storedOptions(this, args)));
+    this.governance = Object.fromEntries(
+      tables.map(showTable).map((table) => {
+        const subject = { component, table, storage, grants: args.grants, tags: args.tags, columns: [] };
+        return [table, declareGovernance(this, this.fixture, subject, args.transform)];
+      }),
+    );
     this.registerOutputs();
   }
 }

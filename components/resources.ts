@@ -4,7 +4,7 @@ import { shim } from "./shim";
 
 type Args<Inputs> = { -readonly [Key in keyof Inputs]: Inputs[Key] };
 
-export type TableResourceArgs = Args<TableInputs>;
+export type TableResourceArgs = Args<Omit<TableInputs, "unmasked">> & { unmasked?: readonly pulumi.Input<string>[] };
 export type FixtureResourceArgs = Args<FixtureInputs>;
 
 /** Named after the physical table, so that renaming a component, or a `table_name`, leaves it the same resource. */
@@ -14,7 +14,11 @@ abstract class StoredResource extends pulumi.dynamic.Resource {
   /** Whether the table was there before this resource. If so, it is never dropped. */
   declare readonly adopted: pulumi.Output<boolean>;
 
-  constructor(kind: "Table" | "Fixture", args: TableInputs | FixtureInputs, options: pulumi.CustomResourceOptions) {
+  constructor(
+    kind: "Table" | "Fixture",
+    args: TableResourceArgs | FixtureResourceArgs,
+    options: pulumi.CustomResourceOptions,
+  ) {
     const provider = shim(kind === "Table" ? "table" : "fixture");
     super(provider, args.table, { ...args, adopted: undefined }, options, "curation", kind);
   }

@@ -10,17 +10,21 @@ export function silverTableArgs(table: Table): SilverTableArgs {
     scdType: table.strategy.kind === "scd1" ? 1 : 2,
     key: table.key.hashColumns,
     algorithm: table.key.algorithm,
-    columns: table.columns.map(({ name, type, comment, renamedFrom }) => ({
+    columns: table.columns.map(({ name, type, comment, renamedFrom, masked, tags }) => ({
       name,
       type: showType(type),
       description: comment,
       renamedFrom,
+      masked,
+      tags,
     })),
     versionColumns: table.versionColumns,
     changeHash: table.changeHash !== undefined,
     description: table.description,
     properties: table.properties,
     clusterBy: table.clusterBy,
+    grants: table.grants,
+    tags: table.tags,
     curation: describeCuration(table),
   };
 }

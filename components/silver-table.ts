@@ -2,13 +2,20 @@ import * as pulumi from "@pulumi/pulumi";
 import { silverSpec, type TableSpec } from "../engine/compile/table-spec";
 import { DEFAULT_VERSION_COLUMNS } from "../engine/project/engine-columns";
 import { CurationError } from "../engine/project/errors";
-import type { HashAlgorithm } from "../engine/project/model";
-import { repeatedName } from "../engine/project/names";
+import type { HashAlgorithm, Tags } from "../engine/project/model";
+import { hasName, repeatedName } from "../engine/project/names";
 import { parseTableName } from "../engine/project/sql/table-name";
 import { readColumnType } from "../engine/project/table-schema";
+import { deployerOf } from "./identity";
 import { inputsOf } from "./provider/table-inputs";
 import { TableResource, type TableResourceArgs } from "./resources";
-import { storageOf, type StorageArgs } from "./storage";
+import { storageOf, storedOptions, type StorageArgs } from "./storage";
+import {
+  declareGovernance,
+  type GovernanceArgs,
+  type GovernanceTransforms,
+  type TableGovernance,
+} from "./table-governance";
 import { transformed, type Transform } from "./transform";
 import { reading } from "./user-errors";
 
@@ -24,9 +31,16 @@ export interface SilverColumnArgs {
   description?: string;
   /** The name that the column had. It is renamed, with its data. */
   renamedFrom?: string;
+  /**
+   * Whether it reads as NULL to all but the table's `unmasked`.
+   * @default false
+   */
+  masked?: boolean;
+  /** @example { phi: "diagnosis" } */
+  tags?: Tags;
 }
 
-export interface SilverTableArgs extends StorageArgs {
+export interface SilverTableArgs extends StorageArgs, GovernanceArgs {
   /**
    * The physical name, which identifies the resource.
    * @example "silver.claims"
@@ -73,8 +87,14 @@ export interface SilverTableArgs extends StorageArgs {
    * @example { sql: "SELECT ..." }
    */
   curation?: Readonly<Record<string, string>>;
-  /** Adjusts the child resource. */
-  transform?: { table?: Transform<TableResourceArgs, pulumi.CustomResourceOptions> };
+  /**
+   * Who sees masked columns as they are. Whoever runs the table must be among them.
+   * @default Whoever deploys
+   * @example ["care-managers", "8d23ae77-912e-4a19-81e4-b9c3f5cc9349"]
+   */
+  unmasked?: readonly pulumi.Input<string>[];
+  /** Adjusts the child resources. */
+  transform?: GovernanceTransforms & { table?: Transform<TableResourceArgs, pulumi.CustomResourceOptions> };
 }
 
 /**
@@ -90,19 +110,34 @@ export interface SilverTableArgs extends StorageArgs {
  */
 export class SilverTable extends pulumi.ComponentResource {
   readonly table: TableResource;
+  /** Its grants and tags. There are none on an engine other than `databricks`. */
+  readonly governance: TableGovernance;
 
   constructor(name: string, args: SilverTableArgs, options?: pulumi.ComponentResourceOptions) {
     super("curation:index:SilverTable", name, {}, options);
     const storage = storageOf(args);
-    const spec = reading(`SilverTable ${name}`, () => specOf(args, storage.warehouse.catalog));
-    const inputs = { ...storage, ...inputsOf(spec), curation: args.curation };
-    this.table = new TableResource(...transformed(args.transform?.table, inputs, { parent: this }));
+    const component = `SilverTable ${name}`;
+    const spec = reading(component, () => specOf(args, storage.warehouse.catalog));
+    const masks = storage.warehouse.engine === "databricks" && spec.columns.some(({ masked }) => masked);
+    const unmasked = masks ? (args.unmasked ?? [deployerOf(this).userName]) : undefined;
+    const inputs = { ...storage, ...inputsOf(spec), unmasked, curation: args.curation };
+    this.table = new TableResource(
+      ...transformed<TableResourceArgs, pulumi.CustomResourceOptions>(
+        args.transform?.table,
+        inputs,
+        storedOptions(this, args),
+      ),
+    );
+    const { grants, tags, columns = [] } = args;
+    const subject = { component, table: inputs.table, storage, grants, tags, columns };
+    this.governance = declareGovernance(this, this.table, subject, args.transform);
     this.registerOutputs();
   }
 }
 
 function specOf(args: SilverTableArgs, catalog: string): TableSpec {
-  const columns = (args.columns ?? []).map(({ name, type, description, renamedFrom }) => ({
+  const columns = (args.columns ?? []).map(({ name, type, description, renamedFrom, masked }) => ({
+    masked,
     name,
     type: readColumnType(type),
     comment: description,
@@ -122,5 +157,7 @@ function specOf(args: SilverTableArgs, catalog: string): TableSpec {
   const twice = repeatedName(spec.columns.map(({ name }) => name));
   if (twice) throw new CurationError(`The column ${twice} is given twice, or is one that the engine adds. Remove it.`);
   if (args.key.length === 0) throw new CurationError('"key" is empty. Name the columns that identify an entity.');
+  const exposed = columns.find(({ name, masked }) => masked && hasName(args.key, name));
+  if (exposed) throw new CurationError(`${exposed.name} is a key, which _pk_hash gives away. It cannot be masked.`);
   return spec;
 }

@@ -1,8 +1,12 @@
 import { relative, sep } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
+import { CurationError } from "../engine/project/errors";
 import { DEFAULT_CATALOG } from "../engine/project/settings";
 import { DEFAULT_ENGINE, databasePath, type Engine, type Workspace } from "../engine/project/stack";
+import { PLAIN_TEXT } from "../engine/project/stack-config";
 import type { Storage } from "./provider/state";
+import { configWithoutSecrets } from "./secrets";
+import { asRunError } from "./user-errors";
 
 /** Where tables live. */
 export interface WarehouseArgs {
@@ -42,6 +46,15 @@ export interface StorageArgs {
    * @default false
    */
   dropOnDestroy?: boolean;
+  /**
+   * Whether Pulumi refuses to delete the table's resource. Unlike the resource option, it leaves grants revocable.
+   * @default false
+   */
+  protect?: boolean;
+}
+
+export function storedOptions(parent: pulumi.Resource, { protect }: StorageArgs): pulumi.CustomResourceOptions {
+  return protect ? { parent, protect } : { parent };
 }
 
 export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs): Storage {
@@ -50,7 +63,18 @@ export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs
     .split(sep)
     .join("/");
   if (engine !== "databricks") return { warehouse: { engine, catalog, path }, dropOnDestroy };
-  const config = new pulumi.Config("databricks");
-  const { host = config.get("host"), profile = config.get("profile"), warehouseId } = warehouse.workspace ?? {};
-  return { warehouse: { engine, catalog, path, workspace: { host, profile, warehouseId } }, dropOnDestroy };
+  const {
+    host = plain("databricks:host"),
+    profile = plain("databricks:profile"),
+    warehouseId,
+    warehouseName,
+  } = warehouse.workspace ?? {};
+  const workspace = { host, profile, warehouseId, warehouseName };
+  return { warehouse: { engine, catalog, path, workspace }, dropOnDestroy };
+}
+
+function plain(key: string): string | undefined {
+  const value = configWithoutSecrets()[key];
+  if (typeof value === "object") throw asRunError(new CurationError(PLAIN_TEXT), key);
+  return value as string | undefined;
 }

@@ -1,6 +1,9 @@
 import { inspect } from "node:util";
 import { RunError } from "@pulumi/pulumi";
+import type { z } from "zod";
 import { CurationError } from "../engine/project/errors";
+import { Findings } from "../engine/project/findings";
+import { checkShape } from "../engine/project/shape-check";
 
 /** Pulumi prints a stack trace for anything but a `RunError`. */
 export function asRunError(error: unknown, context?: string): unknown {
@@ -17,4 +20,18 @@ export function reading<T>(component: string, read: () => T): T {
   } catch (error) {
     throw asRunError(error, component);
   }
+}
+
+/** Holds arguments to the rules, and the messages, that the same keys have in a file. */
+export function checkedArgs<Schema extends z.ZodObject>(
+  component: string,
+  schema: Schema,
+  args: Record<string, unknown>,
+): z.output<Schema> {
+  return reading(component, () => {
+    const findings = new Findings();
+    const { value } = checkShape(schema, args, findings);
+    if (findings.errorCount === 0) return value;
+    throw new CurationError(findings.problems.map(({ at = "", message }) => `${at}: ${message}`).join("\n"));
+  });
 }

@@ -56,7 +56,7 @@ async function successes({ settings }: Project, warehouse: Warehouse, runId: str
   return Number(rows[0]?.[0]);
 }
 
-async function loadDay(warehouse: Warehouse, folder: string, arrival: string): Promise<void> {
+export async function loadDay(warehouse: Warehouse, folder: string, arrival: string): Promise<void> {
   for (const file of readdirSync(folder)) {
     const table = { schema: "bronze", name: parse(file).name };
     if (await hasRows(warehouse, table, `ingestion_ts = ${timestampValue(warehouse.dialect, arrival)}`)) continue;

@@ -45,11 +45,12 @@ const sources = SOURCES.flatMap((folder) =>
 );
 unlessCurrent(
   "dist/.built",
-  ["package-lock.json", "tsconfig.json", ...sources.filter((file) => /\.(ts|py)$/.test(file)).sort()],
+  ["package-lock.json", "tsconfig.json", ...sources.filter((file) => /\.(ts|py|mjs)$/.test(file)).sort()],
   () => {
     rmSync("dist", { recursive: true, force: true });
     run("Compiling", "node node_modules/typescript/bin/tsc");
     for (const file of sources.filter((name) => name.endsWith(".py"))) cpSync(file, join("dist", file));
+    run("Bundling the job's engine", "node scripts/bundle.mjs");
     chmodSync("dist/cli/curate.js", 0o755);
   },
 );

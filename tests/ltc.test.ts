@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
+import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { loadProject, type Project } from "../engine";
-import { playSamples } from "../samples/start";
-import { onEngines } from "./support/engines";
+import { applyProject, loadProject, type Project } from "../engine";
+import { loadDay, playSamples } from "../samples/start";
+import { checkOut } from "./support/deployment";
+import { itOnSpark, onEngines } from "./support/engines";
 import { ROOT } from "./support/folder";
+import { rehearsing } from "./support/rehearsal";
 import { Sandbox, inSandbox } from "./support/sandbox";
 
 describe("the LTC project", () => {
@@ -105,7 +108,7 @@ describe("the LTC project", () => {
     };
   }
 
-  onEngines("spark and databricks", "has the rows, hashes and counts that it has on DuckDB", (engine) =>
+  onEngines("only databricks", "has the rows, hashes and counts that it has on DuckDB", (engine) =>
     inSandbox(engine, async (other) => {
       // Side by side where they can be, which is quicker, and has their statements overlap.
       const order = project.order.map((step) => ({ ...step, after: step.needs }));
@@ -114,6 +117,24 @@ describe("the LTC project", () => {
       assert.ok(expected.rows.every((rows) => rows.length > 0));
       assert.deepEqual(await contents(other), expected);
     }),
+  );
+
+  itOnSpark("has them too when its job runs as declared, task by task [on spark]", () =>
+    inSandbox("spark", (other) =>
+      rehearsing(checkOut(other), async (rehearsal) => {
+        await other.sql(readFileSync(join(ROOT, "samples/bronze.sql"), "utf8"));
+        await applyProject(project, other.warehouse);
+        for (const day of readdirSync(join(ROOT, "samples"))
+          .filter((name) => /^\d/.test(name))
+          .sort()) {
+          await loadDay(other.warehouse, join(ROOT, "samples", day), `${day} 23:00:00`);
+          const run = await rehearsal.run("scheduled", `sample-${day}`, { now: `${day} 23:30:00` });
+          assert.equal(run.status, "SUCCESS", run.output());
+          assert.match(run.output("run_summary"), /9 tables, 9 succeeded/);
+        }
+        assert.deepEqual(await contents(other), await contents(s));
+      }),
+    ),
   );
 
   it("changes no Bronze or Silver row when started again", async () => {

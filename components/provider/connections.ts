@@ -58,10 +58,15 @@ async function withShared<T>(
   clearTimeout(entry.closing);
   entry.users++;
   try {
-    return await use(await entry.opening);
+    const warehouse = await entry.opening.catch((error: unknown) => {
+      // What was missing at the preview may be there for the next call.
+      if (shared.get(key) === entry) shared.delete(key);
+      throw error;
+    });
+    return await use(warehouse);
   } finally {
     const close = (): void => {
-      shared.delete(key);
+      if (shared.get(key) === entry) shared.delete(key);
       entry.opening.then((warehouse) => warehouse.close()).catch(() => undefined);
     };
     if (--entry.users === 0) entry.closing = setTimeout(close, LINGER_MS).unref();

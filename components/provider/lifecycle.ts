@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { CurationError } from "../../engine/project/errors";
+import { CurationError, NoWarehouseError } from "../../engine/project/errors";
 import type { TableName } from "../../engine/project/sql/table-name";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 import { configure, connected } from "./connections";
@@ -54,6 +54,11 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
         for (const warning of warnings) console.error(`warning: ${news.table}: ${warning}`);
         return { inputs: news, failures: refusals.map((reason) => ({ property: "", reason })) };
       } catch (error) {
+        // The same update creates the warehouse. It checks this resource again once that is there.
+        if (error instanceof NoWarehouseError) {
+          console.error(`warning: ${news.table}: Not compared with what is stored, as the warehouse is not there yet.`);
+          return { inputs: news };
+        }
         if (error instanceof CurationError)
           return { inputs: news, failures: [{ property: "", reason: error.message }] };
         throw error;

@@ -22,6 +22,7 @@ export interface ColumnInputs {
   readonly description?: string;
   readonly renamedFrom?: string;
   readonly notNull?: boolean;
+  readonly masked?: boolean;
 }
 
 export interface TableInputs extends StoredInputs {
@@ -34,6 +35,8 @@ export interface TableInputs extends StoredInputs {
   readonly clusterBy: readonly string[];
   readonly partitionBy?: readonly string[];
   readonly identity?: { readonly algorithm: HashAlgorithm; readonly key: readonly string[]; readonly history: string };
+  /** Who sees the masked columns. Only where masks are applied. */
+  readonly unmasked?: readonly string[];
   /** Recorded only for previews. */
   readonly curation?: Readonly<Record<string, string>>;
 }

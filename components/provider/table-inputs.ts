@@ -6,8 +6,8 @@ import type { Storage, TableInputs } from "./state";
 
 export function inputsOf(spec: TableSpec): Omit<TableInputs, keyof Storage> {
   const columns = spec.columns.map(
-    ({ name, type, comment, renamedFrom, notNull }) =>
-      [name, { type: showType(type), description: comment, renamedFrom, notNull }] as const,
+    ({ name, type, comment, renamedFrom, notNull, masked }) =>
+      [name, { type: showType(type), description: comment, renamedFrom, notNull, masked }] as const,
   );
   return {
     table: showTable(spec.name),
@@ -29,16 +29,18 @@ export function specOf(inputs: TableInputs): TableSpec {
     comment: inputs.description,
     columns: Object.entries(inputs.columns)
       .sort(([a], [b]) => position(a) - position(b))
-      .map(([name, { type, description, renamedFrom, notNull }]) => ({
+      .map(([name, { type, description, renamedFrom, notNull, masked }]) => ({
         name,
         type: readColumnType(type),
         comment: description,
         renamedFrom,
         notNull,
+        masked,
       })),
     properties: inputs.properties,
     clusterBy: inputs.clusterBy,
     partitionBy: inputs.partitionBy,
     identity: inputs.identity,
+    unmasked: inputs.unmasked,
   };
 }

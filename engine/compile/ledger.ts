@@ -39,6 +39,16 @@ export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): 
   return `SELECT table_name, count(*) FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)} GROUP BY table_name`;
 }
 
+/** Outputs a `TableReport` for each table's last attempt under this run id, with its two times in place of a duration. */
+export function lastAttemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
+  return [
+    "SELECT table_name, status, records_read, records_inserted, records_updated, records_quarantined,",
+    "  watermark_before, watermark_after, error_message, run_start_ts, run_end_ts",
+    `FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)}`,
+    "QUALIFY row_number() OVER (PARTITION BY table_name ORDER BY attempt DESC NULLS LAST, run_end_ts DESC) = 1",
+  ].join("\n");
+}
+
 /** Only a success moves the watermark, and within one scope only forwards, even if another run has moved it meanwhile. */
 export function controlSql(
   dialect: Dialect,

@@ -3,11 +3,12 @@ import { findNamed, hasName, sameName } from "../project/names";
 import { sameType, showType, type Column } from "../project/sql/data-type";
 import type { StoredColumn, TableChange, TableShape } from "../project/sql/table-shape";
 import { widensTo } from "../project/sql/widening";
+import { planMasks } from "./mask-plan";
 import type { ColumnSpec, TableSpec } from "./table-spec";
 
 /** How to bring one table into line. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
 export interface SchemaPlan {
-  /** Present if the table does not exist. */
+  /** Present if the table does not exist. The changes follow it. */
   readonly create?: TableShape;
   readonly changes: readonly TableChange[];
   readonly warnings: readonly string[];
@@ -43,7 +44,7 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
   };
   if (!actual) {
     const create = { ...spec, properties: { ...(spec.identity ? NEW_SILVER_TABLE : {}), ...properties } };
-    return { create, changes: [], warnings: [], refusals: [] };
+    return { create, ...planMasks(spec, []), refusals: [] };
   }
 
   const before = readStated(actual);
@@ -51,11 +52,13 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
   const known = spec.columns.flatMap(({ name, renamedFrom }) => [name, renamedFrom ?? name]);
   const removed = before.columns.filter((name) => !hasName(known, name) && findNamed(actual.columns, name));
   const comment = newComment(spec.comment, actual.comment, before.comments.includes(""));
+  const masks = planMasks(spec, actual.columns);
   const reclusters =
     (spec.clusterBy.length > 0 || before.clustered) && !sameName(spec.clusterBy.join(), actual.clusterBy.join());
   return {
     changes: [
       ...columns.flatMap((plan) => plan.changes),
+      ...masks.changes,
       ...(comment === undefined ? [] : [{ kind: "comment_table", comment } as const]),
       ...(reclusters ? [{ kind: "cluster", columns: spec.clusterBy } as const] : []),
       ...before.properties
@@ -66,7 +69,10 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
         .filter(([key, value]) => actual.properties[key] !== value)
         .map(([key, value]) => ({ kind: "set_property", key, value }) as const),
     ],
-    warnings: removed.map((name) => `Column ${name} is no longer declared. It is kept, with its data.`),
+    warnings: [
+      ...removed.map((name) => `Column ${name} is no longer declared. It is kept, with its data.`),
+      ...masks.warnings,
+    ],
     refusals: [...columns.flatMap((plan) => plan.refusal ?? []), ...(filled ? identityChanges(spec, actual) : [])],
   };
 }
@@ -183,6 +189,10 @@ function describeChange(change: TableChange): string {
       return `widen column ${change.column} from ${showType(change.from)} to ${showType(change.to)}`;
     case "comment_column":
       return `set the comment of ${change.column}`;
+    case "mask_column":
+      return `mask column ${change.column}`;
+    case "unmask_column":
+      return `take the mask off column ${change.column}`;
     case "comment_table":
       return "set the table's comment";
     case "set_property":

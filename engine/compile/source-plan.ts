@@ -1,4 +1,11 @@
-import { DELETED, SCRATCH_PREFIX, SEEN_PREFIX, isEngineColumn } from "../project/engine-columns";
+import {
+  CONTENT_DIGEST,
+  DELETED,
+  SCRATCH_PREFIX,
+  SEEN_PREFIX,
+  isEngineColumn,
+  remembersContent,
+} from "../project/engine-columns";
 import { CurationError } from "../project/errors";
 import type { Table } from "../project/model";
 import { findNamed, hasName, sameName, suggest } from "../project/names";
@@ -99,20 +106,16 @@ function planOrder(
     name: column.name,
     type: column.type,
     descending,
-    storedAs: SEEN_PREFIX + (column.name === CONTENT ? "_content" : column.name.toLowerCase()),
+    storedAs: column.name === CONTENT ? CONTENT_DIGEST : SEEN_PREFIX + column.name.toLowerCase(),
   });
   const stated = table.dedupOrder.map(({ column, descending }) => key(need(column), descending));
   const { start, end, current } = table.versionColumns;
   const hasVersions = [start, end, current].every((name) => findNamed(columns, name));
   const keys = [...stated, ...(hasVersions ? [key(need(start), true)] : [])];
 
-  // Rows that tie on the watermark are always read together, so the batch settles them by itself. Other ties may span
-  // batches, and then the winner's content has to be remembered. A template that reads the clock needs it too, to tell
-  // an event that is merely read again.
-  const remembersContent = !findNamed(stated, watermark.name) || table.template?.volatile === true;
   const all = [
     ...keys,
-    ...(remembersContent ? [key({ name: CONTENT, type: STRING }, true), key(watermark, true)] : []),
+    ...(remembersContent(table) ? [key({ name: CONTENT, type: STRING }, true), key(watermark, true)] : []),
   ];
   return all.filter((candidate) => findNamed(all, candidate.name) === candidate);
 }

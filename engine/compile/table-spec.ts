@@ -8,12 +8,15 @@ import type { StoredColumn, TableShape } from "../project/sql/table-shape";
 
 export interface ColumnSpec extends StoredColumn {
   readonly renamedFrom?: string;
+  readonly masked?: boolean;
 }
 
 /** What a table should look like. Columns that it has beyond these are left alone. */
 export interface TableSpec extends TableShape {
   readonly name: TableName;
   readonly columns: readonly ColumnSpec[];
+  /** The principals who see masked columns as they are. Without it, no mask is put on. */
+  readonly unmasked?: readonly string[];
   /** What the stored rows of a Silver table depend on. Neither part may change once there are rows. */
   readonly identity?: { readonly algorithm: HashAlgorithm; readonly key: readonly string[]; readonly history: string };
 }
@@ -31,7 +34,13 @@ interface Defined extends Pick<Table, "target" | "description" | "versionColumns
 export function silverSpec(table: Defined): TableSpec {
   const { start, end, current } = table.versionColumns;
   const isVersioned = table.strategy.kind !== "scd1";
-  const declared = table.columns.map(({ name, type, comment, renamedFrom }) => ({ name, type, comment, renamedFrom }));
+  const declared = table.columns.map(({ name, type, comment, renamedFrom, masked }) => ({
+    name,
+    type,
+    comment,
+    renamedFrom,
+    masked,
+  }));
   const versions = [
     column(start, TIMESTAMP, "When this version began, in UTC"),
     column(end, TIMESTAMP, "When this version ended, in UTC. The instant itself belongs to the next version"),

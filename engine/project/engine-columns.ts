@@ -1,5 +1,5 @@
 import type { Table } from "./model";
-import { hasName } from "./names";
+import { hasName, sameName } from "./names";
 
 export const PK_HASH = "_pk_hash";
 export const DIFF_HASH = "_diff_hash";
@@ -13,6 +13,8 @@ export const DEFAULT_VERSION_COLUMNS = {
 export const DIFF_RECIPE = "_diff_recipe";
 /** Starts the columns that remember an entity's newest event. */
 export const SEEN_PREFIX = "_seen_";
+/** A digest of the newest event's source row, where ties need one. */
+export const CONTENT_DIGEST = `${SEEN_PREFIX}_content`;
 /** Starts the columns that exist only while a batch is on its way. */
 export const SCRATCH_PREFIX = "_curation_";
 
@@ -25,6 +27,15 @@ export function isEngineColumn(table: Pick<Table, "strategy" | "versionColumns">
       name,
     ) || [SEEN_PREFIX, SCRATCH_PREFIX].some((prefix) => name.toLowerCase().startsWith(prefix))
   );
+}
+
+/**
+ * Rows that tie on the watermark are always read together, so the batch settles them by itself. Other ties may span
+ * batches, and then the winner's content has to be remembered. A template that reads the clock needs it too, to tell
+ * an event that is merely read again.
+ */
+export function remembersContent({ dedupOrder, watermark, template }: Table): boolean {
+  return !dedupOrder.some(({ column }) => sameName(column, watermark.column)) || template?.volatile === true;
 }
 
 /** The views under which a template reads the deduplicated batch. */

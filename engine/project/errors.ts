@@ -17,6 +17,11 @@ export class InterruptedError extends CurationError {
   }
 }
 
+/** The workspace has no SQL warehouse of the stack's name, as before the first `pulumi up`. */
+export class NoWarehouseError extends CurationError {
+  override readonly name = "NoWarehouseError";
+}
+
 /** How Spark or a SQL warehouse classed a failure. */
 export interface ServerDetail {
   /** Such as `TABLE_OR_VIEW_NOT_FOUND`. */

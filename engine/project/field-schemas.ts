@@ -1,17 +1,37 @@
 import { z } from "zod";
 import { CurationError } from "./errors";
-import type { SortKey } from "./model";
-import { textAs } from "./shape-check";
+import type { Privilege, SortKey } from "./model";
+import { text, textAs, word } from "./shape-check";
 import { parseInterval, parseTimestamp } from "./time";
 import { checkTimeZone } from "./time-zone";
 
-/** Kinds of value that both settings and tables hold. */
+/** Kinds of value that settings, tables and stacks have in common. */
 
 export const interval = textAs(parseInterval);
 export const timeZone = textAs(checkTimeZone);
 export const timestamp = textAs(parseTimestamp);
 export const columnName = textAs(readColumnName);
 export const dedupOrder = z.array(textAs(readSortKey));
+
+// Pulumi keeps every scalar as text.
+export const flag = z.union([z.boolean(), z.stringbool()], "Write true or false.");
+export const scalarText = z
+  .union([z.string(), z.number(), z.boolean()], "Write text, a number, true or false.")
+  .transform(String);
+
+export const principal = text.regex(/^\P{Cc}+$/u, "Write a group's name, an email address or an application id.");
+const privilege = z.preprocess(
+  (value) => (typeof value === "string" ? value.trim().replaceAll(" ", "_") : value),
+  word<Privilege>("SELECT", "MODIFY", "APPLY_TAG", "MANAGE", "ALL_PRIVILEGES"),
+);
+export const grants = z.record(principal, z.array(privilege).min(1));
+
+export const tags = z
+  .record(
+    z.string().regex(/^(?! )[^.,=/:\p{Cc}-]{1,255}(?<! )$/u, "A tag's key cannot hold . , - = / : or end in a space."),
+    scalarText,
+  )
+  .refine((all) => Object.keys(all).length <= 50, "Unity Catalog allows 50 tags. Remove some.");
 
 function readColumnName(text: string): string {
   const name = text.replace(/^`(.+)`$/, "$1");

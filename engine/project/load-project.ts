@@ -3,14 +3,17 @@ import { join } from "node:path";
 import { ProjectError, UsageError } from "./errors";
 import { Findings } from "./findings";
 import { readFixture } from "./fixture";
+import { checkJobs } from "./job-graph";
 import type { Fixture, Project, Table } from "./model";
 import { variablesOf } from "./placeholders";
 import { filesUnder, readMetadata, type Document } from "./project-files";
 import { planOrder } from "./run-order";
+import { mappedFixture, mappedTables } from "./schema-mapping";
 import { readSettings, type Settings } from "./settings";
 import { showTable, type TableName } from "./sql/table-name";
-import { readStack, type Stack, type StackOptions } from "./stack";
+import { readStack, stackFile, type Stack, type StackOptions } from "./stack";
 import { readTable } from "./table";
+import { checkRunAs, grantsIn } from "./table-access";
 
 /**
  * Reads and validates a project folder, without a database.
@@ -23,16 +26,18 @@ export async function loadProject(directory: string, options: StackOptions = {})
     findings.in("metadata/").error("", `${directory} describes no table. Add metadata/sdl/DOMAIN/TABLE.json.`);
   }
 
-  const tables: Table[] = [];
+  const written: Table[] = [];
   const unreadable: string[] = [];
   for (const { content, findings: place } of documents) {
     const table = await readTable(content, directory, settings, place);
-    if (table) tables.push(table);
+    if (table) written.push(table);
     else unreadable.push(String(content.table_name));
   }
+  const tables = inStack(written, stack, findings);
   const fixtures = await readFixtures(directory, settings, findings);
   checkUniqueness(tables, fixtures, settings, findings);
   const order = planOrder(tables, unreadable, findings);
+  if (findings.errorCount === 0) checkJobs({ stack, tables, order }, findings.in(stackFile(stack.name)));
   if (findings.errorCount > 0) throw new ProjectError(findings.problems);
 
   const templates = new Set(tables.map((table) => table.template?.file));
@@ -61,8 +66,18 @@ async function readEnvironment(
   }
   const stack = await readStack(directory, options, findings);
   const metadata = readMetadata(directory, findings, settingsOnly);
-  const settings = readSettings(metadata.settings.content, stack.catalog, metadata.settings.findings);
+  const settings = readSettings(metadata.settings.content, stack, metadata.settings.findings);
   return { stack: { ...stack, catalog: settings.catalog }, settings, documents: metadata.tables };
+}
+
+/** The tables with the stack's schemas and principals. */
+function inStack(tables: readonly Table[], stack: Stack, findings: Findings): Table[] {
+  const { access } = stack;
+  checkRunAs(access, grantsIn(access, {}), "curation:grants", findings.in(stackFile(stack.name)));
+  return mappedTables(tables, stack).map((table) => {
+    checkRunAs(access, grantsIn({ ...access, grants: {} }, table.grants), "grants", findings.in(table.file));
+    return { ...table, grants: grantsIn(access, table.grants) };
+  });
 }
 
 async function readFixtures(directory: string, settings: Settings, all: Findings): Promise<Fixture[]> {
@@ -71,7 +86,7 @@ async function readFixtures(directory: string, settings: Settings, all: Findings
     const findings = all.in(file);
     const text = findings.read(join(directory, file));
     const fixture = text === undefined ? undefined : await readFixture(text, variablesOf(settings), findings);
-    if (fixture) fixtures.push(fixture);
+    if (fixture) fixtures.push(mappedFixture(fixture, settings));
   }
   return fixtures;
 }

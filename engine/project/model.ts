@@ -48,7 +48,15 @@ export interface Table {
   readonly properties: Readonly<Record<string, string>>;
   readonly clusterBy: readonly string[];
   readonly schedule: Schedule;
+  /** Its own and the stack's. */
+  readonly grants: Grants;
+  readonly tags?: Tags;
 }
+
+export type Privilege = "SELECT" | "MODIFY" | "APPLY_TAG" | "MANAGE" | "ALL_PRIVILEGES";
+/** By group name, user's email or service principal's application id. */
+export type Grants = Readonly<Record<string, readonly Privilege[]>>;
+export type Tags = Readonly<Record<string, string>>;
 
 export interface Key {
   readonly businessColumns: readonly string[];
@@ -88,6 +96,8 @@ export interface DeclaredColumn {
   readonly type: DataType;
   readonly comment?: string;
   readonly renamedFrom?: string;
+  readonly masked?: boolean;
+  readonly tags?: Tags;
   /** Where the value comes from when there is no template: the source, or the reference with this alias. */
   readonly origin: { readonly reference?: string; readonly column: string };
 }
@@ -97,6 +107,8 @@ export interface Reference {
   readonly table: TableName;
   /** Spark SQL. */
   readonly filter?: string;
+  /** The tables that subqueries of its filter and join condition read. */
+  readonly reads: readonly TableName[];
   readonly broadcast: boolean;
   readonly maxRows?: number;
   /** Used when there is no template. The condition is Spark SQL. */

@@ -1,6 +1,7 @@
 import { SqlSyntaxError } from "./errors";
 import type { Reference, Slot } from "./model";
 import { hasName, sameName, suggest } from "./names";
+import { mappedSchema } from "./schema-mapping";
 import type { Settings, Variable } from "./settings";
 import { plainSparkName, sparkQuoting, sparkStringBody, sparkTableName } from "./sql/quote";
 import { showTable } from "./sql/table-name";
@@ -19,8 +20,8 @@ export function variablesOf(settings: Settings, zones?: { source: string; target
     allowed: settings.allowedVariables,
     values: {
       catalog: settings.catalog,
-      schema_bronze: settings.bronzeSchema,
-      schema_silver: settings.silverSchema,
+      schema_bronze: mappedSchema(settings.bronzeSchema, settings),
+      schema_silver: mappedSchema(settings.silverSchema, settings),
       source_timezone: zones?.source ?? settings.sourceZone,
       target_timezone: zones?.target ?? settings.targetZone,
     },

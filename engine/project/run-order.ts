@@ -3,6 +3,7 @@ import { byText, sortGraph } from "./graph";
 import type { Step, Table } from "./model";
 import { hasName, suggest } from "./names";
 import { showTable } from "./sql/table-name";
+import { tablesRead } from "./table-access";
 
 type Edges = Map<Table, Set<Table>>;
 
@@ -50,11 +51,7 @@ function dependencies(all: readonly Table[], unreadable: readonly string[], find
       }
       return found ?? [];
     });
-    const read = [
-      table.source,
-      ...table.references.map((reference) => reference.table),
-      ...(table.template?.tables ?? []),
-    ]
+    const read = tablesRead(table)
       .flatMap((name) => byTarget.get(showTable(name)) ?? [])
       .filter((other) => other !== table);
     if (table.schedule.enabled)

@@ -2,8 +2,10 @@ import { z } from "zod";
 import { columnName, dedupOrder, interval, timeZone, timestamp } from "./field-schemas";
 import type { Findings } from "./findings";
 import type { SortKey } from "./model";
+import { mappedName } from "./schema-mapping";
 import { checkShape, keys, text, word } from "./shape-check";
 import { parseTableName, showTable, type TableName } from "./sql/table-name";
+import type { Stack } from "./stack";
 import { parseTimestamp, type Timestamp } from "./time";
 
 const VARIABLES = [
@@ -47,6 +49,8 @@ export function quarantineBeside(controlTable: TableName): TableName {
 export interface Settings {
   /** The stack's catalog if it names one. */
   readonly catalog: string;
+  /** The stack's. The control tables below have been mapped by it, and the two default schemas have not. */
+  readonly schemas: Stack["schemas"];
   readonly bronzeSchema: string;
   readonly silverSchema: string;
   readonly controlTable: TableName;
@@ -64,14 +68,15 @@ export interface Settings {
 
 export function readSettings(
   input: Record<string, unknown>,
-  catalog: string | undefined,
+  { catalog, schemas }: { catalog?: string; schemas: Stack["schemas"] },
   findings: Findings,
 ): Settings {
   const { value } = checkShape(settingsSchema, input, findings);
   const defaults = { catalog: catalog ?? value.catalog ?? DEFAULT_CATALOG, schema: value.schema_silver ?? "silver" };
   const tableAt = (key: "control_table" | "audit_table", name: string): TableName => {
     const stated = value[key]?.replace(/^\$\{catalog\}\./, "");
-    return findings.attempt(key, () => parseTableName(stated ?? name, defaults)) ?? { schema: "", name };
+    const table = findings.attempt(key, () => parseTableName(stated ?? name, defaults)) ?? { schema: "", name };
+    return mappedName(table, { schemas });
   };
   const controlTable = tableAt("control_table", DEFAULT_CONTROL_TABLE);
   const auditTable = tableAt("audit_table", DEFAULT_AUDIT_TABLE);
@@ -80,6 +85,7 @@ export function readSettings(
   }
   return {
     catalog: defaults.catalog,
+    schemas,
     bronzeSchema: value.schema_bronze ?? "bronze",
     silverSchema: defaults.schema,
     controlTable,

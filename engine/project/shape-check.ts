@@ -53,11 +53,16 @@ export function checkShape<Schema extends z.ZodObject>(
     const paths = issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : [issue.path];
     paths.forEach((path, index) => {
       rejected.add(String(path[0]));
-      findings.error(z.core.toDotPath(path), issue.message.split("\n")[index] ?? issue.message);
+      findings.error(showPath(path), issue.message.split("\n")[index] ?? issue.message);
     });
   }
   const rest = Object.entries(input).filter(([key]) => !rejected.has(key));
   return { value: schema.parse(Object.fromEntries(rest)), rejected };
+}
+
+// A stack's keys have a colon, for which zod would bracket them.
+function showPath([first, ...rest]: readonly PropertyKey[]): string {
+  return z.core.toDotPath(["_", ...rest]).replace("_", () => String(first));
 }
 
 const KINDS: Record<string, string> = {
@@ -76,6 +81,8 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
       return issue.input === undefined ? "Missing. Add this key." : `Write ${KINDS[issue.expected] ?? issue.expected}.`;
     case "invalid_value":
       return `Not a known value. Use one of: ${issue.values.map((value) => JSON.stringify(value)).join(", ")}.`;
+    case "invalid_key":
+      return issue.issues[0]?.message;
     case "too_small":
       return issue.origin === "number" ? `Too small. Use at least ${issue.minimum}.` : "Empty. Give it a value.";
     default:

@@ -1,11 +1,13 @@
-import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { z } from "zod";
+import { resolve } from "node:path";
 import { UsageError } from "./errors";
 import type { Findings } from "./findings";
-import { checkShape, keys, text, word } from "./shape-check";
+import type { JobSettings } from "./job-settings";
+import type { Grants } from "./model";
+import { checkShape } from "./shape-check";
+import { ownConfig, readConfigFile, type Config } from "./stack-config";
+import { stackSchema, type ENGINES, type StackValues } from "./stack-schema";
 
-export const ENGINES = ["duckdb", "spark", "databricks"] as const;
+export { ENGINES } from "./stack-schema";
 export type Engine = (typeof ENGINES)[number];
 
 /** One environment's values, from `Pulumi.<stack>.yaml`. */
@@ -13,11 +15,32 @@ export interface Stack {
   readonly name: string;
   readonly engine: Engine;
   readonly catalog: string;
+  /** The schemas that have another name here than in the project's files. In lower case. */
+  readonly schemas: Readonly<Record<string, string>>;
   /** The DuckDB file, or the folder of a local Spark's tables. */
   readonly path: string;
   /** Only for the `databricks` engine. */
   readonly workspace?: Workspace;
+  /** A serverless SQL warehouse for Pulumi to create. */
+  readonly newWarehouse?: { readonly name: string; readonly size: string; readonly autoStopMinutes: number };
   readonly dropOnDestroy: boolean;
+  readonly protect: boolean;
+  readonly access: StackAccess;
+  /** What all jobs share. Without `jobs`, these are the settings of the only one. */
+  readonly job?: JobSettings;
+  readonly jobs?: Readonly<Record<string, JobSettings>>;
+}
+
+export interface StackAccess {
+  /** On every Silver table and fixture. */
+  readonly grants: Grants;
+  /** Whom a name in a table's `grants` stands for here. */
+  readonly principals: Readonly<Record<string, readonly string[]>>;
+  /** Who sees masked columns as they are, besides the identity that jobs run as. */
+  readonly unmasked: readonly string[];
+  /** Without one, jobs run as whoever deploys. */
+  readonly runAs?: string;
+  readonly grantRunAs: boolean;
 }
 
 /** Where a SQL warehouse is. It holds no secret, and what it leaves out comes from the environment or a profile. */
@@ -26,6 +49,8 @@ export interface Workspace {
   /** A section of `~/.databrickscfg`. */
   readonly profile?: string;
   readonly warehouseId?: string;
+  /** In place of the id, which a warehouse that Pulumi creates does not have beforehand. */
+  readonly warehouseName?: string;
   /** `schema.volume` or `catalog.schema.volume`: a volume through which `load` sends its files. */
   readonly stagingVolume?: string;
 }
@@ -36,7 +61,7 @@ export interface StackOptions {
   /** Overrides the stack's engine. */
   readonly engine?: Engine;
   /** Pulumi configuration to use in place of the stack's file, with keys such as `curation:catalog`. */
-  readonly config?: Readonly<Record<string, unknown>>;
+  readonly config?: Config;
 }
 
 export const DEFAULT_ENGINE: Engine = "duckdb";
@@ -46,21 +71,9 @@ export function databasePath(stack: string, engine: Engine): string {
   return `.curation/${stack}.${engine}`;
 }
 
-// The last two are the Databricks provider's own keys.
-const OURS = /^(curation:.*|databricks:host|databricks:profile)$/;
-
-const stackSchema = keys({
-  "curation:engine": word(...ENGINES),
-  "curation:catalog": text,
-  // Pulumi keeps every scalar as text.
-  "curation:dropOnDestroy": z.union([z.boolean(), z.stringbool()], "Write true or false."),
-  "curation:warehouseId": z
-    .string("Put the id in quotes.")
-    .regex(/^\w+$/, "Write the id alone. It is the last part of the warehouse's HTTP path."),
-  "curation:stagingVolume": text.regex(/^[\w-]+(\.[\w-]+){1,2}$/, "Write SCHEMA.VOLUME or CATALOG.SCHEMA.VOLUME."),
-  "databricks:host": z.string("Write the workspace's address as plain text: curate cannot read a secret."),
-  "databricks:profile": text,
-}).partial();
+export function stackFile(stack: string): string {
+  return `Pulumi.${stack}.yaml`;
+}
 
 /** The catalog is left open when the stack names none, for the settings to fill. */
 export async function readStack(
@@ -70,46 +83,49 @@ export async function readStack(
 ): Promise<Omit<Stack, "catalog"> & { catalog?: string }> {
   const name = options.stack ?? "local";
   if (!/^\w[\w.-]*$/.test(name)) throw new UsageError(`"${name}" is not a stack name. Use letters, digits, - and _.`);
-  const findings = all.in(`Pulumi.${name}.yaml`);
-  const config = options.config ?? (await readConfig(directory, name, findings));
-  const ours = Object.entries(config).filter(([key]) => OURS.test(key));
-  const { value } = checkShape(stackSchema, Object.fromEntries(ours), findings);
+  const findings = all.in(stackFile(name));
+  const config = options.config ?? (await readConfigFile(directory, name, findings));
+  const { value } = checkShape(stackSchema, ownConfig(config, findings), findings);
+  checkAgreement(value, findings);
   const engine = options.engine ?? value["curation:engine"] ?? DEFAULT_ENGINE;
   const workspace = {
     host: value["databricks:host"],
     profile: value["databricks:profile"],
     warehouseId: value["curation:warehouseId"],
+    warehouseName: value["curation:warehouse"]?.name,
     stagingVolume: value["curation:stagingVolume"],
   };
   return {
     name,
     engine,
-    ...(engine === "databricks" ? { workspace } : {}),
+    ...(engine === "databricks" ? { workspace, newWarehouse: value["curation:warehouse"] } : {}),
     catalog: value["curation:catalog"],
+    schemas: value["curation:schemas"] ?? {},
     path: resolve(directory, databasePath(name, engine)),
     dropOnDestroy: value["curation:dropOnDestroy"] ?? false,
+    protect: value["curation:protect"] ?? false,
+    access: {
+      grants: value["curation:grants"] ?? {},
+      principals: value["curation:principals"] ?? {},
+      unmasked: value["curation:unmasked"] ?? [],
+      runAs: value["curation:runAs"],
+      grantRunAs: value["curation:grantRunAs"] ?? true,
+    },
+    job: value["curation:job"],
+    jobs: value["curation:jobs"],
   };
 }
 
-async function readConfig(directory: string, name: string, findings: Findings): Promise<Record<string, unknown>> {
-  const path = join(directory, findings.file);
-  if (!existsSync(path)) {
-    if (name === "local") return {};
-    throw new UsageError(`There is no ${findings.file} in ${directory}. Create it, or name another stack.`);
+function checkAgreement(value: StackValues, findings: Findings): void {
+  if (value["curation:warehouse"] && value["curation:warehouseId"]) {
+    findings.error("curation:warehouse", "This creates a warehouse, and curation:warehouseId names one. Keep one.");
   }
-  const { parseDocument } = await import("yaml");
-  const document = parseDocument(findings.read(path) ?? "");
-  // The parser's own message quotes the line, which may hold a secret.
-  for (const { code, linePos } of document.errors) {
-    const cause = code.toLowerCase().replaceAll("_", " ");
-    findings.error(`line ${linePos?.[0].line ?? 1}`, `Not valid YAML (${cause}). Fix the syntax.`);
+  if (value["curation:protect"] && value["curation:dropOnDestroy"]) {
+    findings.error("curation:dropOnDestroy", "The stack protects its tables too. Keep one of the two.");
   }
-  if (document.errors.length > 0) return {};
-  const file = z.looseObject({ config: z.record(z.string(), z.unknown()).nullish() }).safeParse(document.toJS() ?? {});
-  const config = file.data?.config ?? {};
-  const misplaced = Object.keys(file.data ?? {}).some((key) => key.startsWith("curation")) || "curation" in config;
-  if (!file.success || misplaced) {
-    findings.error("config", 'Put each value under "config:", with a key like "curation:catalog".');
+  const schemas = new Map(Object.entries(value["curation:schemas"] ?? {}));
+  for (const [from, to] of schemas) {
+    if ((schemas.get(to) ?? to) !== to)
+      findings.error(`curation:schemas.${from}`, `"${to}" is itself mapped to another name. Choose one that is not.`);
   }
-  return config;
 }

@@ -2,7 +2,8 @@ import { BATCH_VIEWS, DELETED } from "./engine-columns";
 import type { DeclaredColumn, Reference } from "./model";
 import { hasName, repeatedName, sameName } from "./names";
 import { resolveFragment, type Variables } from "./placeholders";
-import { loadParser } from "./sql/parser";
+import { loadParser, tablesIn } from "./sql/parser";
+import type { TableName } from "./sql/table-name";
 import type { TableReading } from "./table-reading";
 
 /** What a table outputs: its declared columns, and the reference tables that some of them come from. */
@@ -20,13 +21,14 @@ export async function readReferences(reading: TableReading, variables: Variables
   ];
   const references: Reference[] = [];
   for (const { at, entry } of entries) {
+    const reads: TableName[] = [];
     const condition = async (key: "filter" | "join_condition"): Promise<string | undefined> => {
       const stated = entry[key];
       if (!stated) return undefined;
       const parse = await loadParser();
       return findings.attempt(`${at}.${key}`, () => {
         const sql = resolveFragment(stated, variables);
-        parse(`SELECT 1 WHERE (${sql})`);
+        reads.push(...tablesIn(parse(`SELECT 1 WHERE (${sql})`).root, settings));
         return sql;
       });
     };
@@ -38,6 +40,7 @@ export async function readReferences(reading: TableReading, variables: Variables
       alias: entry.alias,
       table: reading.tableName(`${at}.table`, entry, settings.silverSchema) ?? { schema: "", name: entry.table },
       filter,
+      reads,
       broadcast: entry.broadcast ?? false,
       maxRows: entry.max_rows ?? undefined,
       join: on === undefined ? undefined : { type: entry.join_type === "INNER" ? "INNER" : "LEFT", condition: on },
@@ -68,7 +71,8 @@ export function readColumns(reading: TableReading, references: Reference[], hasT
     if (sameName(name, DELETED) && entry.type.kind !== "boolean") {
       findings.error(`${at}.type`, `${DELETED} marks deletes. Make it BOOLEAN.`);
     }
-    return [{ name, type: entry.type, comment: entry.description, renamedFrom: entry.renamed_from, origin }];
+    const { type, description: comment, renamed_from: renamedFrom, mask, tags } = entry;
+    return [{ name, type, comment, renamedFrom, masked: mask || undefined, tags, origin }];
   });
 
   const names = columns.map(({ name }) => name);

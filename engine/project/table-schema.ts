@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { CurationError } from "./errors";
-import { columnName, dedupOrder, interval, timeZone } from "./field-schemas";
+import { columnName, dedupOrder, grants, interval, scalarText, tags, timeZone } from "./field-schemas";
 import { keys, text, textAs, word } from "./shape-check";
 import { parseType, showType, type DataType } from "./sql/data-type";
 
@@ -112,14 +112,16 @@ export const tableSchema = keys({
       description: z.string().optional(),
       from_reference: z.boolean().optional(),
       renamed_from: columnName.optional(),
+      mask: z.boolean().optional(),
+      tags: tags.optional(),
     }),
   ),
   schema_evolution: word("warn", "fail"),
-  table_properties: z.record(
-    z.string(),
-    z.union([z.string(), z.number(), z.boolean()], "Write text, a number, true or false.").transform(String),
-  ),
+  table_properties: z.record(z.string(), scalarText),
   cluster_by: columnNames.max(4, "Delta clusters by at most four columns."),
+
+  grants,
+  tags,
 
   sub_domain: text,
   load_order: wholeNumber,

@@ -6,8 +6,10 @@ import type { Table } from "./model";
 import { hasName, suggest } from "./names";
 import { variablesOf } from "./placeholders";
 import type { Settings } from "./settings";
+import { mappedName } from "./schema-mapping";
 import { checkShape } from "./shape-check";
 import { showTable } from "./sql/table-name";
+import { checkMasks } from "./table-access";
 import { readColumns, readReferences } from "./table-columns";
 import { readChangeHash, readKey, readStrategy, readVersionColumns } from "./table-identity";
 import { TableReading } from "./table-reading";
@@ -67,6 +69,8 @@ export async function readTable(
     schemaEvolution: input.schema_evolution ?? "warn",
     properties: input.table_properties ?? {},
     clusterBy: input.cluster_by ?? [],
+    grants: input.grants ?? {},
+    tags: input.tags,
     schedule: {
       enabled: input.enabled ?? true,
       critical: input.critical ?? false,
@@ -78,6 +82,7 @@ export async function readTable(
     },
   };
   checkStorage(table, reading);
+  checkMasks(table, findings);
   // Metadata may list the engine's columns too. The engine provisions those itself.
   return { ...table, columns: table.columns.filter((column) => !isEngineColumn(table, column.name)) };
 }
@@ -98,7 +103,7 @@ function readLocations(reading: TableReading): Partial<Pick<Table, "source" | "t
     reading.missing(["target_table", "target"], "Name the table to write, as SCHEMA.TABLE.");
   }
   const [source, target] = [locate("source", settings.bronzeSchema), locate("target", settings.silverSchema)];
-  if (source && target && showTable(source) === showTable(target)) {
+  if (source && target && showTable(mappedName(source, settings)) === showTable(mappedName(target, settings))) {
     findings.error("target_table", "The table would overwrite its own source. Choose another target.");
   }
   return { source, target };

@@ -4,8 +4,8 @@ import type { Findings } from "./findings";
 import type { Reference, Slot, Template } from "./model";
 import { hasName } from "./names";
 import { resolvePlaceholders, type Part, type Variables } from "./placeholders";
-import { loadParser, relationsIn } from "./sql/parser";
-import { showTable, tableNameOf } from "./sql/table-name";
+import { loadParser, relationsIn, tablesIn } from "./sql/parser";
+import { showTable } from "./sql/table-name";
 import { is, nameOf, splitStatements, tokenize, type Token } from "./sql/tokens";
 import { batchAlias, selectListEnd, unnamedColumns } from "./template-shape";
 
@@ -59,7 +59,7 @@ export async function readTemplate(
     for (const position of unnamedColumns(root)) {
       findings.error("", `Output column ${position} has no name. Give it one with AS.`);
     }
-    const tables = relations.filter((name) => name.length > 1).map((name) => tableNameOf(name, context));
+    const tables = tablesIn(root, context);
     for (const name of new Set(hardCoded(written, tables))) {
       findings.warn("", `${name} is hard-coded. Use {{source}} or {{ref:TABLE}}, so that it follows the metadata.`);
     }

@@ -1,8 +1,9 @@
 import { describeChanges, type SchemaPlan } from "../compile/schema-plan";
 import { controlSpecs, silverSpec, type TableSpec } from "../compile/table-spec";
 import { CurationError, within } from "../project/errors";
-import type { Project } from "../project/model";
+import type { Project, Table } from "../project/model";
 import { showTable } from "../project/sql/table-name";
+import { governanceOf, grantsIn, type Governance } from "../project/table-access";
 import type { Warehouse } from "../warehouse/warehouse";
 import { loadFixture } from "./fixtures";
 import { applyPlan, planTable } from "./provision";
@@ -13,6 +14,8 @@ export interface Applied {
   readonly action: "created" | "altered" | "loaded" | "unchanged";
   readonly changes: readonly string[];
   readonly warnings: readonly string[];
+  /** What the metadata asks for, and this engine or command does not do. */
+  readonly not_applied: readonly Governance[];
 }
 
 interface Planned {
@@ -20,6 +23,7 @@ interface Planned {
   readonly plan: SchemaPlan;
   /** Absent for the engine's own tables. */
   readonly file?: string;
+  readonly notApplied?: readonly Governance[];
 }
 
 /**
@@ -46,18 +50,34 @@ export async function applyWhatIsAllowed(project: Project, warehouse: Warehouse)
 }
 
 async function planProject(project: Project, warehouse: Warehouse): Promise<Planned[]> {
+  const hasMasks = (table: Table): boolean => governanceOf(table).includes("masks");
+  const masking = project.stack.engine === "databricks" && project.tables.some(hasMasks);
+  const unmasked = masking ? await exemptPrincipals(project, warehouse) : undefined;
   const wanted = [
     ...Object.values(controlSpecs(project.settings)).map((spec) => ({ spec })),
-    ...project.tables.map((table) => ({ spec: silverSpec(table), file: table.file })),
+    ...project.tables.map((table) => ({
+      spec: { ...silverSpec(table), unmasked: hasMasks(table) ? unmasked : undefined },
+      file: table.file,
+      notApplied: governanceOf(table).filter((kind) => kind !== "masks" || !masking),
+    })),
   ];
   const planned: Planned[] = [];
   for (const entry of wanted) planned.push({ ...entry, plan: await planTable(warehouse, entry.spec) });
   return planned;
 }
 
-async function carryOut(planned: readonly Planned[], { fixtures }: Project, warehouse: Warehouse): Promise<Applied[]> {
+async function exemptPrincipals({ stack: { access } }: Project, warehouse: Warehouse): Promise<string[]> {
+  const runAs = access.runAs ?? ((await warehouse.execute("SELECT session_user()")).rows[0]?.[0] as string);
+  return [runAs, ...access.unmasked];
+}
+
+async function carryOut(
+  planned: readonly Planned[],
+  { fixtures, stack }: Project,
+  warehouse: Warehouse,
+): Promise<Applied[]> {
   const applied: Applied[] = [];
-  for (const { spec, plan } of planned) {
+  for (const { spec, plan, notApplied = [] } of planned) {
     const table = showTable(spec.name);
     await within(table, () => applyPlan(warehouse, spec, plan));
     const changes = describeChanges(plan.changes);
@@ -66,6 +86,7 @@ async function carryOut(planned: readonly Planned[], { fixtures }: Project, ware
       action: plan.create ? "created" : changes.length > 0 ? "altered" : "unchanged",
       changes,
       warnings: plan.warnings,
+      not_applied: notApplied,
     });
   }
   for (const fixture of fixtures) {
@@ -75,6 +96,7 @@ async function carryOut(planned: readonly Planned[], { fixtures }: Project, ware
       action: loaded ? "loaded" : "unchanged",
       changes: [],
       warnings: [],
+      not_applied: governanceOf({ columns: [], grants: grantsIn(stack.access, {}) }),
     });
   }
   return applied;

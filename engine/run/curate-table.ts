@@ -10,6 +10,7 @@ import type { Timestamp } from "../project/time";
 import type { Staged, Warehouse } from "../warehouse/warehouse";
 import { checkBatch, checkReferenceSizes, damagedTarget, numbers, rowCount } from "./batch-checks";
 import { retryingConflicts } from "./conflicts";
+import { refuseMaskedReads } from "./masked-reads";
 import { prepareTable, type Prepared, type Preparing } from "./prepare-table";
 import { PROVISION_FIRST, planAgainst } from "./provision";
 import { alignKeys } from "./stored-keys";
@@ -51,6 +52,7 @@ export function curateTable(run: TableRun): Promise<Timestamp | null> {
 async function attempt(run: TableRun, stage: Stage): Promise<Timestamp | null> {
   const { warehouse, table, watermark, tally } = run;
   const target = await provisioned(warehouse, table);
+  await refuseMaskedReads(warehouse, table);
   const prepared = await prepareTable(run, target, async (query) => `SELECT * FROM ${await stage(query)}`);
 
   const totals = await warehouse.execute(

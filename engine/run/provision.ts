@@ -29,7 +29,7 @@ export function applyPlan(warehouse: Warehouse, spec: TableSpec, first: SchemaPl
     const plan = attempt === 1 ? first : await planTable(warehouse, spec);
     if (plan.refusals.length > 0) throw new CurationError(plan.refusals.join(" "));
     if (plan.create) await warehouse.createTable(spec.name, plan.create);
-    else if (plan.changes.length > 0) await warehouse.alterTable(spec.name, plan.changes);
+    if (plan.changes.length > 0) await warehouse.alterTable(spec.name, plan.changes);
   });
 }
 

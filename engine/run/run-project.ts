@@ -1,44 +1,13 @@
 import type { TableReport } from "../compile/ledger";
-import { messageOf } from "../project/errors";
-import type { Project, Table } from "../project/model";
-import { currentTimestamp, parseTimestamp, plusMillis, type Timestamp } from "../project/time";
+import type { Project } from "../project/model";
 import { takeTurns, type InTurn } from "../warehouse/turns";
 import type { Warehouse } from "../warehouse/warehouse";
 import { applyWhatIsAllowed } from "./apply";
-import { curateTable, type Tally } from "./curate-table";
-import { openLedger, readWatermarks, type Ledger, type Watermark } from "./ledger";
-import type { Clock } from "./prepare-table";
 import { runSchedule } from "./schedule";
 import { findTable, selectTables } from "./selection";
+import { openRun, reportOf, visitTable, type RunOptions, type RunReport } from "./table-visit";
 
-export interface RunOptions {
-  /** Only these tables. Default: all that are enabled. */
-  readonly tables?: readonly string[];
-  /** Only the tables of these sub-domains. */
-  readonly subDomains?: readonly string[];
-  /** Default: a new UUID. Using one again makes another attempt at that run. */
-  readonly runId?: string;
-  /** The run's clock, as an ISO timestamp. Default: the time at which it starts. */
-  readonly now?: string;
-  /** Reads the source again from this ISO timestamp. */
-  readonly since?: string;
-  /** Cancels the tables that are running, which are audited as failed. The rest are reported as skipped. */
-  readonly signal?: AbortSignal;
-  readonly onEvent?: (event: RunEvent) => void;
-}
-
-export type RunEvent =
-  | { readonly kind: "started"; readonly table: string }
-  | { readonly kind: "ended"; readonly table: string; readonly report: TableReport }
-  | { readonly kind: "warning"; readonly table: string; readonly message: string };
-
-/** As `curate run --json` prints it. */
-export interface RunReport {
-  readonly run_id: string;
-  readonly status: "SUCCESS" | "FAILED";
-  /** In the order in which they started or were skipped. */
-  readonly tables: readonly TableReport[];
-}
+export type { RunEvent, RunOptions, RunReport } from "./table-visit";
 
 const CONCURRENCY = 4;
 
@@ -52,41 +21,14 @@ export function runProject(project: Project, warehouse: Warehouse, options: RunO
   return inTurn(() => runNow(project, warehouse, options));
 }
 
-interface Run extends Clock {
-  readonly warehouse: Warehouse;
-  readonly ledger: Ledger;
-  readonly signal?: AbortSignal;
-  watermarkOf(table: Table): Watermark;
-  /** The run's clock, moved on by the time that has passed. */
-  time(): Timestamp;
-  emit(event: RunEvent): void;
-}
-
 async function runNow(project: Project, connection: Warehouse, options: RunOptions): Promise<RunReport> {
-  const { signal } = options;
-  const warehouse = signal ? connection.until(signal) : connection;
   const selected = selectTables(project, options.tables, options.subDomains);
-  const { onEvent: emit = (): void => undefined } = options;
-  const now = options.now === undefined ? currentTimestamp() : parseTimestamp(options.now);
-  const since = options.since === undefined ? undefined : parseTimestamp(options.since);
-  const began = performance.now();
-
-  for (const { table, warnings } of provisions(project, connection)
-    ? await applyWhatIsAllowed(project, warehouse)
-    : []) {
-    for (const message of warnings) emit({ kind: "warning", table, message });
-  }
-  const run: Run = {
-    warehouse,
-    now,
-    since,
-    emit,
-    signal,
-    // An interrupted table is audited too.
-    ledger: await openLedger(connection, project.settings, options.runId),
-    watermarkOf: await readWatermarks(warehouse, project.settings),
-    time: () => plusMillis(now, performance.now() - began),
-  };
+  const run = await openRun(project, connection, options, async (warehouse) => {
+    if (!provisions(project, connection)) return;
+    for (const { table, warnings } of await applyWhatIsAllowed(project, warehouse)) {
+      for (const message of warnings) options.onEvent?.({ kind: "warning", table, message });
+    }
+  });
   const visits: Promise<TableReport>[] = [];
   await runSchedule({
     steps: project.order,
@@ -99,69 +41,10 @@ async function runNow(project: Project, connection: Warehouse, options: RunOptio
       return (await visit).status;
     },
   });
-  const tables = await Promise.all(visits);
-  return {
-    run_id: run.ledger.runId,
-    status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED",
-    tables,
-  };
+  return reportOf(run.ledger.runId, await Promise.all(visits));
 }
 
 /** A workspace's tables are Pulumi's to make, and so are those of a Spark server under any stack but `local`. */
 function provisions({ stack }: Project, warehouse: Warehouse): boolean {
   return warehouse.local || (stack.engine === "spark" && stack.name === "local");
-}
-
-/** The target is written first, then the watermark, then the audit row. A crash between them only means reading again. */
-async function visitTable(run: Run, table: Table, skipReason: string | undefined): Promise<TableReport> {
-  const [startedAt, began] = [run.time(), performance.now()];
-  const watermark = run.watermarkOf(table);
-  const tally: Tally = { read: 0, inserted: 0, updated: 0 };
-  const entry = (
-    status: TableReport["status"],
-    after: Timestamp | null,
-    error: string | null,
-  ): Parameters<Ledger["audit"]>[0] => ({
-    startedAt,
-    endedAt: run.time(),
-    report: {
-      table_name: table.name,
-      status,
-      records_read: tally.read,
-      records_inserted: tally.inserted,
-      records_updated: tally.updated,
-      records_quarantined: 0,
-      watermark_before: watermark.value,
-      watermark_after: after,
-      duration_ms: Math.round(performance.now() - began),
-      error_message: error,
-    },
-  });
-  const warn = (message: string): void => run.emit({ kind: "warning", table: table.name, message });
-
-  let outcome = entry(
-    "SKIPPED",
-    watermark.value,
-    run.signal?.aborted ? "The run was interrupted." : (skipReason ?? null),
-  );
-  // Two writes for each table that never began would keep an interrupted run going for minutes.
-  if (run.signal?.aborted) return outcome.report;
-  try {
-    if (skipReason === undefined) {
-      run.emit({ kind: "started", table: table.name });
-      outcome = entry("SUCCESS", await curateTable({ ...run, table, watermark, tally, warn }), null);
-    }
-    await run.ledger.moveControl(table, outcome);
-  } catch (error) {
-    outcome = entry("FAILED", watermark.value, messageOf(error));
-    await run.ledger
-      .moveControl(table, outcome)
-      .catch((cause) => warn(`The control row was not written: ${messageOf(cause)}`));
-  }
-  await run.ledger.audit(outcome).catch((cause) => {
-    const reasons = [outcome.report.error_message ?? [], `The audit row was not written: ${messageOf(cause)}`].flat();
-    outcome = { ...outcome, report: { ...outcome.report, status: "FAILED", error_message: reasons.join(" ") } };
-  });
-  run.emit({ kind: "ended", table: table.name, report: outcome.report });
-  return outcome.report;
 }

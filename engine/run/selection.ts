@@ -38,3 +38,8 @@ export function selectTables(
     );
   return new Set((named.length > 0 ? named : project.tables.filter(isWithin)).map(({ name }) => name));
 }
+
+/** Disabled tables too, since they keep their rows. */
+export function namedOrAll(project: Project, names: readonly string[]): readonly Table[] {
+  return names.length > 0 ? [...new Set(names.map((name) => findTable(project, name)))] : project.tables;
+}

@@ -58,11 +58,15 @@ export interface Warehouse {
 
   /** Nothing if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;
+  /** The columns whose masks this identity is not known to be exempt from. */
+  hiddenColumns(table: TableName): Promise<string[]>;
   /** Creates the table, and its schema if need be. Fails if the table exists. */
   createTable(table: TableName, shape: TableShape): Promise<void>;
   createSchemaOf(table: TableName): Promise<void>;
   alterTable(table: TableName, changes: readonly TableChange[]): Promise<void>;
   dropTable(table: TableName): Promise<void>;
+  /** Tidies a table's storage, and changes no row. Returns the commands that it took. */
+  compact(table: TableName): Promise<string[]>;
 
   /** Appends a local Parquet file, whose columns the table has under the same names and types. */
   appendParquet(table: TableName, path: string): Promise<void>;

@@ -2,37 +2,12 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  InterruptedError,
-  UnknownOutcomeError,
-  loadProject,
-  runProject,
-  type OpenOptions,
-  type Warehouse,
-} from "../../engine";
+import { InterruptedError, UnknownOutcomeError, loadProject, runProject, type Warehouse } from "../../engine";
 import { startCurate } from "../support/curate";
-import { itOnSpark } from "../support/engines";
-import { day, inSandbox, type Sandbox } from "../support/sandbox";
-import { CLIENT, StandIn, WAREHOUSE_ID } from "../support/stand-in";
+import { day } from "../support/sandbox";
+import { CLIENT, WAREHOUSE_ID, WAREHOUSE_NAME } from "../support/stand-in";
 import type { Call } from "../support/thrift-service";
-
-type Open = (options?: OpenOptions) => Promise<Warehouse>;
-
-/** The sandbox reaches the same tables through Spark, and so sees what the warehouse really did. */
-function withStandIn(title: string, test: (standIn: StandIn, open: Open, s: Sandbox) => Promise<unknown>) {
-  itOnSpark(`${title} [on databricks]`, () =>
-    inSandbox("spark", async (s) => {
-      const standIn = await StandIn.start();
-      const opened: Warehouse[] = [];
-      try {
-        await test(standIn, async (options) => opened[opened.push(await standIn.open(options)) - 1]!, s);
-      } finally {
-        for (const warehouse of opened) await warehouse.close();
-        await standIn.stop();
-      }
-    }),
-  );
-}
+import { withStandIn } from "../support/with-stand-in";
 
 const calling =
   (method: string, start = "") =>
@@ -43,6 +18,15 @@ const COUNT = "SELECT count(*) FROM bronze.events";
 const two = async (warehouse: Warehouse) => assert.deepEqual((await warehouse.execute("SELECT 1 + 1")).rows, [[2]]);
 
 describe("the SQL driver", () => {
+  withStandIn("finds a warehouse by its name, past a deleted one, or says how to get it", async (standIn) => {
+    const named = (warehouseName: string, token = standIn.token) =>
+      standIn.open({ credentials: { token } }, { warehouseId: undefined, warehouseName });
+    const warehouse = await named(WAREHOUSE_NAME);
+    await two(warehouse).finally(() => warehouse.close());
+    await assert.rejects(named("other"), /has no SQL warehouse "other" that this identity may use. Run `pulumi up`/);
+    await assert.rejects(named(WAREHOUSE_NAME, "dapi-expired"), /credentials were refused .*HTTP 403/);
+  });
+
   withStandIn(
     "waits for a warehouse that is starting, says so once, and can be told to stop",
     async (standIn, open) => {

@@ -24,7 +24,8 @@ describe("the real Pulumi CLI, on Delta", () => {
         const up = (...flags: string[]) => pulumi("up", "--yes", "--skip-preview", ...flags);
         try {
           project.install();
-          const config = [`curation:engine: ${engine}`, "curation:dropOnDestroy: true"];
+          const access = ["curation:runAs: job@example.test", "curation:unmasked: [nurses]"];
+          const config = [`curation:engine: ${engine}`, "curation:dropOnDestroy: true", ...access];
           const workspace = [`curation:warehouseId: ${WAREHOUSE_ID}`, `databricks:host: ${standIn.host}`];
           project.write("Pulumi.local.yaml", ["config:", ...config, ...workspace].join("\n  "));
           project.init();
@@ -34,10 +35,12 @@ describe("the real Pulumi CLI, on Delta", () => {
           await up();
 
           await s.sql("INSERT INTO silver.items (n) VALUES (7); UPDATE silver.codes SET code = 'edited'");
-          project.table({ columns: [{ target_col: "total", type: "bigint", renamed_from: "n" }] });
+          project.table({ columns: [{ target_col: "total", type: "bigint", renamed_from: "n", mask: true }] });
           await up("--refresh");
           assert.match(await s.columns("silver", "items"), /total bigint/);
           await s.expect("SELECT total, code FROM silver.items, silver.codes", [[7, "A"]]);
+          const masked = [...(standIn.service.masks.get("`silver`.`items`")?.keys() ?? [])];
+          assert.deepEqual(masked, engine === "databricks" ? ["total", "_diff_hash"] : []);
           await up("--refresh", "--expect-no-changes");
 
           const state = await pulumi("stack", "export");

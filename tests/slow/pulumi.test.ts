@@ -26,7 +26,7 @@ describe("the real Pulumi CLI", function () {
         );
         for (const folder of ["dist", "node_modules"]) ltc.link(folder);
         ltc.init();
-        ltc.up();
+        assert.match(ltc.up(), /Not applied on duckdb: tags, masks/);
         const { tables } = JSON.parse(curate(ltc, "apply", "--json").stdout);
         assert.deepEqual(
           tables.map(({ action }: { action: string }) => action),
@@ -37,6 +37,30 @@ describe("the real Pulumi CLI", function () {
         ltc.remove();
       }
     });
+  });
+
+  it("fails a preview for a misspelt key, a bad schedule or a secret that state would show, naming each", () => {
+    const project = new PulumiProject(path);
+    try {
+      project.install();
+      project.table();
+      const job = "curation:job:\n    schedule: 0 * * * *\n    retires: 2";
+      project.write(
+        "Pulumi.local.yaml",
+        `config:\n  curation:engine: databricks\n  curation:protected: true\n  ${job}\n`,
+      );
+      project.init();
+      project.pulumi("config", "set", "--secret", "--path", "curation:jobs.a.tags.code", "hunter2");
+      const { status, output } = project.attempt("preview");
+      assert.notEqual(status, 0);
+      assert.match(output, /Pulumi.local.yaml: curation:protected: Unknown key. Did you mean "curation:protect"/);
+      assert.match(output, /curation:job.schedule: "0 \* \* \* \*" is not a Quartz cron expression/);
+      assert.match(output, /retires: Unknown key. Did you mean "retries"/);
+      assert.match(output, /curation:jobs: .*cannot be a secret/);
+      assert.doesNotMatch(output, /hunter2/);
+    } finally {
+      project.remove();
+    }
   });
 
   // Each step starts from where the one before left the stack.

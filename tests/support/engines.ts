@@ -1,7 +1,7 @@
 import { openWarehouse, type Warehouse } from "../../engine";
 import { loadStack } from "../../engine/project/load-project";
 import { ENGINES, type Engine } from "../../engine/project/stack";
-import { warehouseOn } from "../../engine/warehouse/spark/spark-warehouse";
+import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import { emptySpark, needSpark, sharedSpark } from "./spark";
 import { StandIn } from "./stand-in";
 
@@ -15,6 +15,7 @@ const REACHES = {
   databricks: { usually: ENGINES, atMost: ENGINES },
   "only duckdb": { usually: ["duckdb"], atMost: ["duckdb"] },
   "only delta": { usually: ["spark"], atMost: ["spark", "databricks"] },
+  "only databricks": { usually: ["databricks"], atMost: ["spark", "databricks"] },
   "spark and databricks": { usually: ["spark", "databricks"], atMost: ["spark", "databricks"] },
 } as const;
 

@@ -8,6 +8,7 @@ import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { openWarehouse, type OpenOptions } from "../../engine";
+import type { Workspace } from "../../engine/project/stack";
 import { Folder } from "./folder";
 import { sharedSpark } from "./spark";
 import { ThriftService, type Call } from "./thrift-service";
@@ -16,6 +17,7 @@ import { ThriftService, type Call } from "./thrift-service";
 export type Fault = { status: number; retryAfter?: number } | "drop before" | "drop after";
 
 export const WAREHOUSE_ID = "abc123";
+export const WAREHOUSE_NAME = "curation's warehouse";
 export const CLIENT = { clientId: "curation-principal", clientSecret: "dose-not-to-be-shown" };
 
 /** A Databricks workspace on 127.0.0.1, as far as the SQL driver can tell, with the shared Spark behind it. */
@@ -49,9 +51,9 @@ export class StandIn extends Folder {
     return standIn;
   }
 
-  open(options: OpenOptions = {}, overrides: { catalog?: string; warehouseId?: string } = {}) {
-    const { catalog = "main", warehouseId = WAREHOUSE_ID } = overrides;
-    const workspace = { host: this.host, warehouseId, stagingVolume: "landing.files" };
+  open(options: OpenOptions = {}, overrides: Workspace & { catalog?: string } = {}) {
+    const { catalog = "main", ...stated } = overrides;
+    const workspace = { host: this.host, warehouseId: WAREHOUSE_ID, stagingVolume: "landing.files", ...stated };
     const credentials = {
       ...(options.credentials ?? { token: this.token }),
       caCertificate: readFileSync(this.certificateFile, "utf8"),
@@ -81,6 +83,18 @@ export class StandIn extends Folder {
       else this.remove(url);
       return reply(200);
     }
+    const isSignedIn = this.validTokens.has(headers.authorization?.replace("Bearer ", "") ?? "");
+    if (url.startsWith("/api/2.0/sql/warehouses")) {
+      const first = { warehouses: [{ id: "gone", name: WAREHOUSE_NAME, state: "DELETED" }], next_page_token: "2" };
+      const second = { warehouses: [{ id: WAREHOUSE_ID, name: WAREHOUSE_NAME, state: "STOPPED" }] };
+      return isSignedIn ? reply(200, JSON.stringify(url.endsWith("page_token=2") ? second : first)) : reply(403);
+    }
+    if (url === "/.well-known/databricks-config")
+      return reply(200, JSON.stringify({ oidc_endpoint: `${this.host}/oidc` }));
+    if (url === "/oidc/.well-known/oauth-authorization-server") {
+      const endpoint = `${this.host}/oidc/v1/token`;
+      return reply(200, JSON.stringify({ authorization_endpoint: endpoint, token_endpoint: endpoint }));
+    }
     if (url === "/oidc/v1/token") {
       const basic = `Basic ${btoa(`${CLIENT.clientId}:${CLIENT.clientSecret}`)}`;
       if (headers.authorization !== basic) return reply(401, JSON.stringify({ error: "invalid_client" }));
@@ -94,7 +108,7 @@ export class StandIn extends Folder {
     const call = await this.service.read(body);
     this.requests.push(call.method);
     const fault = this.fault(call);
-    if (!this.validTokens.has(headers.authorization?.replace("Bearer ", "") ?? "")) return reply(403);
+    if (!isSignedIn) return reply(403);
     if (typeof fault === "object") {
       if (fault.retryAfter !== undefined) response.setHeader("Retry-After", fault.retryAfter);
       return reply(fault.status);

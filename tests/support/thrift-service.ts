@@ -61,6 +61,10 @@ export class ThriftService {
   readonly statements: string[] = [];
   readonly sessions = new Map<string, Request>();
   readonly operations = new Map<string, Operation>();
+  /** The groups that the caller is in, when a mask is made. */
+  readonly groups = new Set<string>();
+  /** For each table as it is quoted, each masked column's function. They are described, and hide nothing. */
+  readonly masks = new Map<string, Map<string, string>>();
   readonly #running = new Set<Promise<void>>();
 
   constructor(
@@ -181,7 +185,7 @@ export class ThriftService {
     return this.operations.get(idOf(operationHandle.operationId))!;
   }
 
-  /** Spark has no volumes, one catalog and, here, one time zone. Those are played; all else is its own. */
+  /** Spark has no volumes, masks or groups, one catalog and, here, one time zone. Those are played; all else is its own. */
   async #run(sql: string, session: Request, signal: AbortSignal): Promise<Answer> {
     if (/^(PUT|REMOVE) /.test(sql)) {
       const paths = tokenize(sql).flatMap((token) => (token.kind === "string" ? stringOf(token) : []));
@@ -192,11 +196,26 @@ export class ThriftService {
       };
       return { columns: Object.keys(row), types: Object.keys(row).map(() => "string"), rows: [Object.values(row)] };
     }
+    const [, table, column, mask] =
+      /^ALTER TABLE (\S+) ALTER COLUMN `(.+)` (?:DROP MASK|SET MASK (\S+))$/.exec(sql) ?? [];
+    if (table && column) {
+      await this.spark.run(`DESCRIBE QUERY SELECT ${mask ?? ""}(\`${column}\`) FROM ${table}`);
+      const masks = this.masks.get(table) ?? new Map();
+      if (mask) masks.set(column, `\`spark_catalog\`.${mask}`);
+      else masks.delete(column);
+      this.masks.set(table, masks);
+      return { columns: [], types: [], rows: [] };
+    }
     const catalog = session.initialNamespace?.catalogName === CATALOG ? CATALOG : "hive_metastore";
     const played = withCatalog(sql, { from: CATALOG, to: "spark_catalog" })
       .replace("current_catalog()", sparkQuoting.string(catalog))
+      .replace(/is_account_group_member\('(.*?)'\)/g, (_, group) => String(this.groups.has(group)))
+      .replaceAll("session_user()", "'Caller@example.test'")
       .replace("current_timezone()", sparkQuoting.string(session.configuration.timezone ?? "Asia/Kathmandu"))
       .replace("parquet.`/Volumes/", () => `parquet.\`${join(this.volumes, "Volumes")}/`);
-    return this.spark.run(played, signal);
+    const answer = await this.spark.run(played, signal);
+    const masks = [...(this.masks.get(sql.replace(/^DESCRIBE TABLE EXTENDED /, "")) ?? [])];
+    const section = [["", ""], ["# Column Masks", ""], ...masks].map((row) => [...row, ""]);
+    return masks.length > 0 ? { ...answer, rows: [...answer.rows, ...section] } : answer;
   }
 }

@@ -3,6 +3,7 @@ import { SqlSyntaxError } from "../errors";
 import { lineAt } from "../text-file";
 import { describeToken } from "./cursor";
 import { CALL_PREFIX, mask, type Stash } from "./masking";
+import { tableNameOf, type NameDefaults, type TableName } from "./table-name";
 
 export type Node = ast.Expression;
 export type NodeKind = Node extends infer Each ? (Each extends object ? keyof Each : never) : never;
@@ -52,6 +53,11 @@ export function relationsIn(node: unknown, found: string[][] = []): string[][] {
   if ("schema" in node && "catalog" in node && "name" in node) found.push(partsOf(node as ast.TableRef));
   for (const child of Object.values(node)) relationsIn(child, found);
   return found;
+}
+
+/** Those that it names with a schema. */
+export function tablesIn(node: Node, defaults: NameDefaults): TableName[] {
+  return relationsIn(node).flatMap((name) => (name.length > 1 ? tableNameOf(name, defaults) : []));
 }
 
 export function partsOf({ catalog, schema, name }: ast.TableRef): string[] {

@@ -4,6 +4,8 @@ export interface StoredColumn extends Column {
   readonly comment?: string;
   /** Honoured when a table is created. Delta cannot add such a column later. */
   readonly notNull?: boolean;
+  /** The name of the function that masks it, without its schema. */
+  readonly mask?: string;
 }
 
 /** What a table looks like, apart from its rows. */
@@ -22,6 +24,13 @@ export type TableChange =
   | { readonly kind: "rename_column"; readonly from: string; readonly to: string }
   | { readonly kind: "widen_column"; readonly column: string; readonly from: DataType; readonly to: DataType }
   | { readonly kind: "comment_column"; readonly column: string; readonly comment: string }
+  | {
+      readonly kind: "mask_column";
+      readonly column: string;
+      readonly type: DataType;
+      readonly unmasked: readonly string[];
+    }
+  | { readonly kind: "unmask_column"; readonly column: string }
   | { readonly kind: "comment_table"; readonly comment: string }
   | { readonly kind: "set_property"; readonly key: string; readonly value: string }
   | { readonly kind: "unset_property"; readonly key: string }

@@ -121,3 +121,16 @@ export function splitStatements(script: string): Statement[] {
   }
   return statements;
 }
+
+/** The text with each token spelt anew. `between` is given the blanks and comments. */
+export function rewritten(
+  sql: string,
+  spell: (token: Token, index: number, tokens: readonly Token[]) => string,
+  between: (blank: string) => string = String,
+): string {
+  const tokens = tokenize(sql);
+  const pieces = tokens.map(
+    (token, index) => between(sql.slice(tokens[index - 1]?.end ?? 0, token.start)) + spell(token, index, tokens),
+  );
+  return pieces.join("") + between(sql.slice(tokens.at(-1)?.end ?? 0));
+}

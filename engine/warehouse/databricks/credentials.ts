@@ -18,8 +18,13 @@ export interface Credentials {
 
 export interface Access {
   readonly host: URL;
-  readonly warehouseId: string;
-  readonly login: { readonly token: string } | { readonly clientId: string; readonly clientSecret: string };
+  /** One of the two. */
+  readonly warehouseId?: string;
+  readonly warehouseName?: string;
+  readonly login:
+    | { readonly token: string }
+    | { readonly clientId: string; readonly clientSecret: string }
+    | { readonly askForToken: () => Promise<string> };
   readonly caCertificate?: string;
 }
 
@@ -51,7 +56,13 @@ export function findAccess(workspace: Workspace, given: Credentials, env: NodeJS
   }
   return {
     host,
-    warehouseId: first("warehouseId") ?? lacks("a SQL warehouse. Set curation:warehouseId in the stack"),
+    ...(workspace.warehouseName !== undefined && !workspace.warehouseId
+      ? { warehouseName: workspace.warehouseName }
+      : {
+          warehouseId:
+            first("warehouseId") ??
+            lacks("a SQL warehouse. Set curation:warehouseId or curation:warehouse in the stack"),
+        }),
     login: loginOf(holder, first("clientId")),
     caCertificate: given.caCertificate,
   };
@@ -108,7 +119,7 @@ function readProfile(path: string, named: string | undefined): Source[] {
   throw new CurationError(`${path} has no profile "${name}". ${suggest(name, known)}`);
 }
 
-function readHost(text: string): URL {
+export function readHost(text: string): URL {
   const address = /^\w+:\/\//.test(text) ? text : `https://${text}`;
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (url?.protocol === "https:" && !url.username && !url.password) return new URL(url.origin);

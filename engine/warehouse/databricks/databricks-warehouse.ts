@@ -7,11 +7,14 @@ import { isShown } from "../delta/statement-text";
 import type { Transport } from "../delta/transport";
 import type { Connection, OpenOptions } from "../open-warehouse";
 import type { Warehouse } from "../warehouse";
-import { findAccess } from "./credentials";
+import { findAccess, type Access } from "./credentials";
 import { WarehouseSession } from "./warehouse-session";
 
-export async function openDatabricks(connection: Connection, options: OpenOptions): Promise<Warehouse> {
-  const access = findAccess(connection.workspace ?? {}, options.credentials ?? {});
+export async function openDatabricks(
+  connection: Connection,
+  options: OpenOptions,
+  access: Access = findAccess(connection.workspace ?? {}, options.credentials ?? {}),
+): Promise<Warehouse> {
   const session = new WarehouseSession(access, connection.catalog, options);
   try {
     await session.connect();

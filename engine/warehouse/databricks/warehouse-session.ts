@@ -6,6 +6,7 @@ import type { OpenOptions } from "../open-warehouse";
 import type { Cell, Result } from "../warehouse";
 import type { Access } from "./credentials";
 import { classify } from "./failures";
+import { findWarehouseId } from "./find-warehouse";
 import { Patience, unknownOutcome } from "./patience";
 import { tokensFor, type Tokens } from "./tokens";
 
@@ -40,7 +41,10 @@ export class WarehouseSession {
   }
 
   async connect(): Promise<void> {
-    const { host, warehouseId, caCertificate } = this.access;
+    const { host, caCertificate } = this.access;
+    const warehouseId =
+      this.access.warehouseId ??
+      (await findWarehouseId(this.access, this.#tokens, this.#patience(this.options.signal)));
     await this.#client.connect({
       host: host.hostname,
       port: Number(host.port || 443),
@@ -146,7 +150,8 @@ export class WarehouseSession {
   }
 
   #patience(signal: AbortSignal | undefined): Patience {
-    const warehouse = `the SQL warehouse ${this.access.warehouseId} on ${this.access.host.host}`;
+    const { warehouseName = "", warehouseId = warehouseName, host } = this.access;
+    const warehouse = `the SQL warehouse ${warehouseId} on ${host.host}`;
     const onWait = (): void => {
       if (!this.#hasWaited) this.options.onWait?.(`Waiting for ${warehouse}, which is starting or busy.`);
       this.#hasWaited = true;

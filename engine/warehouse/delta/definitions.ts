@@ -3,6 +3,7 @@ import { showType, type DataType } from "../../project/sql/data-type";
 import { sparkQuoting, sparkTableName } from "../../project/sql/quote";
 import type { TableName } from "../../project/sql/table-name";
 import type { StoredColumn, TableChange, TableShape } from "../../project/sql/table-shape";
+import { maskSql } from "./masks";
 
 /** Delta's DDL. A table feature shuts out older readers, so each is turned on only by a change that needs it. */
 
@@ -68,6 +69,7 @@ export function alterTableSql(table: TableName, changes: readonly TableChange[],
       added.map((column) => definition(column, "")),
     ),
     ...of("widen_column").map(({ column, to }) => `${alter} ALTER COLUMN ${quoteName(column)} TYPE ${showType(to)}`),
+    ...maskSql(table, changes),
     ...of("comment_column").map(
       ({ column, comment }) => `${alter} ALTER COLUMN ${quoteName(column)} COMMENT ${quoteString(comment)}`,
     ),

@@ -9,6 +9,7 @@ import type { TableShape } from "../../project/sql/table-shape";
 import type { Warehouse } from "../warehouse";
 import { alterTableSql, createTableSql, dependsOnShape, fillTableSql } from "./definitions";
 import { describeTable, pinTable, storedColumn } from "./describe";
+import { hiddenColumns } from "./masks";
 import { Scratch } from "./scratch";
 import { isShown, withCatalog, type Renaming } from "./statement-text";
 import { Statements } from "./statements";
@@ -75,6 +76,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       stage: (sql, beside) => scratch.stage(statements, sql, beside),
 
       describe: (table) => describeTable(statements, table),
+      hiddenColumns: (table) => (options.local ? Promise.resolve([]) : hiddenColumns(statements, table)),
       createSchemaOf,
       async createTable(table, shape) {
         await createSchemaOf(table);
@@ -85,6 +87,12 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
         await define(alterTableSql(table, changes, actual));
       },
       dropTable: (table) => define([`DROP TABLE IF EXISTS ${dialect.table(table)}`]),
+      async compact(table) {
+        // VACUUM keeps what the table's own retention asks for.
+        const commands = ["OPTIMIZE", "VACUUM"];
+        await define(commands.map((command) => `${command} ${dialect.table(table)}`));
+        return commands;
+      },
 
       async appendParquet(table, path) {
         const shape = await describeTable(statements, table);

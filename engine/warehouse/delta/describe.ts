@@ -2,6 +2,7 @@ import { SqlError } from "../../project/errors";
 import { sparkTableName } from "../../project/sql/quote";
 import { showTable, type TableName } from "../../project/sql/table-name";
 import type { StoredColumn, TableShape } from "../../project/sql/table-shape";
+import { nameOf, tokenize } from "../../project/sql/tokens";
 import type { Cell, Result } from "../warehouse";
 import type { Described, Statements } from "./statements";
 import { readTypeName } from "./type-names";
@@ -11,15 +12,18 @@ const ABSENT = /^(TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_TABLE_NOT_FOUND
 /** Nothing if there is no such table. */
 export async function describeTable(statements: Statements, table: TableName): Promise<TableShape | undefined> {
   const relation = sparkTableName(table);
-  const description = await statements.command(`DESCRIBE TABLE EXTENDED ${relation}`).catch(orNothingIfAbsent);
-  if (!description) return undefined;
-  const section = sectionsOf(description.rows);
+  const section = await describeSections(statements, table);
+  if (!section) return undefined;
+  const masks = masksIn(section);
   const columns = await statements.described(section(""), relation);
   const [, comment] = section("# Detailed Table Information").find(([key]) => key === "Comment") ?? [];
   const partitionBy = section("# Partition Information").map(([name]) => unquoted(name as string));
   const { clusteringColumns = "[]", ...properties } = await propertiesOf(statements, relation);
   return {
-    columns: columns.map((column) => storedColumn(column, showTable(table))),
+    columns: columns.map((column) => {
+      const mask = masks.find((each) => each.column === column.name)?.path.at(-1);
+      return { ...storedColumn(column, showTable(table)), ...(mask === undefined ? {} : { mask }) };
+    }),
     comment: (comment as string | undefined) || undefined,
     properties,
     clusterBy: (JSON.parse(clusteringColumns) as string[][]).map((path) => path.join(".")),
@@ -27,8 +31,36 @@ export async function describeTable(statements: Statements, table: TableName): P
   };
 }
 
+export interface Mask {
+  readonly column: string;
+  readonly typeName: string;
+  /** The function's catalog, schema and name. */
+  readonly path: readonly string[];
+}
+
+export async function describeMasks(statements: Statements, table: TableName): Promise<Mask[]> {
+  const section = await describeSections(statements, table);
+  return section ? masksIn(section) : [];
+}
+
+type Sections = (heading: string) => Result["rows"];
+
+async function describeSections(statements: Statements, table: TableName): Promise<Sections | undefined> {
+  const description = statements.command(`DESCRIBE TABLE EXTENDED ${sparkTableName(table)}`);
+  return description.then(({ rows }) => sectionsOf(rows), orNothingIfAbsent);
+}
+
+function masksIn(section: Sections): Mask[] {
+  const types = new Map(section("").map(([name, type]) => [name, type as string]));
+  return (section("# Column Masks") as [string, string][]).map(([name, call]) => {
+    const column = types.has(name) ? name : unquoted(name);
+    const dotted = /^(?:`(?:[^`]|``)*`|[\w.])*/.exec(call)?.[0] ?? "";
+    return { column, typeName: types.get(column) ?? "", path: tokenize(dotted).flatMap((part) => nameOf(part) ?? []) };
+  });
+}
+
 /** The columns come first, with no heading. A heading is a row that starts with # and has no type. */
-function sectionsOf(rows: Result["rows"]): (heading: string) => Result["rows"] {
+function sectionsOf(rows: Result["rows"]): Sections {
   const sections = new Map<string, Result["rows"][number][]>();
   let heading = "";
   for (const row of rows) {
@@ -88,5 +120,7 @@ function orNothingIfAbsent(error: unknown): undefined {
 // Each kind of table is refused in other words. One that cannot be read at all fails the next statement too.
 function orNothingIfUnsupported(error: unknown): undefined {
   if (error instanceof SqlError && /^(42|0A)/.test(error.sqlState ?? "")) return undefined;
+  // This one has no SQLSTATE.
+  if (error instanceof SqlError && error.condition?.startsWith("ROW_COLUMN_ACCESS")) return undefined;
   throw error;
 }

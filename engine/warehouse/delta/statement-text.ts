@@ -1,7 +1,7 @@
 import { SqlError } from "../../project/errors";
 import { sameName } from "../../project/names";
 import { sparkQuoting } from "../../project/sql/quote";
-import { findOutermost, is, nameOf, stringOf, tokenize, type Token } from "../../project/sql/tokens";
+import { findOutermost, is, nameOf, rewritten, stringOf, tokenize, type Token } from "../../project/sql/tokens";
 
 /** What must be known of a statement, or changed in it, before Spark sees it. */
 
@@ -52,16 +52,4 @@ export function withCatalog(sql: string, { from, to }: Renaming): string {
 function namesSchema(tokens: readonly Token[], index: number): boolean {
   const isOnSchemas = is(tokens[1], "SCHEMA", "DATABASE", "TABLES", "VIEWS");
   return isOnSchemas && is(tokens[index - 1], "SCHEMA", "DATABASE", "EXISTS", "EXTENDED", "IN", "FROM");
-}
-
-function rewritten(
-  sql: string,
-  spell: (token: Token, index: number, tokens: readonly Token[]) => string,
-  between: (blank: string) => string = String,
-): string {
-  const tokens = tokenize(sql);
-  const pieces = tokens.map(
-    (token, index) => between(sql.slice(tokens[index - 1]?.end ?? 0, token.start)) + spell(token, index, tokens),
-  );
-  return pieces.join("") + between(sql.slice(tokens.at(-1)?.end ?? 0));
 }

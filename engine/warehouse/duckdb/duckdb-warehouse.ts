@@ -4,7 +4,7 @@ import type { Staged, Warehouse } from "../warehouse";
 import { Catalog } from "./catalog";
 import { openDatabaseFile } from "./database-file";
 import { duckdbDialect } from "./dialect";
-import { duckdbTable } from "./names";
+import { DATABASE, duckdbTable } from "./names";
 import type { Session } from "./session";
 import type { Database } from "./spark-sql/database";
 import { MACROS } from "./spark-sql/macros";
@@ -37,6 +37,7 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     },
 
     describe: (table) => catalog.describe(table),
+    hiddenColumns: () => Promise.resolve([]),
     createSchemaOf: (table) => catalog.createSchemaOf(table),
     async createTable(table, shape) {
       await catalog.createSchemaOf(table);
@@ -44,6 +45,10 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     },
     alterTable: (table, changes) => catalog.alter(table, changes),
     dropTable: (table) => catalog.change(table, [`DROP TABLE IF EXISTS ${duckdbTable(table)}`]),
+    async compact() {
+      await session.execute(`CHECKPOINT ${DATABASE}`);
+      return ["CHECKPOINT"];
+    },
 
     async appendParquet(table, path) {
       await session.execute(`INSERT INTO ${duckdbTable(table)} ${fromParquet(path)}`);

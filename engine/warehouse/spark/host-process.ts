@@ -1,45 +1,22 @@
 import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
-import { randomUUID } from "node:crypto";
+import { EventEmitter, once } from "node:events";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
-import { CurationError, SqlError, UnknownOutcomeError } from "../../project/errors";
-import { isShown } from "../delta/statement-text";
-import { ServerError, type Transport } from "../delta/transport";
-import type { Result, Staged } from "../warehouse";
-
-/** As host/server.py and host/main.py write them. */
-type Message =
-  | ({ id: number } & (Answer | { error: string; sqlState?: string | null }))
-  | { waiting: true }
-  | { ready: true }
-  | { fatal: string };
-
-interface Answer extends Result {
-  /** Spark's names, without parameters. */
-  readonly types: readonly string[];
-}
-
-interface Awaited {
-  resolve(answer: Answer): void;
-  reject(error: Error): void;
-}
-
-const START = 0;
+import { CurationError } from "../../project/errors";
+import type { Transport } from "../delta/transport";
+import type { Staged } from "../warehouse";
+import { HostChannel, type Answer } from "./host-channel";
 
 /** The Python process that holds the Spark session. */
 export class HostProcess implements Transport {
   readonly #child: ChildProcessWithoutNullStreams;
-  readonly #awaited = new Map<number, Awaited>();
-  readonly #ended: Promise<void>;
-  #lastId = START;
+  readonly #channel: HostChannel;
+  readonly #ready: Promise<unknown>;
+  readonly #ended: Promise<string>;
   #death: string | undefined;
-  #startUpLog = "";
+  /** Kept only until the session is ready. After that Spark's own output quotes data, and is thrown away. */
+  #startUpLog: string | undefined = "";
 
-  constructor(
-    python: string,
-    args: readonly string[],
-    private readonly onWait: () => void,
-  ) {
+  constructor(python: string, args: readonly string[], onWait: () => void) {
     // In a group of its own, Ctrl-C reaches only us, and one signal ends the host and its JVM.
     this.#child = spawn(python, ["-B", join(__dirname, "host/main.py"), ...args], {
       detached: true,
@@ -52,75 +29,50 @@ export class HostProcess implements Transport {
         SPARK_REMOTE: args.length > 0 ? undefined : process.env.SPARK_REMOTE,
       },
     });
-    // A write to a dead host is answered by its ending.
-    this.#child.stdin.on("error", () => undefined);
-    createInterface({ input: this.#child.stdout }).on("line", (line) => this.#receive(line));
-    // Once statements run, Spark's own output quotes data, and is thrown away.
+    const events = new EventEmitter();
+    this.#ready = once(events, "ready").then(() => (this.#startUpLog = undefined));
+    this.#channel = new HostChannel(this.#child.stdout, this.#child.stdin, (notice) => {
+      if ("waiting" in notice) onWait();
+      else if ("ready" in notice) events.emit("ready");
+      else if ("fatal" in notice) this.#death ??= notice.fatal;
+    });
     this.#child.stderr.setEncoding("utf8").on("data", (text: string) => {
-      if (this.#awaited.has(START)) this.#startUpLog = (this.#startUpLog + text).slice(-20_000);
+      if (this.#startUpLog !== undefined) this.#startUpLog = (this.#startUpLog + text).slice(-20_000);
     });
     this.#child.on("error", (error: NodeJS.ErrnoException) => {
       this.#death = `${python} cannot be started (${error.code ?? ""}). Check CURATION_PYTHON, if it is set.`;
     });
     this.#child.on("exit", () => this.#killGroup());
     this.#ended = new Promise((resolve) => {
-      this.#child.on("close", (code, signal) => resolve(this.#mourn(signal ?? `exit code ${String(code)}`)));
+      this.#child.on("close", (code, signal) => {
+        const cause = this.#death ?? this.#causeOfDeath(signal ?? `exit code ${String(code)}`);
+        this.#channel.fail(cause);
+        resolve(cause);
+      });
     });
   }
 
   async started(signal: AbortSignal | undefined): Promise<void> {
-    await this.#await(START, signal, () => this.#child.stdin.end());
+    const cancel = (): void => void this.#child.stdin.end();
+    if (signal?.aborted) cancel();
+    signal?.addEventListener("abort", cancel);
+    const cause = await Promise.race([this.#ready, this.#ended]);
+    signal?.removeEventListener("abort", cancel);
+    if (typeof cause === "string") throw new CurationError(cause);
   }
 
-  async run(sql: string, signal?: AbortSignal): Promise<Answer> {
-    const wasAlive = this.#death === undefined;
-    try {
-      return await this.#request({ sql }, signal);
-    } catch (error) {
-      throw wasAlive && error instanceof SqlError && !isShown(sql) ? new UnknownOutcomeError(error.message) : error;
-    }
+  run(sql: string, signal?: AbortSignal): Promise<Answer> {
+    return this.#channel.run(sql, signal);
   }
 
-  async offer(path: string, signal?: AbortSignal): Promise<Staged> {
-    const view = `curation_file_${randomUUID().replaceAll("-", "")}`;
-    await this.#request({ parquet: path, view }, signal);
-    return { relation: view, drop: async () => void (await this.run(`DROP VIEW ${view}`)) };
+  offer(path: string, signal?: AbortSignal): Promise<Staged> {
+    return this.#channel.offer(path, signal);
   }
 
   /** Returns when the host and its JVM have gone. */
-  close(): Promise<void> {
-    this.#death ??= "The Spark session has been closed.";
-    this.#child.stdin.end();
-    return this.#ended;
-  }
-
-  #request(request: object, signal: AbortSignal | undefined): Promise<Answer> {
-    if (this.#death !== undefined) return Promise.reject(new SqlError(this.#death));
-    const id = ++this.#lastId;
-    const send = (body: object): void => void this.#child.stdin.write(`${JSON.stringify({ id, ...body })}\n`);
-    send(request);
-    return this.#await(id, signal, () => send({ cancel: true }));
-  }
-
-  async #await(id: number, signal: AbortSignal | undefined, cancel: () => void): Promise<Answer> {
-    if (signal?.aborted) cancel();
-    signal?.addEventListener("abort", cancel);
-    try {
-      return await new Promise((resolve, reject) => this.#awaited.set(id, { resolve, reject }));
-    } finally {
-      signal?.removeEventListener("abort", cancel);
-      this.#awaited.delete(id);
-    }
-  }
-
-  #receive(line: string): void {
-    const message = parse(line);
-    if (!message) return;
-    if ("waiting" in message) this.onWait();
-    else if ("ready" in message) this.#awaited.get(START)?.resolve({ columns: [], types: [], rows: [] });
-    else if ("fatal" in message) this.#death ??= message.fatal;
-    else if ("rows" in message) this.#awaited.get(message.id)?.resolve(message);
-    else this.#awaited.get(message.id)?.reject(new ServerError(message.error, message.sqlState ?? undefined));
+  async close(): Promise<void> {
+    await this.#channel.close();
+    await this.#ended;
   }
 
   #killGroup(): void {
@@ -131,24 +83,11 @@ export class HostProcess implements Transport {
     }
   }
 
-  #mourn(ending: string): void {
-    if (this.#awaited.has(START)) {
-      const causes = this.#startUpLog.split("\n").filter((line) => /^\S*(Error|Exception)\b/.test(line));
-      // SPARK_REMOTE may hold a token.
-      const cause = ([...new Set(causes)].slice(-2).join(" ") || ending).replace(/sc:\/\/\S+/g, "SPARK_REMOTE");
-      this.#death ??= `Spark did not start: ${cause}`;
-      this.#awaited.get(START)?.reject(new CurationError(this.#death));
-    }
-    this.#death ??= `The Python process behind Spark ended unexpectedly (${ending}).`;
-    for (const awaited of this.#awaited.values()) awaited.reject(new SqlError(this.#death));
-  }
-}
-
-/** A host that is killed may leave half a line, and Python's own start-up files may print. */
-function parse(line: string): Message | undefined {
-  try {
-    return line.startsWith("{") ? (JSON.parse(line) as Message) : undefined;
-  } catch {
-    return undefined;
+  #causeOfDeath(ending: string): string {
+    if (this.#startUpLog === undefined) return `The Python process behind Spark ended unexpectedly (${ending}).`;
+    const causes = this.#startUpLog.split("\n").filter((line) => /^\S*(Error|Exception)\b/.test(line));
+    // SPARK_REMOTE may hold a token.
+    const cause = ([...new Set(causes)].slice(-2).join(" ") || ending).replace(/sc:\/\/\S+/g, "SPARK_REMOTE");
+    return `Spark did not start: ${cause}`;
   }
 }

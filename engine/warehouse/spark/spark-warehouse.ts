@@ -1,15 +1,10 @@
 import { CurationError } from "../../project/errors";
-import { sameName } from "../../project/names";
-import { sparkQuoting } from "../../project/sql/quote";
-import { deltaWarehouse } from "../delta/delta-warehouse";
-import { Statements } from "../delta/statements";
 import { realFolder } from "../local-folder";
 import type { Connection, OpenOptions } from "../open-warehouse";
 import type { Warehouse } from "../warehouse";
 import { HostProcess } from "./host-process";
 import { findDelta, findJava, findPython } from "./installation";
-
-const ONLY_CATALOG = "spark_catalog";
+import { warehouseOn } from "./session-warehouse";
 
 export async function openSpark(connection: Connection, options: OpenOptions): Promise<Warehouse> {
   const local = !process.env.SPARK_REMOTE;
@@ -33,26 +28,4 @@ export async function startHost(folder: string | undefined, options: OpenOptions
   );
   await host.started(options.signal);
   return host;
-}
-
-export async function warehouseOn(
-  host: HostProcess,
-  catalog: string,
-  local: boolean,
-  signal?: AbortSignal,
-): Promise<Warehouse> {
-  const statements = new Statements(host, signal);
-  await statements.command("SET TIME ZONE 'UTC'");
-  await statements.command("SET spark.sql.ansi.enabled = true");
-  const select = (): Promise<unknown> => statements.command(`SET CATALOG ${sparkQuoting.name(catalog)}`);
-  const standsIn = await select().then(
-    () => false,
-    async (error: unknown) => {
-      // Where there are real catalogs, a misspelt one must not send tables to the built-in one.
-      const { rows } = await statements.command("SHOW CATALOGS");
-      if (rows.every(([name]) => sameName(name as string, ONLY_CATALOG))) return true;
-      throw error;
-    },
-  );
-  return deltaWarehouse(host, { local, renameCatalog: standsIn ? { from: catalog, to: ONLY_CATALOG } : undefined });
 }

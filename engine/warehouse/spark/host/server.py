@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 import math
 import threading
+import uuid
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -26,6 +27,7 @@ MOST_STATEMENTS = 32
 
 @dataclass
 class Task:
+    #: Unique beyond this process, since the tasks of a job cluster share one context.
     tag: str
     ended: threading.Event = field(default_factory=threading.Event)
 
@@ -43,7 +45,7 @@ class Server:
         for line in lines:
             request: Message = json.loads(line)
             if "cancel" not in request:
-                task = self._tasks[request["id"]] = Task(f"curation-{request['id']}")
+                task = self._tasks[request["id"]] = Task(f"curation-{uuid.uuid4().hex}")
                 workers.submit(self._answer, request, task)
             elif running := self._tasks.get(request["id"]):
                 threading.Thread(target=self._cancel, args=(running,), daemon=True).start()

@@ -1,4 +1,4 @@
-"""The two ways to a Spark session: one on this machine, or a Spark Connect server."""
+"""The ways to a Spark session: one on this machine, a Spark Connect server, or that of a job's task."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ import os
 import subprocess
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn, cast
 
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.utils import is_remote
 
 Fail = Callable[[str], NoReturn]
 
@@ -48,8 +49,28 @@ class Session:
     interrupt: Callable[[str], object]
     read_parquet: Callable[[str], DataFrame]
     #: Ends the process if an error means that the session is gone.
-    check: Callable[[Exception], None]
-    stop: Callable[[], None]
+    check: Callable[[Exception], None] = lambda _: None
+    stop: Callable[[], None] = lambda: None
+
+
+def of_task() -> Session:
+    """Databricks has started it, and ends it: Connect on serverless and standard compute, classic on dedicated."""
+    return wrap(SparkSession.builder.getOrCreate())
+
+
+def wrap(spark: SparkSession) -> Session:
+    if isinstance(spark, SparkSession) and not is_remote():
+        context = spark.sparkContext
+        # A classic session's own tags can be interrupted only by the thread that set them.
+        return Session(spark, context.addJobTag, context.removeJobTag, context.cancelJobsWithTag, spark.read.parquet)
+
+    def send_parquet(path: str) -> DataFrame:
+        """The server cannot see this machine's files, so their rows are sent to it."""
+        import pyarrow.parquet
+
+        return spark.createDataFrame(pyarrow.parquet.read_table(path))
+
+    return Session(spark, spark.addTag, spark.removeTag, spark.interruptTag, send_parquet)
 
 
 def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail) -> Session:
@@ -90,17 +111,7 @@ def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail
         jvm.communicate()
 
     threading.Thread(target=watch, daemon=True).start()
-    context = spark.sparkContext
-    return Session(
-        spark,
-        # A classic session's own tags can be interrupted only by the thread that set them.
-        add_tag=context.addJobTag,
-        remove_tag=context.removeJobTag,
-        interrupt=context.cancelJobsWithTag,
-        read_parquet=spark.read.parquet,
-        check=check,
-        stop=stop,
-    )
+    return replace(wrap(spark), check=check, stop=stop)
 
 
 def hold(path: Path, on_wait: Callable[[], None]) -> None:
@@ -125,7 +136,6 @@ def check_not_moved(folder: Path, fail: Fail) -> None:
 def connect(fail: Fail) -> Session:
     """To the server that SPARK_REMOTE names."""
     import grpc
-    import pyarrow.parquet
 
     spark = SparkSession.builder.getOrCreate()
     # By default the client tries a dead server for ten minutes, and may send it a write a second time.
@@ -137,13 +147,4 @@ def connect(fail: Fail) -> Session:
                 fail("The Spark Connect server does not answer. Check that it is running, and check SPARK_REMOTE.")
             error = error.__context__
 
-    return Session(
-        spark,
-        add_tag=spark.addTag,
-        remove_tag=spark.removeTag,
-        interrupt=spark.interruptTag,
-        # The server cannot see this machine's files, so their rows are sent to it.
-        read_parquet=lambda path: spark.createDataFrame(pyarrow.parquet.read_table(path)),
-        check=check,
-        stop=spark.stop,
-    )
+    return replace(wrap(spark), check=check, stop=spark.stop)

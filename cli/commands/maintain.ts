@@ -1,0 +1,16 @@
+import { loadProject } from "../../engine/project/load-project";
+import { maintainTables } from "../../engine/run/maintain";
+import { namedOrAll } from "../../engine/run/selection";
+import { withCancellable } from "../connect";
+import type { CommonOptions } from "../options";
+import { printJson } from "../output";
+import { printMaintenance } from "../upkeep-display";
+
+export async function maintain(names: string[], options: CommonOptions): Promise<void> {
+  const project = await loadProject(options.project, options);
+  const tables = namedOrAll(project, names);
+  const report = await withCancellable(project.stack, (warehouse) => maintainTables(project, warehouse, tables));
+  if (options.json) printJson(report);
+  else await printMaintenance(report);
+  if (report.status !== "SUCCESS") process.exitCode = 1;
+}

@@ -1,0 +1,64 @@
+import { parseArgs } from "node:util";
+import { UsageError, messageOf } from "../../engine/project/errors";
+import { parseTimestamp } from "../../engine/project/time";
+
+export const PIPELINE_TYPES = ["lakeflow_curation", "run_summary", "maintain", "check"] as const;
+export type PipelineType = (typeof PIPELINE_TYPES)[number];
+
+export interface TaskArguments {
+  readonly pipelineType: PipelineType;
+  readonly configPath: string;
+  readonly tableName?: string;
+  readonly runId?: string;
+  readonly now?: string;
+  /** No other table belongs to this run, so none is waited for. */
+  readonly alone: boolean;
+}
+
+const TEXT = { type: "string" } as const;
+const OPTIONS = {
+  pipeline_type: TEXT,
+  table_name: TEXT,
+  config_path: TEXT,
+  run_id: TEXT,
+  now: TEXT,
+  alone: { type: "boolean" },
+} as const;
+
+/** A job parameter that was left blank arrives as an empty value, and counts as not given. */
+export function readArguments(args: readonly string[]): TaskArguments {
+  const values = parsed(args);
+  const given = (name: Exclude<keyof typeof OPTIONS, "alone">): string | undefined => values[name]?.trim() || undefined;
+  const [type, configPath, tableName, runId, now] = [
+    given("pipeline_type"),
+    given("config_path"),
+    given("table_name"),
+    given("run_id"),
+    given("now"),
+  ];
+  const pipelineType = PIPELINE_TYPES.find((known) => known === type);
+  if (!pipelineType) {
+    const cause = type === undefined ? "--pipeline_type is missing" : `"${type}" is not a pipeline type`;
+    throw new UsageError(`${cause}. Use one of: ${PIPELINE_TYPES.join(", ")}.`);
+  }
+  if (!configPath) throw new UsageError("--config_path is missing. Name the project file that `pulumi up` uploaded.");
+  if (pipelineType === "lakeflow_curation" && !tableName) {
+    throw new UsageError("table_name is empty. Run the job with a table's name as that parameter.");
+  }
+  if (pipelineType === "run_summary" && !runId) throw new UsageError("--run_id is missing. Name the run to sum up.");
+  try {
+    if (now !== undefined) parseTimestamp(now);
+  } catch (error) {
+    throw new UsageError(`--now: ${messageOf(error)}`);
+  }
+  return { pipelineType, configPath, tableName, runId, now, alone: values.alone === true || runId === undefined };
+}
+
+function parsed(args: readonly string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"] {
+  try {
+    return parseArgs({ args: [...args], options: OPTIONS }).values;
+  } catch (error) {
+    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
+    throw new UsageError(`${messageOf(error).split(/\.\s/)[0] ?? ""}. The arguments are ${known.join(", ")}.`);
+  }
+}

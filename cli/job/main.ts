@@ -1,0 +1,25 @@
+import { readJobFile } from "../../engine/project/job-file";
+import { reportFailure } from "../exit-code";
+import { note } from "../output";
+import { readArguments } from "./arguments";
+import { withLauncher } from "./launcher-link";
+import { PIPELINES } from "./pipelines";
+
+/** What each task of a Databricks job runs. It is bundled into one file, which launcher.py starts. */
+
+async function main(): Promise<void> {
+  const args = readArguments(process.argv.slice(2));
+  const job = readJobFile(args.configPath);
+  const controller = new AbortController();
+  const { signal } = controller;
+  const stop = (): void => controller.abort();
+  for (const name of ["SIGINT", "SIGTERM"]) process.on(name, stop);
+  // If the launcher is killed, nobody reads our output, and a warehouse's statement must still be cancelled.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", stop);
+  const succeeded = await withLauncher(job, { signal, onWait: note }, stop, (warehouse) =>
+    PIPELINES[args.pipelineType]({ args, job, warehouse, signal }),
+  );
+  if (!succeeded) process.exitCode = 1;
+}
+
+main().catch(reportFailure);

@@ -1,0 +1,50 @@
+import type { JobFile } from "../../engine/project/job-file";
+import type { Table } from "../../engine/project/model";
+import { checkTables } from "../../engine/run/check";
+import { runTask, summariseJob } from "../../engine/run/job-task";
+import { maintainTables } from "../../engine/run/maintain";
+import type { RunReport } from "../../engine/run/run-project";
+import { findTable } from "../../engine/run/selection";
+import type { Warehouse } from "../../engine/warehouse/warehouse";
+import { printFailures, printSummary, startProgress } from "../run-display";
+import { printChecks, printMaintenance } from "../upkeep-display";
+import type { PipelineType, TaskArguments } from "./arguments";
+
+export interface Task {
+  readonly args: TaskArguments;
+  readonly job: JobFile;
+  readonly warehouse: Warehouse;
+  readonly signal: AbortSignal;
+}
+
+/** Each prints what it did, and returns whether the task has succeeded. */
+export const PIPELINES: Record<PipelineType, (task: Task) => Promise<boolean>> = {
+  async lakeflow_curation({ args, job, warehouse, signal }) {
+    const progress = startProgress(job.project.settings.logLevel);
+    const options = { ...args, signal, onEvent: progress.onEvent };
+    return printRun(await runTask(job, warehouse, args.tableName ?? "", options).finally(() => progress.stop()));
+  },
+  async run_summary({ args, job, warehouse, signal }) {
+    return printRun(await summariseJob(job, warehouse.until(signal), args.runId ?? ""));
+  },
+  async maintain(task) {
+    const report = await maintainTables(task.job.project, task.warehouse.until(task.signal), tablesOf(task));
+    await printMaintenance(report);
+    return report.status === "SUCCESS";
+  },
+  async check(task) {
+    const report = await checkTables(task.job.project, task.warehouse.until(task.signal), tablesOf(task));
+    printChecks(report);
+    return report.status === "SUCCESS";
+  },
+};
+
+async function printRun(report: RunReport): Promise<boolean> {
+  await printSummary(report);
+  printFailures(report);
+  return report.status === "SUCCESS";
+}
+
+function tablesOf({ args, job }: Task): Table[] {
+  return (args.tableName === undefined ? job.tables : [args.tableName]).map((name) => findTable(job.project, name));
+}

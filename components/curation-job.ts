@@ -1,0 +1,155 @@
+import * as databricks from "@pulumi/databricks";
+import * as pulumi from "@pulumi/pulumi";
+import { CurationError } from "../engine/project/errors";
+import { writeJobFile } from "../engine/project/job-file";
+import { checkJobSize, checkJobWarehouse, tablesOfJob } from "../engine/project/job-graph";
+import { jobSchema, type JobSettings } from "../engine/project/job-settings";
+import type { Project } from "../engine/project/model";
+import { sameName } from "../engine/project/names";
+import { deployerOf, principalOf } from "./identity";
+import { jobInputs, scheduleInputs } from "./job/job-inputs";
+import { MAINTENANCE_TASKS, SINGLE_TABLE_TASKS, scheduledTasks, type TaskPlan } from "./job/tasks";
+import { declareUploads, stageUploads, type UploadName } from "./job/uploads";
+import { RunAsGrants, type RunAsGrantsArgs } from "./run-as-grants";
+import { transformed, type Transform } from "./transform";
+import { checkedArgs, reading } from "./user-errors";
+
+type Role = "scheduled" | "singleTable" | "maintenance";
+type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+/** A setting that is left out is the stack's, from `curation:job`. */
+export interface CurationJobArgs extends Writable<JobSettings> {
+  /**
+   * The project, with its stack's values. Jobs run as its `curation:runAs`, or else as whoever deploys.
+   * @example await readProject()
+   */
+  project: Project;
+  /**
+   * Whether to declare what `curation:runAs` needs. Where jobs share it, turn this off and declare one `RunAsGrants`.
+   * @default The stack's `curation:grantRunAs`
+   */
+  grantRunAs?: boolean;
+  /**
+   * Adjusts the children. `file` and `permissions` are called once for each.
+   * @example { scheduled: (args) => { args.performanceTarget = "STANDARD"; } }
+   */
+  transform?: Partial<Record<Role, Transform<databricks.JobArgs, pulumi.CustomResourceOptions>>> & {
+    directory?: Transform<databricks.DirectoryArgs, pulumi.CustomResourceOptions>;
+    file?: Transform<databricks.WorkspaceFileArgs, pulumi.CustomResourceOptions>;
+    permissions?: Transform<databricks.PermissionsArgs, pulumi.CustomResourceOptions>;
+    runAsGrants?: Transform<RunAsGrantsArgs, pulumi.ComponentResourceOptions>;
+  };
+}
+
+/**
+ * The uploaded engine and project, and three Databricks jobs that run them. It makes no table: pass the tables'
+ * components as `dependsOn`.
+ *
+ * @example
+ * new CurationJob("party", { project: await readProject(), subDomains: ["party"], schedule: "0 0/15 * * * ?" });
+ */
+export class CurationJob extends pulumi.ComponentResource {
+  /** A task for each table, and a summary. */
+  readonly scheduled: databricks.Job;
+  /** Curates the table that its parameter `table_name` names. */
+  readonly singleTable: databricks.Job;
+  /** OPTIMIZE, VACUUM and `check`. */
+  readonly maintenance: databricks.Job;
+  readonly directory: databricks.Directory;
+  readonly files: Readonly<Record<UploadName, databricks.WorkspaceFile>>;
+  /** Those of the jobs if `permissions` are stated, and of the directory if the stack has `curation:runAs`. */
+  readonly permissions: Partial<Record<Role | "directory", databricks.Permissions>> = {};
+  readonly runAsGrants?: RunAsGrants;
+
+  constructor(name: string, args: CurationJobArgs, options?: pulumi.ComponentResourceOptions) {
+    super("curation:index:CurationJob", name, {}, options);
+    const { project, grantRunAs = project.stack.access.grantRunAs, transform = {}, ...stated } = args;
+    const { runAs } = project.stack.access;
+    const settings = settingsOf(name, project, stated);
+    const { tables, staged } = reading(`CurationJob ${name}`, () => {
+      const tables = checkedTables(project, settings);
+      return { tables, staged: stageUploads(writeJobFile({ project, tables, sql: settings.sql ?? "session" })) };
+    });
+    const deployer = deployerOf(this);
+    const permit = (key: Role | "directory", inputs: databricks.PermissionsArgs): void => {
+      const child = transformed(transform.permissions, inputs, { parent: this });
+      this.permissions[key] = new databricks.Permissions(`${name} ${key}`, ...child);
+    };
+
+    const root = settings.folder ?? pulumi.interpolate`${deployer.home}/.curation`;
+    const path = pulumi.interpolate`${root}/${pulumi.getProject()}/${pulumi.getStack()}/${name.replace(/[^\w.-]/g, "_")}`;
+    const kept = { parent: this, retainOnDelete: true };
+    this.directory = new databricks.Directory(name, ...transformed(transform.directory, { path }, kept));
+    const { files, paths } = declareUploads(name, this, this.directory.path, staged, transform.file);
+    this.files = files;
+    if (runAs !== undefined) {
+      // The provider refuses to lower the rights of whoever deploys.
+      const accessControls = deployer.apply(({ userName }) => [
+        { ...principalOf(runAs), permissionLevel: sameName(userName, runAs) ? "CAN_MANAGE" : "CAN_READ" },
+      ]);
+      permit("directory", { directoryPath: this.directory.path, accessControls });
+    }
+    if (runAs !== undefined && grantRunAs) {
+      const inputs: RunAsGrantsArgs = { project, subDomains: settings.subDomains };
+      const child = transformed(transform.runAsGrants, inputs, { parent: this });
+      this.runAsGrants = new RunAsGrants(name, ...child);
+    }
+
+    const dependsOn = [this.runAsGrants ?? [], this.permissions.directory ?? [], Object.values(files)].flat();
+    const declare = (
+      role: Role,
+      suffix: string,
+      tasks: readonly TaskPlan[],
+      own: databricks.JobArgs,
+    ): databricks.Job => {
+      const inputs: databricks.JobArgs = {
+        name: deployer.apply(({ alphanumeric }) =>
+          [settings.prefix?.replaceAll("{user}", alphanumeric), settings.name ?? `${name} curation`, suffix]
+            .filter(Boolean)
+            .join(" "),
+        ),
+        runAs: deployer.apply(({ userName }) => principalOf(runAs ?? userName)),
+        ...jobInputs(settings, paths, tasks),
+        ...own,
+      };
+      const job = new databricks.Job(
+        `${name} ${role}`,
+        ...transformed(transform[role], inputs, { parent: this, dependsOn }),
+      );
+      const accessControls = Object.entries(settings.permissions ?? {}).map(([principal, permissionLevel]) => ({
+        ...principalOf(principal),
+        permissionLevel,
+      }));
+      if (accessControls.length > 0) permit(role, { jobId: job.id, accessControls });
+      return job;
+    };
+    // Blank, each task reads the time. The run's start would back-date whatever a later repair writes.
+    const now = { name: "now", default: "" };
+    this.scheduled = declare("scheduled", "", scheduledTasks(project, tables), {
+      schedule: scheduleInputs(settings, settings.schedule ?? "0 0 * * * ?"),
+      parameters: [now],
+    });
+    this.singleTable = declare("singleTable", "single table", SINGLE_TABLE_TASKS, {
+      parameters: [now, { name: "table_name", default: "" }],
+    });
+    this.maintenance = declare("maintenance", "maintenance", MAINTENANCE_TASKS, {
+      schedule: scheduleInputs(settings, settings.maintenanceSchedule ?? "0 30 3 ? * SUN"),
+    });
+    this.registerOutputs();
+  }
+}
+
+function settingsOf(name: string, { stack }: Project, stated: JobSettings): JobSettings {
+  const given = Object.entries(stated).filter(([, value]) => value !== undefined);
+  return { ...stack.job, ...checkedArgs(`CurationJob ${name}`, jobSchema, Object.fromEntries(given)) };
+}
+
+function checkedTables(project: Project, settings: JobSettings): string[] {
+  if (project.stack.engine !== "databricks") {
+    throw new CurationError(`The stack's engine is ${project.stack.engine}. Set curation:engine to databricks.`);
+  }
+  const tables = tablesOfJob(project, settings.subDomains);
+  checkJobSize(tables);
+  checkJobWarehouse(project, settings);
+  return tables;
+}

@@ -1,0 +1,52 @@
+import { byText } from "../../engine/project/graph";
+import type { Project, Table } from "../../engine/project/model";
+import { STRING } from "../../engine/project/sql/data-type";
+import { maskFunction } from "../../engine/project/sql/masks";
+import type { TableName } from "../../engine/project/sql/table-name";
+import { tablesRead } from "../../engine/project/table-access";
+
+export interface Need {
+  readonly kind: "catalog" | "schema" | "table" | "function";
+  /** With its catalog. */
+  readonly name: string;
+  readonly privileges: readonly string[];
+}
+
+/** What the identity of a job over these tables needs, and no more. Each securable comes once. */
+export function privilegesNeeded(project: Project, tables: readonly Table[], runAs: string): Need[] {
+  const { stack, settings } = project;
+  const needs = new Map<string, Need>();
+  const need = (kind: Need["kind"], path: string[], ...more: string[]): void => {
+    const name = path.join(".");
+    const privileges = [...new Set([...(needs.get(`${kind} ${name}`)?.privileges ?? []), ...more])].sort(byText);
+    needs.set(`${kind} ${name}`, { kind, name, privileges });
+  };
+  const pathOf = ({ catalog = stack.catalog.toLowerCase(), schema, name }: TableName): string[] => [
+    catalog,
+    schema,
+    name,
+  ];
+  const needWithin = (kind: "table" | "function", object: TableName, ...privileges: string[]): void => {
+    const path = pathOf(object);
+    need("catalog", path.slice(0, 1), "USE_CATALOG");
+    need("schema", path.slice(0, 2), "USE_SCHEMA");
+    need(kind, path, ...privileges);
+  };
+
+  need("catalog", [stack.catalog.toLowerCase()], "USE_CATALOG");
+  for (const name of [settings.controlTable, settings.auditTable, settings.quarantineTable])
+    needWithin("table", name, "SELECT", "MODIFY");
+  for (const table of tables) {
+    needWithin("table", table.target, "SELECT", "MODIFY");
+    // For the scratch table that holds the batch.
+    need("schema", pathOf(table.target).slice(0, 2), "CREATE_TABLE");
+    for (const name of tablesRead(table)) needWithin("table", name, "SELECT");
+  }
+  // A run tries the masks of what it reads.
+  const mask = maskFunction([runAs, ...stack.access.unmasked], STRING);
+  for (const { target, columns } of project.tables) {
+    if (columns.some(({ masked }) => masked) && needs.has(`table ${pathOf(target).join(".")}`))
+      needWithin("function", { ...target, name: mask }, "EXECUTE");
+  }
+  return [...needs.values()];
+}

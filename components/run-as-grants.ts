@@ -1,0 +1,66 @@
+import * as databricks from "@pulumi/databricks";
+import * as pulumi from "@pulumi/pulumi";
+import { CurationError } from "../engine/project/errors";
+import { tablesOfJob } from "../engine/project/job-graph";
+import type { Project } from "../engine/project/model";
+import { sameName } from "../engine/project/names";
+import { deployerOf } from "./identity";
+import { privilegesNeeded } from "./job/privileges";
+import { transformed, type Transform } from "./transform";
+import { reading } from "./user-errors";
+
+export interface RunAsGrantsArgs {
+  /**
+   * The project. Its stack's `curation:runAs` is who gets the grants.
+   * @example await readProject()
+   */
+  project: Project;
+  /**
+   * Only what the tables of these sub-domains need.
+   * @default All enabled tables
+   */
+  subDomains?: readonly string[];
+  /** Adjusts the children. `grant` is called once for each. */
+  transform?: { grant?: Transform<databricks.GrantArgs, pulumi.CustomResourceOptions> };
+}
+
+/**
+ * What the identity that jobs run as needs in Unity Catalog. A grant replaces that principal's other privileges on the
+ * same object, so one of these must serve all jobs that share the identity.
+ *
+ * @example
+ * new RunAsGrants("ltc", { project }, { dependsOn: tables });
+ */
+export class RunAsGrants extends pulumi.ComponentResource {
+  /** By kind and full name, such as `table main.silver.claims`. */
+  readonly grants: Readonly<Record<string, databricks.Grant>>;
+
+  constructor(name: string, args: RunAsGrantsArgs, options?: pulumi.ComponentResourceOptions) {
+    super("curation:index:RunAsGrants", name, {}, options);
+    const { project, subDomains, transform } = args;
+    const component = `RunAsGrants ${name}`;
+    const { runAs, names } = reading(component, () => {
+      const { runAs } = project.stack.access;
+      if (runAs === undefined) throw new CurationError("There is nobody to grant to. Set curation:runAs in the stack.");
+      return { runAs, names: new Set(tablesOfJob(project, subDomains)) };
+    });
+    const principal = deployerOf(this).apply(({ userName }) =>
+      reading(component, () => {
+        if (!sameName(userName, runAs)) return runAs;
+        throw new CurationError(
+          "curation:runAs is the identity that deploys, and these grants would replace its privileges on the catalog. " +
+            "Set curation:grantRunAs to false.",
+        );
+      }),
+    );
+    const tables = project.tables.filter((table) => names.has(table.name));
+    this.grants = Object.fromEntries(
+      privilegesNeeded(project, tables, runAs).map(({ kind, name: securable, privileges }) => {
+        const inputs: databricks.GrantArgs = { [kind]: securable, principal, privileges: [...privileges] };
+        const child = transformed(transform?.grant, inputs, { parent: this });
+        return [`${kind} ${securable}`, new databricks.Grant(`${kind} ${securable}`, ...child)];
+      }),
+    );
+    this.registerOutputs();
+  }
+}

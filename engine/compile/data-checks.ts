@@ -1,0 +1,122 @@
+import { PK_HASH } from "../project/engine-columns";
+import type { Table } from "../project/model";
+import type { Dialect } from "../project/sql/dialect";
+import { selectList, withSteps } from "../project/sql/layout";
+import type { TableName } from "../project/sql/table-name";
+
+/** What must be true of stored rows. */
+
+export interface Rule {
+  readonly name: string;
+  /** Follows "3 entities have". */
+  readonly fault: string;
+  readonly remedy: string;
+  /** An aggregate over one entity's rows, true if they break the rule. */
+  readonly broken: string;
+}
+
+export interface Checks {
+  /** The names of the columns that `samples` outputs. */
+  readonly key: readonly string[];
+  readonly rules: readonly Rule[];
+  /** Outputs one row, with the number of entities that break each rule. */
+  readonly counts: string;
+  samples(rule: Rule, limit: number): string;
+}
+
+const RESTORE = "Correct those rows, or restore the table to a version before the damage.";
+
+const any = (condition: string): string => `count(CASE WHEN ${condition} THEN 1 END) > 0`;
+
+export function silverChecks(dialect: Dialect, table: Table): Checks {
+  const key = table.key.hashColumns;
+  const unhashed: Rule = {
+    name: "missing_hash",
+    fault: `no ${PK_HASH}`,
+    remedy: "Run the table once if another tool wrote it, and otherwise remove those rows.",
+    broken: "entity IS NULL",
+  };
+  const several = (rows: string): Rule => ({
+    name: "several_current_rows",
+    fault: "several current rows",
+    remedy: RESTORE,
+    broken: `entity IS NOT NULL AND ${rows} > 1`,
+  });
+  const from = dialect.table(table.target);
+  if (table.strategy.kind === "scd1") return checks(dialect, from, PK_HASH, key, [], [unhashed, several("count(*)")]);
+
+  const [start, end, current] = (["start", "end", "current"] as const).map((role) =>
+    dialect.name(table.versionColumns[role]),
+  );
+  // The flag marks the open version, whatever end date another tool gave it.
+  const before = `OVER (PARTITION BY ${PK_HASH} ORDER BY ${start}, ${current}, ${end})`;
+  const columns = [
+    `${start} AS starts_at`,
+    `${end} AS ends_at`,
+    `${current} AS is_open`,
+    `lag(${current}) ${before} OR lag(${end}) ${before} > ${start} AS is_overlapped`,
+  ];
+  return checks(dialect, from, PK_HASH, key, columns, [
+    unhashed,
+    several("count(CASE WHEN is_open THEN 1 END)"),
+    {
+      name: "overlapping_versions",
+      fault: "versions that overlap",
+      remedy: RESTORE,
+      broken: `entity IS NOT NULL AND ${any("is_overlapped")}`,
+    },
+    {
+      name: "empty_versions",
+      fault: "a version that does not end after it starts",
+      remedy: RESTORE,
+      broken: any("NOT is_open AND ends_at <= starts_at"),
+    },
+    {
+      name: "undated_versions",
+      fault: "a version that lacks its start, its end or its current flag",
+      remedy: RESTORE,
+      broken: any("starts_at IS NULL OR is_open IS NULL OR (NOT is_open AND ends_at IS NULL)"),
+    },
+  ]);
+}
+
+export function controlChecks(dialect: Dialect, control: TableName): Checks {
+  const rule = {
+    name: "duplicate_control_rows",
+    fault: "several control rows",
+    remedy: "Keep the one with the earliest watermark.",
+    broken: "count(*) > 1",
+  };
+  return checks(dialect, dialect.table(control), "table_name", ["table_name"], [], [rule]);
+}
+
+function checks(
+  dialect: Dialect,
+  from: string,
+  entity: string,
+  key: readonly string[],
+  columns: readonly string[],
+  rules: readonly Rule[],
+): Checks {
+  const keys = key.map((_, index) => `key_${index}`);
+  const stored = [
+    `${entity} AS entity`,
+    ...key.map((name, index) => `${dialect.name(name)} AS key_${index}`),
+    ...columns,
+  ];
+  const verdicts = rules.map(({ name, broken }) => `${broken} AS ${name}`);
+  // Rows without a hash are told apart by their keys.
+  const groups = ["entity", ...keys.map((name) => `CASE WHEN entity IS NULL THEN ${name} END`)];
+  const steps = {
+    stored: `${selectList(stored)}\nFROM ${from}`,
+    entities: `${selectList([...keys.map((name) => `min(${name}) AS shown_${name}`), ...verdicts])}\nFROM stored\nGROUP BY ${groups.join(", ")}`,
+  };
+  const shown = keys.map((name) => `shown_${name}`).join(", ");
+  return {
+    key,
+    rules,
+    counts: withSteps(steps, `SELECT ${rules.map(({ name }) => `count_if(${name})`).join(", ")} FROM entities`),
+    samples: ({ name }, limit) =>
+      withSteps(steps, `SELECT ${shown} FROM entities WHERE ${name} ORDER BY ${shown} LIMIT ${limit}`),
+  };
+}

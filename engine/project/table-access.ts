@@ -1,0 +1,74 @@
+import { isEngineColumn, remembersContent } from "./engine-columns";
+import type { Findings } from "./findings";
+import { byText } from "./graph";
+import type { Grants, Privilege, Table, Tags } from "./model";
+import { hasName } from "./names";
+import type { TableName } from "./sql/table-name";
+import type { StackAccess } from "./stack";
+
+/** Who may read a table, and what it reads itself. */
+
+/** Its source and references, and whatever its SQL names. Some may come twice. */
+export function tablesRead({ source, references, template }: Table): TableName[] {
+  return [source, ...references.flatMap(({ table, reads }) => [table, ...reads]), ...(template?.tables ?? [])];
+}
+
+/** A table's own grants with the stack's. Unity Catalog keeps one set for each principal. */
+export function grantsIn({ grants: shared, principals }: StackAccess, own: Grants): Grants {
+  const standsFor = new Map(Object.entries(principals));
+  const merged = new Map<string, Set<Privilege>>();
+  for (const [name, privileges] of [...Object.entries(shared), ...Object.entries(own)]) {
+    for (const principal of standsFor.get(name) ?? [name])
+      merged.set(principal, new Set([...(merged.get(principal) ?? []), ...privileges]));
+  }
+  return Object.fromEntries([...merged].map(([principal, privileges]) => [principal, [...privileges].sort(byText)]));
+}
+
+export type Governance = "grants" | "tags" | "masks";
+
+export interface Governed {
+  readonly grants?: Grants;
+  readonly tags?: Tags;
+  readonly columns: readonly { readonly name: string; readonly masked?: boolean; readonly tags?: Tags }[];
+}
+
+/** What a table asks of Unity Catalog. */
+export function governanceOf({ grants, tags, columns }: Governed): Governance[] {
+  const isStated = (entries: object = {}): boolean => Object.keys(entries).length > 0;
+  const asked = {
+    grants: isStated(grants),
+    tags: isStated(tags) || columns.some((column) => isStated(column.tags)),
+    masks: columns.some(({ masked }) => masked),
+  };
+  return (["grants", "tags", "masks"] as const).filter((kind) => asked[kind]);
+}
+
+/** Two sets for one principal on one table would each overwrite the other. */
+export function checkRunAs({ runAs, grantRunAs }: StackAccess, grants: Grants, at: string, findings: Findings): void {
+  if (runAs !== undefined && grantRunAs && hasName(Object.keys(grants), runAs)) {
+    findings.error(at, `${runAs} is curation:runAs, which is granted what it needs. Leave it out here.`);
+  }
+}
+
+/** A mask must not be undone by a column that the engine derives from the masked one. */
+export function checkMasks(table: Table, findings: Findings): void {
+  const order = table.dedupOrder.map(({ column }) => column);
+  table.columns.forEach(({ name, origin, masked, tags }, index) => {
+    const at = `columns[${index}]`;
+    const among = (names: readonly string[]): boolean =>
+      hasName(names, name) || (origin.reference === undefined && hasName(names, origin.column));
+    if ((masked || tags) && isEngineColumn(table, name)) {
+      findings.error(at, `${name} is the engine's own column. Remove its "mask" and "tags".`);
+    } else if (masked && among(table.key.hashColumns)) {
+      findings.error(`${at}.mask`, `${name} is a key, which _pk_hash and error messages give away. Use another key.`);
+    } else if (masked && among([...order, table.watermark.column])) {
+      findings.error(`${at}.mask`, `${name} orders events, so the engine keeps a copy of it. Order by another column.`);
+    }
+  });
+  if (remembersContent(table) && table.columns.some(({ masked }) => masked)) {
+    findings.warn(
+      "columns",
+      "The first run adds _seen__content, a digest of the source row. Run `pulumi up --refresh` after it, to mask that too.",
+    );
+  }
+}

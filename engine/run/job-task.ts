@@ -1,0 +1,97 @@
+import { lastAttemptsSql, type TableReport } from "../compile/ledger";
+import { UsageError } from "../project/errors";
+import type { Project } from "../project/model";
+import type { Warehouse } from "../warehouse/warehouse";
+import { runSchedule } from "./schedule";
+import { findTable } from "./selection";
+import { openRun, reportOf, visitTable, type RunOptions, type RunReport } from "./table-visit";
+
+/** A run whose tables are the tasks of a Databricks job. They know of each other only through the audit log. */
+
+export interface JobRun {
+  readonly project: Project;
+  /** The tables of the job. */
+  readonly tables: readonly string[];
+}
+
+export interface TaskOptions extends Pick<RunOptions, "runId" | "now" | "signal" | "onEvent"> {
+  /** No other table belongs to this run. */
+  readonly alone: boolean;
+}
+
+/** Curates one table, or records that it is skipped, exactly as a run of all of the job's tables would. */
+export async function runTask(
+  job: JobRun,
+  warehouse: Warehouse,
+  name: string,
+  options: TaskOptions,
+): Promise<RunReport> {
+  const table = findTable(job.project, name);
+  if (!job.tables.includes(table.name)) {
+    const cause = table.schedule.enabled ? "is not in this job's sub-domains" : "is disabled";
+    throw new UsageError(`${table.name} ${cause}. Name one of the job's tables, such as ${job.tables[0] ?? ""}.`);
+  }
+  const run = await openRun(job.project, warehouse, options);
+  const { runId } = run.ledger;
+  const skipReason = options.alone ? undefined : await reasonToSkip(job, run.warehouse, runId, table.name);
+  return reportOf(runId, [await visitTable(run, table, skipReason)]);
+}
+
+/** Plays the schedule through with the outcomes on record, so that the rules exist once. */
+async function reasonToSkip(
+  job: JobRun,
+  warehouse: Warehouse,
+  runId: string,
+  table: string,
+): Promise<string | undefined> {
+  const recorded = new Map((await summariseJob(job, warehouse, runId)).tables.map((row) => [row.table_name, row]));
+  const critical = new Set(job.project.tables.flatMap(({ name, schedule }) => (schedule.critical ? name : [])));
+  let reason: string | undefined;
+  await runSchedule({
+    steps: job.project.order,
+    concurrency: 1,
+    isSelected: (name) => recorded.has(name),
+    isCritical: (name) => critical.has(name),
+    visit(name, skipReason) {
+      if (name === table) reason = skipReason;
+      return Promise.resolve(recorded.get(name)?.status ?? "FAILED");
+    },
+  });
+  return reason;
+}
+
+/** Each table's last attempt in this run. A table that has left no row has failed. */
+export async function summariseJob(job: JobRun, warehouse: Warehouse, runId: string): Promise<RunReport> {
+  const sql = lastAttemptsSql(warehouse.dialect, job.project.settings.auditTable, runId);
+  const { columns, rows } = await warehouse.execute(sql);
+  const recorded = new Map(
+    rows.map((row) => {
+      const {
+        run_start_ts: start,
+        run_end_ts: end,
+        ...rest
+      } = Object.fromEntries(columns.map((c, at) => [c, row[at]]));
+      const millis = (instant: unknown): number => Date.parse(`${String(instant).replace(" ", "T")}Z`);
+      return [rest.table_name, { ...rest, duration_ms: millis(end) - millis(start) } as TableReport];
+    }),
+  );
+  return reportOf(
+    runId,
+    job.tables.map((name) => recorded.get(name) ?? vanished(name)),
+  );
+}
+
+function vanished(name: string): TableReport {
+  return {
+    table_name: name,
+    status: "FAILED",
+    records_read: 0,
+    records_inserted: 0,
+    records_updated: 0,
+    records_quarantined: 0,
+    watermark_before: null,
+    watermark_after: null,
+    duration_ms: 0,
+    error_message: "Its task left no audit row: it did not start, or was killed. See that task's output.",
+  };
+}

@@ -1,0 +1,21 @@
+import { CurationError } from "../project/errors";
+import type { Table } from "../project/model";
+import { showTable } from "../project/sql/table-name";
+import { tablesRead } from "../project/table-access";
+import type { Warehouse } from "../warehouse/warehouse";
+
+/** A masked value would be compared and written as if it were data, and make versions that never were. */
+export async function refuseMaskedReads(warehouse: Warehouse, table: Table): Promise<void> {
+  const read = new Map([table.target, ...tablesRead(table)].map((name) => [showTable(name), name]));
+  const hidden = await Promise.all(
+    [...read].map(async ([shown, name]) => {
+      const columns = await warehouse.hiddenColumns(name);
+      return columns.length > 0 ? [`${shown} (${columns.join(", ")})`] : [];
+    }),
+  );
+  if (hidden.flat().length === 0) return;
+  throw new CurationError(
+    `This identity may see masked values in ${hidden.flat().join(" and ")}, so nothing was written. ` +
+      "Run as one that the masks exempt and that has EXECUTE on their functions, such as the stack's curation:runAs.",
+  );
+}

@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { CurationError, NoWarehouseError } from "../../project/errors";
+import type { Access } from "./credentials";
+import { classify } from "./failures";
+import type { Patience } from "./patience";
+import { askWorkspace } from "./rest";
+import type { Tokens } from "./tokens";
+
+const pageSchema = z.object({
+  warehouses: z.array(z.object({ id: z.string(), name: z.string(), state: z.string().optional() })).default([]),
+  next_page_token: z.string().optional(),
+});
+
+/** A workspace's warehouses have names of their own, and an identity is shown those that it may use. */
+export async function findWarehouseId(access: Access, tokens: Tokens, patience: Patience): Promise<string> {
+  const page = async (token: string | undefined): Promise<z.infer<typeof pageSchema>> => {
+    const path = `/api/2.0/sql/warehouses${token ? `?page_token=${encodeURIComponent(token)}` : ""}`;
+    for (;;) {
+      try {
+        const headers = { authorization: `Bearer ${await tokens.current()}` };
+        const [statusCode, body] = await askWorkspace(access, path, { headers });
+        if (statusCode === 200) return readPage(body, access);
+        throw Object.assign(new Error(`HTTP ${statusCode}`), { statusCode });
+      } catch (error) {
+        await patience.bear(classify(error), true);
+      }
+    }
+  };
+  let token: string | undefined;
+  do {
+    const { warehouses, next_page_token: next } = await page(token);
+    const found = warehouses.find(
+      ({ name, state = "" }) => name === access.warehouseName && !state.startsWith("DELET"),
+    );
+    if (found) return found.id;
+    token = next;
+  } while (token);
+  throw new NoWarehouseError(
+    `${access.host.host} has no SQL warehouse "${access.warehouseName ?? ""}" that this identity may use. ` +
+      "Run `pulumi up` to create it, or ask for CAN_USE on it.",
+  );
+}
+
+function readPage(body: string, { host }: Access): z.infer<typeof pageSchema> {
+  try {
+    return pageSchema.parse(JSON.parse(body));
+  } catch {
+    throw new CurationError(`${host.host} did not list its SQL warehouses. Check that it is a workspace's address.`);
+  }
+}
