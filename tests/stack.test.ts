@@ -83,7 +83,7 @@ describe("a stack", () => {
       "0 0 * * * ?|0 0/15 8-17 ? * mon-fri|0 15 10 L-2 * ?|0 0 0 LW * ?|0 0 6 15W JAN,JUL ? 2030|5 /10 22-2 ? * 6#3|0 0 0 ? * FRIL";
     for (const cron of good.split("|")) assert.equal(checkCron(` ${cron.replace(" ", "  ")}`), cron);
     const bad =
-      "0 * * * *|0 0 * * * *|0 0 * ? * ?|60 0 * * * ?|0 0 24 * * ?|0 0 0 0 * ?|0 0 0 32W * ?|0 0 0 ? * 0|0 0 0 ? * 2#6|0 0/0 * * * ?|0 0/60 * * * ?|0 1,,2 * * * ?|0 0 0 ? * MON-5|0 0 0 1 JANUARY ?|0 ? * * * ?|0 0 0 L,1 * ?";
+      "0 * * * *|0 0 * * * *|0 0 * ? * ?|60 0 * * * ?|0 0 24 * * ?|0 0 0 0 * ?|0 0 0 32W * ?|0 0 0 ? * 0|0 0 0 ? * 2#6|0 0/0 * * * ?|0 0/60 * * * ?|0 1,,2 * * * ?|0 0 0 ? * MON-5|0 0 0 1 JANUARY ?|0 ? * * * ?|0 0 0 L,1 * ?|0 0 0 * * ? 2031-2030";
     for (const cron of bad.split("|")) assert.throws(() => checkCron(cron), /is not a Quartz cron expression/, cron);
   });
 

@@ -28,8 +28,8 @@ export function stageUploads(jobFile: string): Staged {
   const project = Buffer.from(jobFile);
   if (project.length >= LARGEST_FILE) {
     throw new CurationError(
-      `The project is ${(project.length / 1e6).toFixed(1)} MB when resolved, and a workspace file must be under 10 MB. ` +
-        "Split it into several project folders, each with its own CurationProject.",
+      `The job's tables come to ${(project.length / 1e6).toFixed(1)} MB, and a workspace file must be under 10 MB. ` +
+        "Share their sub-domains among several jobs under curation:jobs.",
     );
   }
   const engine = ENGINE_FILES.map((name) => [name, readFileSync(join(__dirname, "../../job", name))] as const);

@@ -48,7 +48,7 @@ export function checkCron(text: string): string {
   return parts.join(" ");
 }
 
-function isValid(part: string, { least, most, words = "", special }: Field): boolean {
+function isValid(part: string, { name, least, most, words = "", special }: Field): boolean {
   const isValue = (text: string): boolean =>
     /^\d+$/.test(text) ? Number(text) >= least && Number(text) <= most : words.split(" ").includes(text);
   const alone = special?.exec(part);
@@ -58,6 +58,8 @@ function isValid(part: string, { least, most, words = "", special }: Field): boo
     const ends = [from, to].filter((end) => end !== undefined);
     // Quartz reads a range's second end as it read the first.
     const agree = new Set(ends.map((end) => /^\d/.test(end))).size <= 1;
+    // Any other range may wrap round.
+    if (name === "year" && Number(from) > Number(to)) return false;
     return whole !== undefined && agree && ends.every(isValue) && Number(step) >= 1 && Number(step) <= most;
   });
 }

@@ -15,6 +15,11 @@ export const dedupOrder = z.array(textAs(readSortKey));
 
 // Pulumi keeps every scalar as text.
 export const flag = z.union([z.boolean(), z.stringbool()], "Write true or false.");
+export const count = (least: number): z.ZodType<number> =>
+  z.preprocess(
+    (value) => (typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value),
+    z.number().int().min(least),
+  );
 export const scalarText = z
   .union([z.string(), z.number(), z.boolean()], "Write text, a number, true or false.")
   .transform(String);

@@ -1,23 +1,23 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { z } from "zod";
 import { UsageError } from "./errors";
 import type { Project } from "./model";
 import { unreadable } from "./text-file";
 
 /** What a job's `--config_path` names: the project as validated and resolved when it was deployed. */
 export interface JobFile {
+  /** With the job's own tables, and the order of all. */
   readonly project: Project;
-  /** The job's own, in run order. */
+  /** In run order. */
   readonly tables: readonly string[];
   readonly sql: "session" | "warehouse";
 }
 
-const FORMAT = "pulumi-databricks-curation job 1";
-
-/** It holds only what a run needs. So it is the same from any checkout, and a new schedule or grant leaves it so. */
+/** It holds only what the job's runs need. So it is the same from any checkout, and after an edit to anything else. */
 export function writeJobFile({ project, tables, sql }: JobFile): string {
   const { name, engine, catalog, schemas, workspace = {} } = project.stack;
   const { warehouseId, warehouseName } = workspace;
+  const own = new Set(tables);
   const needed: Project = {
     ...project,
     stack: {
@@ -31,25 +31,24 @@ export function writeJobFile({ project, tables, sql }: JobFile): string {
       protect: false,
       access: { grants: {}, principals: {}, unmasked: [], grantRunAs: false },
     },
-    tables: project.tables.map((table) => ({
-      ...table,
-      grants: {},
-      tags: undefined,
-      columns: table.columns.map((column) => ({ ...column, tags: undefined })),
-    })),
+    tables: project.tables
+      .filter((table) => own.has(table.name))
+      .map((table) => ({
+        ...table,
+        grants: {},
+        tags: undefined,
+        columns: table.columns.map((column) => ({ ...column, tags: undefined })),
+      })),
     fixtures: [],
     warnings: [],
   };
-  return JSON.stringify({ format: FORMAT, sql, tables, project: needed });
+  const job = { sql, tables, project: needed };
+  return JSON.stringify({ checksum: checksumOf(job), job });
 }
 
-// The engine is uploaded with the file, so this only tells it from another kind of file.
-const outline = z.object({
-  format: z.literal(FORMAT),
-  sql: z.enum(["session", "warehouse"]),
-  tables: z.array(z.string()),
-  project: z.looseObject({ stack: z.looseObject({}), settings: z.looseObject({}), tables: z.array(z.unknown()) }),
-});
+function checksumOf(job: unknown): string {
+  return createHash("sha256").update(JSON.stringify(job)).digest("hex");
+}
 
 export function readJobFile(path: string): JobFile {
   let text: string;
@@ -58,12 +57,15 @@ export function readJobFile(path: string): JobFile {
   } catch (error) {
     throw new UsageError(`${path}: ${unreadable(error).message} \`pulumi up --refresh\` uploads it again.`);
   }
+  // It was validated once, and is uploaded with the engine that reads it. An edit since then would go unchecked.
   try {
-    return outline.parse(JSON.parse(text)) as unknown as JobFile;
+    const { checksum, job } = JSON.parse(text) as { checksum: string; job: JobFile };
+    if (checksum === checksumOf(job)) return job;
   } catch {
-    throw new UsageError(
-      `${path} is not a deployed project, or has been edited. --config_path names the file that \`pulumi up\` uploads, ` +
-        "and not the metadata. Delete it if it is damaged, and run `pulumi up --refresh`.",
-    );
+    // Another kind of file.
   }
+  throw new UsageError(
+    `${path} is not a deployed project, or has been edited. --config_path names the file that \`pulumi up\` uploads, ` +
+      "and not the metadata. Delete it if it is damaged, and run `pulumi up --refresh`.",
+  );
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { checkCron } from "./cron";
 import { CurationError } from "./errors";
-import { flag, principal, scalarText } from "./field-schemas";
+import { count, flag, principal, scalarText } from "./field-schemas";
 import { keys, text, textAs, word } from "./shape-check";
 import { checkTimeZone, fixedOffset } from "./time-zone";
 
@@ -109,8 +109,6 @@ export interface ClusterSettings {
   /** The id of a compute policy. */
   readonly policyId?: string;
 }
-
-const count = (least: number): z.ZodNumber => z.number().int().min(least);
 
 export const jobSchema = keys({
   name: text,

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { flag, grants, principal } from "./field-schemas";
+import { count, flag, grants, principal } from "./field-schemas";
 import { jobSchema } from "./job-settings";
 import { isApplicationId } from "./principals";
 import { keys, text, word } from "./shape-check";
 
 export const ENGINES = ["duckdb", "spark", "databricks"] as const;
 
-export const WAREHOUSE_SIZES = [
+const WAREHOUSE_SIZES = [
   "2X-Small",
   "X-Small",
   "Small",
@@ -34,7 +34,7 @@ export const stackSchema = keys({
   "curation:warehouse": keys({
     name: text.max(99, "Use fewer than 100 characters."),
     size: word(...WAREHOUSE_SIZES).default("2X-Small"),
-    autoStopMinutes: z.number().int().min(1).default(5),
+    autoStopMinutes: count(1).default(5),
   }),
   "curation:stagingVolume": text.regex(/^[\w-]+(\.[\w-]+){1,2}$/, "Write SCHEMA.VOLUME or CATALOG.SCHEMA.VOLUME."),
   "databricks:host": text,

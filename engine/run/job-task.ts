@@ -1,6 +1,5 @@
 import { lastAttemptsSql, type TableReport } from "../compile/ledger";
-import { UsageError } from "../project/errors";
-import type { Project } from "../project/model";
+import type { JobFile } from "../project/job-file";
 import type { Warehouse } from "../warehouse/warehouse";
 import { runSchedule } from "./schedule";
 import { findTable } from "./selection";
@@ -8,11 +7,7 @@ import { openRun, reportOf, visitTable, type RunOptions, type RunReport } from "
 
 /** A run whose tables are the tasks of a Databricks job. They know of each other only through the audit log. */
 
-export interface JobRun {
-  readonly project: Project;
-  /** The tables of the job. */
-  readonly tables: readonly string[];
-}
+type JobRun = Pick<JobFile, "project" | "tables">;
 
 export interface TaskOptions extends Pick<RunOptions, "runId" | "now" | "signal" | "onEvent"> {
   /** No other table belongs to this run. */
@@ -26,11 +21,7 @@ export async function runTask(
   name: string,
   options: TaskOptions,
 ): Promise<RunReport> {
-  const table = findTable(job.project, name);
-  if (!job.tables.includes(table.name)) {
-    const cause = table.schedule.enabled ? "is not in this job's sub-domains" : "is disabled";
-    throw new UsageError(`${table.name} ${cause}. Name one of the job's tables, such as ${job.tables[0] ?? ""}.`);
-  }
+  const table = findTable(job.project, name, "This job has no enabled table");
   const run = await openRun(job.project, warehouse, options);
   const { runId } = run.ledger;
   const skipReason = options.alone ? undefined : await reasonToSkip(job, run.warehouse, runId, table.name);

@@ -4,11 +4,11 @@ import { findNamed, hasName, sameName, suggest } from "../project/names";
 import { showTable } from "../project/sql/table-name";
 
 /** By its `table_name`, or else by its target. */
-export function findTable({ tables }: Project, name: string): Table {
+export function findTable({ tables }: Project, name: string, absence: string = "There is no table"): Table {
   const table = findNamed(tables, name) ?? tables.find(({ target }) => sameName(showTable(target), name));
   if (table) return table;
   throw new UsageError(
-    `There is no table "${name}". ${suggest(
+    `${absence} "${name}". ${suggest(
       name,
       tables.map((known) => known.name),
     )}`,

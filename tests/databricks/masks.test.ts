@@ -3,6 +3,8 @@ import { applyProject, loadProject, runProject } from "../../engine";
 import { planMasks } from "../../engine/compile/mask-plan";
 import { DATE, STRING } from "../../engine/project/sql/data-type";
 import { maskFunction } from "../../engine/project/sql/masks";
+import { deltaWarehouse } from "../../engine/warehouse/delta/delta-warehouse";
+import { ServerError } from "../../engine/warehouse/delta/transport";
 import { day, scenario } from "../support/sandbox";
 import { withStandIn } from "../support/with-stand-in";
 
@@ -37,6 +39,18 @@ describe("column masks", () => {
     assert.deepEqual(plan([], { v: ours, _diff_hash: ours }), []);
     assert.deepEqual(plan([{ masked: true }], { v: ours }), []);
     assert.deepEqual(plan([{}], { v: "redact" }), []);
+  });
+
+  it("leave a source unpinned, under either error that Databricks has for that", async () => {
+    const refusals = [
+      new ServerError("[ROW_COLUMN_ACCESS.FEATURE_NOT_SUPPORTED] Time travel", undefined),
+      new ServerError("[COLUMN_MASKS_FEATURE_NOT_SUPPORTED.DESCRIBE_HISTORY] Blocked", "0A000"),
+    ];
+    for (const refusal of refusals) {
+      const refuse = () => Promise.reject(refusal);
+      const warehouse = deltaWarehouse({ run: refuse, offer: refuse, close: refuse }, { local: false });
+      assert.equal(await warehouse.pin({ schema: "s", name: "t" }), undefined);
+    }
   });
 
   scenario.onlyDuckDb("are reported as not applied on an engine that has none", async (s) => {

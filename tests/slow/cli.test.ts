@@ -21,6 +21,22 @@ describe("the curate command", () => {
   });
   afterEach(() => folder.remove());
 
+  it("checks and maintains, exiting with 1 for damage, and says what an engine does not apply", () => {
+    folder.table({ tags: { domain: "test" } });
+    assert.match(curate(folder, "apply").stderr, /^Not applied on duckdb: tags\.$/m);
+    assert.equal(status("run"), 0);
+    assert.deepEqual(json("maintain", "items").tables[0], {
+      table: "silver.items",
+      status: "SUCCESS",
+      actions: ["CHECKPOINT"],
+      error_message: null,
+    });
+    assert.equal(curate(folder, "check").stdout, "Checked 2 tables: all sound.\n");
+    json("sql", "INSERT INTO silver.items SELECT * FROM silver.items");
+    assert.deepEqual(json("check").problems[0].keys, [{ id: "k1", source_system: "app" }]);
+    assert.deepEqual([status("check"), status("check", "itms"), status("maintain", "itms")], [1, 2, 2]);
+  });
+
   it("reports a run as JSON, or as a table with progress apart from it", () => {
     folder.table();
     const { tables, ...run } = json("run", "--run-id", "first", "--now", "2025-01-04T02:00:00+02:00");

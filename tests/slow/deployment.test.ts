@@ -233,7 +233,11 @@ describe("a deployment, under Pulumi's mocks", () => {
     const config = {
       "curation:runAs": PRINCIPAL,
       "curation:schemas": { silver: "silver_qa" },
-      "curation:job": { folder: "/Workspace/Deployments", timeoutMinutes: 50, permissions: { ops: "CAN_MANAGE_RUN" } },
+      "curation:job": {
+        folder: "/Workspace/Deployments",
+        timeoutMinutes: "50",
+        permissions: { ops: "CAN_MANAGE_RUN" },
+      },
       "curation:jobs": {
         slow: { subDomains: ["party", "financials"], cluster: { nodeType: "m6gd.large", workers: 2 } },
         quick: { subDomains: ["claims"], schedule: "0 0/15 * * * ?", sql: "warehouse" },
@@ -329,6 +333,14 @@ describe("a deployment, under Pulumi's mocks", () => {
     assert.equal(
       (await deploy(folder, job('subDomains: ["many"]'))).one("Job", "j scheduled").inputs.tasks.length,
       1000,
+    );
+  });
+
+  it("refuses a job whose definitions are too large to upload", async () => {
+    folder.table({ description: "x".repeat(10_000_000) });
+    assert.match(
+      await refusal({ config: { ...databricks, "curation:job": {} } }),
+      /come to 10.0 MB.*among several jobs/,
     );
   });
 
