@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync, readdirSync } from "node:fs";
+import { cpSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { applyProject, loadProject, type Project } from "../engine";
 import { loadDay, playSamples } from "../samples/start";
@@ -12,8 +12,8 @@ import { Sandbox, inSandbox } from "./support/sandbox";
 describe("the LTC project", () => {
   let project: Project;
   let s: Sandbox;
-  const play = (sandbox = s, played = project) =>
-    playSamples(played, sandbox.warehouse, join(ROOT, "samples"), new AbortController().signal);
+  const play = (sandbox = s, played = project, samples = join(ROOT, "samples")) =>
+    playSamples(played, sandbox.warehouse, samples, new AbortController().signal);
 
   before(async () => {
     s = await Sandbox.open();
@@ -108,15 +108,22 @@ describe("the LTC project", () => {
     };
   }
 
+  // The rehearsal below sends the same SQL for all four days. A first load and one change are enough for the driver.
   onEngines("only databricks", "has the rows, hashes and counts that it has on DuckDB", (engine) =>
-    inSandbox(engine, async (other) => {
-      // Side by side where they can be, which is quicker, and has their statements overlap.
-      const order = project.order.map((step) => ({ ...step, after: step.needs }));
-      await play(other, { ...project, order });
-      const expected = await contents(s);
-      assert.ok(expected.rows.every((rows) => rows.length > 0));
-      assert.deepEqual(await contents(other), expected);
-    }),
+    inSandbox("duckdb", (duckdb) =>
+      inSandbox(engine, async (other) => {
+        const samples = join(duckdb.dir, "samples");
+        const filter = (path: string) => Boolean(process.env.FULL_SUITE) || !/2025-03-0[56]$/.test(path);
+        cpSync(join(ROOT, "samples"), samples, { recursive: true, filter });
+        // Side by side where they can be, which is quicker, and has their statements overlap.
+        const order = project.order.map((step) => ({ ...step, after: step.needs }));
+        await play(duckdb, project, samples);
+        await play(other, { ...project, order }, samples);
+        const expected = await contents(duckdb);
+        assert.ok(expected.rows.filter((rows) => rows.length === 0).length <= 1);
+        assert.deepEqual(await contents(other), expected);
+      }),
+    ),
   );
 
   itOnSpark("has them too when its job runs as declared, task by task [on spark]", () =>
@@ -132,7 +139,9 @@ describe("the LTC project", () => {
           assert.equal(run.status, "SUCCESS", run.output());
           assert.match(run.output("run_summary"), /9 tables, 9 succeeded/);
         }
-        assert.deepEqual(await contents(other), await contents(s));
+        const expected = await contents(s);
+        assert.ok(expected.rows.every((rows) => rows.length > 0));
+        assert.deepEqual(await contents(other), expected);
       }),
     ),
   );

@@ -113,7 +113,7 @@ describe("a project", () => {
     assert.deepEqual(
       (await errors()).map((problem) => problem.split(": ").slice(0, 2).join(": ").slice(0, 48)).sort(),
       [
-        'Pulumi.local.yaml: ["curation:catalogue"]',
+        "Pulumi.local.yaml: curation:catalogue",
         "fixtures/empty.sql: The script writes no table. ",
         "metadata/items.json: columns[0].type",
         "metadata/items.json: critcal",

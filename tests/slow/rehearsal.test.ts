@@ -49,6 +49,7 @@ describe("a job, rehearsed as declared", () => {
           s.write("query/a.sql", selecting("length(src.v) AS n"));
           await s.sql("CREATE TABLE bronze.late AS SELECT * FROM bronze.empty");
           await rehearsal.deploy(s, onSession);
+          rehearsal.useThisNode();
           await run.repair();
           assert.equal(run.status, "SUCCESS", run.output());
           assert.deepEqual(run.started.slice(6), ["a", "b", "d", "e", "run_summary"]);
@@ -114,6 +115,7 @@ describe("a job, rehearsed as declared", () => {
           );
 
           await s.sql("INSERT INTO silver.items SELECT * FROM silver.items");
+          rehearsal.useThisNode();
           const weekly = await rehearsal.run("maintenance", "2");
           assert.equal(`${weekly.status}: ${states(weekly)}`, "FAILED: check FAILED, maintain SUCCESS");
           assert.match(weekly.output("check"), /silver.items: 1 key has several current rows: id = "k1"/);

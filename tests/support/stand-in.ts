@@ -83,11 +83,11 @@ export class StandIn extends Folder {
       else this.remove(url);
       return reply(200);
     }
-    const isSignedIn = this.validTokens.has(headers.authorization?.replace("Bearer ", "") ?? "");
+    const isSignedIn = () => this.validTokens.has(headers.authorization?.replace("Bearer ", "") ?? "");
     if (url.startsWith("/api/2.0/sql/warehouses")) {
       const first = { warehouses: [{ id: "gone", name: WAREHOUSE_NAME, state: "DELETED" }], next_page_token: "2" };
       const second = { warehouses: [{ id: WAREHOUSE_ID, name: WAREHOUSE_NAME, state: "STOPPED" }] };
-      return isSignedIn ? reply(200, JSON.stringify(url.endsWith("page_token=2") ? second : first)) : reply(403);
+      return isSignedIn() ? reply(200, JSON.stringify(url.endsWith("page_token=2") ? second : first)) : reply(403);
     }
     if (url === "/.well-known/databricks-config")
       return reply(200, JSON.stringify({ oidc_endpoint: `${this.host}/oidc` }));
@@ -108,7 +108,7 @@ export class StandIn extends Folder {
     const call = await this.service.read(body);
     this.requests.push(call.method);
     const fault = this.fault(call);
-    if (!isSignedIn) return reply(403);
+    if (!isSignedIn()) return reply(403);
     if (typeof fault === "object") {
       if (fault.retryAfter !== undefined) response.setHeader("Retry-After", fault.retryAfter);
       return reply(fault.status);

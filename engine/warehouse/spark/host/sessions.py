@@ -35,6 +35,8 @@ LOCAL_SETTINGS = {
     "spark.sql.shuffle.partitions": str(os.cpu_count() or 2),
     "spark.databricks.delta.snapshotPartitions": "1",
     "spark.sql.codegen.cache.maxEntries": "5000",
+    # VACUUM would list a table's files in 10,000 tasks.
+    "spark.sql.sources.parallelPartitionDiscovery.parallelism": str(os.cpu_count() or 2),
 }
 
 
