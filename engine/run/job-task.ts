@@ -55,21 +55,17 @@ async function reasonToSkip(
 export async function summariseJob(job: JobRun, warehouse: Warehouse, runId: string): Promise<RunReport> {
   const sql = lastAttemptsSql(warehouse.dialect, job.project.settings.auditTable, runId);
   const { columns, rows } = await warehouse.execute(sql);
-  const recorded = new Map(
-    rows.map((row) => {
-      const {
-        run_start_ts: start,
-        run_end_ts: end,
-        ...rest
-      } = Object.fromEntries(columns.map((c, at) => [c, row[at]]));
-      const millis = (instant: unknown): number => Date.parse(`${String(instant).replace(" ", "T")}Z`);
-      return [rest.table_name, { ...rest, duration_ms: millis(end) - millis(start) } as TableReport];
-    }),
-  );
+  const reports = rows.map((row) => reportIn(Object.fromEntries(columns.map((name, at) => [name, row[at]]))));
+  const recorded = new Map(reports.map((report) => [report.table_name, report]));
   return reportOf(
     runId,
     job.tables.map((name) => recorded.get(name) ?? vanished(name)),
   );
+}
+
+function reportIn({ run_start_ts: start, run_end_ts: end, ...rest }: Record<string, unknown>): TableReport {
+  const millis = (instant: unknown): number => Date.parse(`${String(instant).replace(" ", "T")}Z`);
+  return { ...rest, duration_ms: millis(end) - millis(start) } as TableReport;
 }
 
 function vanished(name: string): TableReport {

@@ -26,7 +26,7 @@ const table = fc.record({
 });
 const example = fc.record({
   tables: fc.array(table, { minLength: 3, maxLength: NAMES.length, size: "max" }),
-  only: fc.option(fc.subarray(SUB_DOMAINS, { minLength: 1 }), { freq: 2 }),
+  only: fc.option(fc.oneof(fc.subarray(SUB_DOMAINS, { minLength: 1 }), fc.constant(["x", "z"])), { freq: 2 }),
   choices: fc.infiniteStream(fc.nat(5)),
 });
 
@@ -34,6 +34,10 @@ const outcomes = ({ tables }: RunReport) =>
   tables
     .map(({ table_name, status, error_message }) => [table_name, status, status === "SKIPPED" && error_message])
     .sort();
+
+/** All that a table waits for, however indirectly. */
+const earlier = (waits: Map<string, readonly string[]>, name: string): string[] =>
+  [...new Set(waits.get(name)!.flatMap((other) => [other, ...earlier(waits, other)]))].sort();
 
 describe("a job", () => {
   it("runs and skips exactly the tables that curate run does, in any order that its graph allows", async function () {
@@ -72,6 +76,33 @@ describe("a job", () => {
           runIf: "ALL_DONE",
           sparkPythonTask: { pythonFile: "", parameters: [...parameters, "--config_path=job.json"] },
         }));
+        const tableOf = new Map(
+          tasks.map(({ taskKey, sparkPythonTask }) => [
+            taskKey,
+            readArguments(sparkPythonTask.parameters.filter((arg) => !arg.startsWith("--now"))).tableName!,
+          ]),
+        );
+        const inJob = new Map(
+          tasks.map(({ taskKey, dependsOns }) => [
+            tableOf.get(taskKey)!,
+            dependsOns.map((each) => tableOf.get(each.taskKey)!),
+          ]),
+        );
+        const inRun = new Map(project.order.map(({ table, after }) => [table, after]));
+        for (const name of names) {
+          const awaited = earlier(inRun, name);
+          if (
+            awaited.some(
+              (other) => !names.includes(other) && earlier(inRun, other).some((each) => names.includes(each)),
+            )
+          )
+            seen.add("gap");
+          assert.deepEqual(
+            earlier(inJob, name),
+            awaited.filter((other) => names.includes(other)),
+          );
+        }
+
         let summary: RunReport | undefined;
         const run = new JobRun({ tasks, parameters: [{ name: "now", default: "" }] }, "7", {}, async (_, args) => {
           const { tableName, ...options } = readArguments(args);
@@ -96,6 +127,6 @@ describe("a job", () => {
       }),
     );
     await fc.assert(property, { numRuns: RUNS * 2, seed: 5 });
-    assert.deepEqual([...seen].sort(), ["death", "halt", "skip"]);
+    assert.deepEqual([...seen].sort(), ["death", "gap", "halt", "skip"]);
   });
 });

@@ -14,7 +14,6 @@ import { CLIENT, WAREHOUSE_NAME } from "../support/stand-in";
 import { withStandIn } from "../support/with-stand-in";
 
 const onSession = { config: { "curation:engine": "databricks", "curation:job": {} } };
-const UNCASTABLE = selecting("CAST(src.v AS INT) AS n");
 
 const states = (run: JobRun) => [...run.states].map((entry) => entry.join(" ")).join(", ");
 const audit = async (s: Sandbox) =>
@@ -25,7 +24,8 @@ const audit = async (s: Sandbox) =>
 describe("a job, rehearsed as declared", () => {
   itOnSpark("goes on past a failure, stops at a critical one, and is repaired under its run id [on spark]", () =>
     inSandbox("spark", async (s) => {
-      s.table({ table_name: "a", sequence: 1 }, UNCASTABLE);
+      // PySpark logs a query that fails in this way, with the value.
+      s.table({ table_name: "a", sequence: 1, watermark_column: "v" });
       s.table({ table_name: "b", sequence: 2, depends_on: ["a"] });
       s.table({ table_name: "c", sequence: 3, source_table: "bronze.empty" });
       s.table({ table_name: "d", sequence: 4, critical: true, source_table: "bronze.late" });
@@ -40,13 +40,13 @@ describe("a job, rehearsed as declared", () => {
           assert.equal(await audit(s), "a 1 FAILED, b 1 SKIPPED, c 1 SUCCESS, d 1 FAILED, e 1 SKIPPED");
           assert.equal(states(run), "a FAILED, b FAILED, c SUCCESS, d FAILED, e FAILED, run_summary FAILED");
           assert.equal(run.status, "FAILED");
-          assert.match(run.output("a"), /^CurationFailed: error: a: query\/a.sql: \[CAST_INVALID_INPUT\]/m);
+          assert.match(run.output("a"), /^CurationFailed: error: a: \[CAST_INVALID_INPUT\]/m);
           assert.match(run.output("b"), /^CurationFailed: skipped: b: It depends on a, which failed\.$/m);
           assert.match(run.output("e"), /^CurationFailed: skipped: e: The critical table d failed\.$/m);
           assert.match(run.output("run_summary"), /Run 4711: 5 tables, 1 succeeded, 2 failed, 2 skipped\./);
           assert.doesNotMatch(run.output(), /Alzheimer/);
 
-          s.write("query/a.sql", selecting("length(src.v) AS n"));
+          s.table({ table_name: "a", sequence: 1 }, selecting("length(src.v) AS n"));
           await s.sql("CREATE TABLE bronze.late AS SELECT * FROM bronze.empty");
           await rehearsal.deploy(s, onSession);
           rehearsal.useThisNode();
