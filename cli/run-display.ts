@@ -43,14 +43,18 @@ function canAnimate(): boolean {
 }
 
 export async function printSummary({ run_id: runId, tables }: RunReport): Promise<void> {
+  const rare = (["quarantined", "warned"] as const).filter((name) =>
+    tables.some((table) => table[`records_${name}`] > 0),
+  );
   await printTable(
-    ["table", "status", "read", "inserted", "updated", "watermark", "ms"],
+    ["table", "status", "read", "inserted", "updated", ...rare, "watermark", "ms"],
     tables.map((table) => [
       table.table_name,
       table.status,
       table.records_read,
       table.records_inserted,
       table.records_updated,
+      ...rare.map((name) => table[`records_${name}`]),
       table.watermark_after ?? "",
       table.duration_ms,
     ]),

@@ -41,6 +41,9 @@ function describeCuration(table: Table): Record<string, string> {
     untracked: strategy.kind === "scd2_managed" ? strategy.untrackedColumns : undefined,
     timeZones: `${timeZones.source} to ${timeZones.target}: ${timeZones.columns.join(", ") || "no columns"}`,
     references: table.references.map(describeReference).join(""),
+    expectations: table.expectations
+      .map(({ name, condition, action }) => `${name}: ${condition}, or ${action}\n`)
+      .join(""),
     sql: template?.text ?? mapped.join(""),
   };
   return Object.fromEntries(Object.entries(lines).flatMap(([key, line]) => (line ? [[key, line]] : [])));

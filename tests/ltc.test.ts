@@ -66,6 +66,13 @@ describe("the LTC project", () => {
     );
   });
 
+  it("quarantines the claim line that ends before it starts, once", async () => {
+    await s.expect(
+      "SELECT table_name, run_id, reason, get_json_object(record, '$.line_number') FROM silver.curation_quarantine",
+      [["claim_lines", "sample-2025-03-04", "ends_after_it_starts", "2"]],
+    );
+  });
+
   it("works out what an insurer would", async () => {
     await s.expect(
       "SELECT home_care_daily_benefit, lifetime_maximum FROM silver.policies WHERE policy_number = 'POL-1001' AND is_current",
@@ -98,6 +105,7 @@ describe("the LTC project", () => {
     const tables = [...project.tables.map(({ name }) => name), "state_lookup", "adjuster_lookup"];
     const queries = [
       ...tables.map((name) => `SELECT * FROM silver.${name}`),
+      "SELECT * FROM silver.curation_quarantine",
       "SELECT * EXCEPT (updated_at) FROM silver.curation_control",
       "SELECT * EXCEPT (run_start_ts, run_end_ts) FROM silver.curation_audit_log",
     ];

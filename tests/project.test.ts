@@ -205,13 +205,22 @@ describe("a project", () => {
       /\{\{ref:codes\}\} is not in "reference_joins"/,
       selecting("src.v", "JOIN {{ref:codes}} c ON true"),
     ],
+    [
+      "two expectations of one name",
+      [{ expectations: ["a", "A"].map((name) => ({ name, condition: "true" })) }],
+      /"A" is taken/,
+    ],
+    [
+      "an expectation that is no condition",
+      [{ expectations: [{ name: "a", condition: "true) OR (true" }] }],
+      /expectations\[0\].condition: Write one condition/,
+    ],
     ...[
       { scd2_mode: "passthrough" },
       { load_strategy: { scd2_mode: { historical: "passthrough", incremental: "framework_managed" } } },
       { sequence_by: "event_ts" },
       { source_table: undefined, source: { table: "events", snapshot_column: "day" } },
       { entity_resolution: { priority: ["a"] } },
-      { expectations: [] },
       { target_watermark_column: "seen" },
     ].map((planned): (typeof mistakes)[number] => [
       `the planned ${JSON.stringify(planned)}`,

@@ -49,7 +49,7 @@ export function isKeyless(dialect: Dialect, businessKey: readonly Column[]): str
   return businessKey.map(blank).join(" AND ");
 }
 
-/** The source's columns, and beside them what the engine needs to know of each row. */
+/** The source's columns, and beside them what the engine needs to know of each row. Rows without a key are left out. */
 export function deduplicated(dialect: Dialect, table: Table, plan: SourcePlan): { sql: string; columns: Column[] } {
   const operands = (columns: readonly Column[]): Operand[] => columns.map((column) => columnOperand(dialect, column));
   const content = contentDigest(
@@ -82,7 +82,7 @@ export function deduplicated(dialect: Dialect, table: Table, plan: SourcePlan): 
     ),
     ...operands(rest).map((operand) => `${sortable(dialect, operand)} DESC NULLS LAST`),
   ];
-  const newest = `SELECT * FROM incremental\n  QUALIFY row_number() OVER (\n    PARTITION BY ${entity.join(", ")}\n    ORDER BY ${order.join(", ")}\n  ) = 1`;
+  const newest = `SELECT * FROM incremental\n  WHERE NOT (${isKeyless(dialect, plan.businessKey)})\n  QUALIFY row_number() OVER (\n    PARTITION BY ${entity.join(", ")}\n    ORDER BY ${order.join(", ")}\n  ) = 1`;
   return {
     sql: `${selectList(["*", ...extras.map(({ name, sql }) => `${sql} AS ${name}`)])}\nFROM (\n  ${newest}\n) newest`,
     columns: [...plan.columns, ...extras.map(({ name, type }) => ({ name, type }))],

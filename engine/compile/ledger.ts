@@ -15,6 +15,7 @@ export interface TableReport {
   readonly records_inserted: number;
   readonly records_updated: number;
   readonly records_quarantined: number;
+  readonly records_warned: number;
   readonly watermark_before: string | null;
   readonly watermark_after: string | null;
   readonly duration_ms: number;
@@ -43,7 +44,7 @@ export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): 
 export function lastAttemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
   return [
     "SELECT table_name, status, records_read, records_inserted, records_updated, records_quarantined,",
-    "  watermark_before, watermark_after, error_message, run_start_ts, run_end_ts",
+    "  records_warned, watermark_before, watermark_after, error_message, run_start_ts, run_end_ts",
     `FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)}`,
     "QUALIFY row_number() OVER (PARTITION BY table_name ORDER BY attempt DESC NULLS LAST, run_end_ts DESC) = 1",
   ].join("\n");
@@ -102,6 +103,7 @@ export function auditSql(
     error_message: report.error_message === null ? "NULL" : dialect.string(report.error_message),
     attempt,
     records_quarantined: report.records_quarantined,
+    records_warned: report.records_warned,
   };
   return `INSERT INTO ${dialect.table(audit)} (${Object.keys(values).join(", ")})\nVALUES (${Object.values(values).join(", ")})`;
 }

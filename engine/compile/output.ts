@@ -79,6 +79,19 @@ export function curatedSql(
   return `${selectList(items)}\nFROM typed t${isCarried ? "" : `\nLEFT JOIN ${BATCH} b ON b.${BATCH_PK_HASH} = ${pkHash}`}`;
 }
 
+/** What `curatedSql` outputs. */
+export function curatedColumns(table: Table, plan: OutputPlan): Column[] {
+  const text = (name: string): Column => ({ name, type: STRING });
+  return [
+    text(PK_HASH),
+    ...plan.columns.map(({ name, type }) => ({ name, type })),
+    { name: DELETED, type: BOOLEAN },
+    ...(table.changeHash ? [DIFF_HASH, DIFF_RECIPE].map(text) : []),
+    ...plan.seen,
+    { name: BATCH_MARK, type: BOOLEAN },
+  ];
+}
+
 /** Outputs the number of rows, of entities, of rows that come from no batch row, and of rows without a key. */
 export function batchTotalsSql(dialect: Dialect, table: Table, plan: OutputPlan, batch: string): string {
   const businessKey = table.key.businessColumns.flatMap((name) => findNamed(plan.columns, name) ?? []);

@@ -112,17 +112,20 @@ export function controlSpecs(names: ControlTableNames): Record<"control" | "audi
         column("error_message", STRING, "Why the table failed or was skipped. Holds no data value but keys"),
         column("attempt", INT, "Counts from 1 within a run and table. The last attempt counts"),
         column("records_quarantined", BIGINT, "Rows added to the quarantine table"),
+        column("records_warned", BIGINT, "Rows let through that break an expectation"),
       ],
     },
     quarantine: {
       ...plain,
       name: names.quarantineTable,
       comment: "Rejected rows, unmasked",
+      partitionBy: ["table_name"],
       columns: [
         tableName,
         runId,
         column("reason", STRING, "Why the row was rejected"),
         column("record", STRING, "The row, as JSON"),
+        column("fingerprint", STRING, "Knows the row when it is read again, so that it is kept once"),
       ],
     },
   };

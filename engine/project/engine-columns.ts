@@ -38,5 +38,8 @@ export function remembersContent({ dedupOrder, watermark, template }: Table): bo
   return !dedupOrder.some(({ column }) => sameName(column, watermark.column)) || template?.volatile === true;
 }
 
+/** The quarantine's reason for a source row that has no key. */
+export const MISSING_KEY = "missing_key";
+
 /** The views under which a template reads the deduplicated batch. */
 export const BATCH_VIEWS = ["source_deduped", "source_incremental"] as const;

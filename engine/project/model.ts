@@ -43,6 +43,7 @@ export interface Table {
   readonly template?: Template;
   readonly references: readonly Reference[];
   readonly columns: readonly DeclaredColumn[];
+  readonly expectations: readonly Expectation[];
   readonly timeZones: { readonly source: string; readonly target: string; readonly columns: readonly string[] };
   readonly schemaEvolution: "warn" | "fail";
   readonly properties: Readonly<Record<string, string>>;
@@ -100,6 +101,15 @@ export interface DeclaredColumn {
   readonly tags?: Tags;
   /** Where the value comes from when there is no template: the source, or the reference with this alias. */
   readonly origin: { readonly reference?: string; readonly column: string };
+}
+
+export interface Expectation {
+  readonly name: string;
+  /** Spark SQL, over the output's columns. */
+  readonly condition: string;
+  readonly action: "warn" | "quarantine" | "fail";
+  /** The tables that its subqueries read. */
+  readonly reads: readonly TableName[];
 }
 
 export interface Reference {

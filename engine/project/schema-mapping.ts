@@ -34,6 +34,11 @@ export function mappedTables(tables: readonly Table[], mapping: Mapping): Table[
       filter: filter && mappedSql(filter, mapping),
       join: join && { ...join, condition: mappedSql(join.condition, mapping) },
     })),
+    expectations: table.expectations.map((each) => ({
+      ...each,
+      condition: mappedSql(each.condition, mapping),
+      reads: each.reads.map(name),
+    })),
     schedule: {
       ...table.schedule,
       dependsOn: table.schedule.dependsOn.map((stated) => targets.get(stated.toLowerCase()) ?? stated),

@@ -9,8 +9,13 @@ import type { StackAccess } from "./stack";
 /** Who may read a table, and what it reads itself. */
 
 /** Its source and references, and whatever its SQL names. Some may come twice. */
-export function tablesRead({ source, references, template }: Table): TableName[] {
-  return [source, ...references.flatMap(({ table, reads }) => [table, ...reads]), ...(template?.tables ?? [])];
+export function tablesRead({ source, references, template, expectations }: Table): TableName[] {
+  return [
+    source,
+    ...references.flatMap(({ table, reads }) => [table, ...reads]),
+    ...(template?.tables ?? []),
+    ...expectations.flatMap(({ reads }) => reads),
+  ];
 }
 
 /** A table's own grants with the stack's. Unity Catalog keeps one set for each principal. */

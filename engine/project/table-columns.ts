@@ -1,9 +1,9 @@
 import { BATCH_VIEWS, DELETED } from "./engine-columns";
 import type { DeclaredColumn, Reference } from "./model";
 import { hasName, repeatedName, sameName } from "./names";
-import { resolveFragment, type Variables } from "./placeholders";
-import { loadParser, tablesIn } from "./sql/parser";
+import type { Variables } from "./placeholders";
 import type { TableName } from "./sql/table-name";
+import { readCondition } from "./table-conditions";
 import type { TableReading } from "./table-reading";
 
 /** What a table outputs: its declared columns, and the reference tables that some of them come from. */
@@ -25,12 +25,9 @@ export async function readReferences(reading: TableReading, variables: Variables
     const condition = async (key: "filter" | "join_condition"): Promise<string | undefined> => {
       const stated = entry[key];
       if (!stated) return undefined;
-      const parse = await loadParser();
-      return findings.attempt(`${at}.${key}`, () => {
-        const sql = resolveFragment(stated, variables);
-        reads.push(...tablesIn(parse(`SELECT 1 WHERE (${sql})`).root, settings));
-        return sql;
-      });
+      const read = await readCondition(reading, `${at}.${key}`, stated, variables);
+      reads.push(...(read?.reads ?? []));
+      return read?.sql;
     };
     const [filter, on] = [await condition("filter"), await condition("join_condition")];
     if (hasName(["src", "ref", ...BATCH_VIEWS, ...references.map(({ alias }) => alias)], entry.alias)) {

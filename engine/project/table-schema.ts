@@ -116,6 +116,13 @@ export const tableSchema = keys({
       tags: tags.optional(),
     }),
   ),
+  expectations: z.array(
+    keys({
+      name: text.regex(/^[\w-]+$/, "Use only letters, digits, hyphens and underscores."),
+      condition: text,
+      on_violation: word("warn", "quarantine", "fail").optional(),
+    }),
+  ),
   schema_evolution: word("warn", "fail"),
   table_properties: z.record(z.string(), scalarText),
   cluster_by: columnNames.max(4, "Delta clusters by at most four columns."),
@@ -133,7 +140,6 @@ export const tableSchema = keys({
   target_watermark_column: planned("A watermark kept in the target is"),
   entity_resolution: planned("Golden records are"),
   surrogate_key: planned("Surrogate keys are"),
-  expectations: planned("Expectations and quarantine are"),
 }).partial();
 
 export type TableInput = z.output<typeof tableSchema>;

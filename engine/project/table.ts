@@ -11,6 +11,7 @@ import { checkShape } from "./shape-check";
 import { showTable } from "./sql/table-name";
 import { checkMasks } from "./table-access";
 import { readColumns, readReferences } from "./table-columns";
+import { readExpectations } from "./table-conditions";
 import { readChangeHash, readKey, readStrategy, readVersionColumns } from "./table-identity";
 import { TableReading } from "./table-reading";
 import { tableSchema } from "./table-schema";
@@ -49,6 +50,7 @@ export async function readTable(
   const details = {
     ...readBatching(reading),
     changeHash: readChangeHash(reading, strategy?.kind === "scd2_managed", usesChangeHash),
+    expectations: await readExpectations(reading, variables),
     versionColumns: readVersionColumns(reading),
     columns: readColumns(reading, references, path !== undefined),
   };

@@ -4,7 +4,7 @@ import { CurationError, within } from "../project/errors";
 import type { Table } from "../project/model";
 import { referenceRelation } from "../project/placeholders";
 import { showTable } from "../project/sql/table-name";
-import type { Warehouse } from "../warehouse/warehouse";
+import type { Result, Warehouse } from "../warehouse/warehouse";
 
 /** What must hold before the target is written. */
 
@@ -61,9 +61,19 @@ export async function damagedTarget(warehouse: Warehouse, table: Table): Promise
   );
 }
 
-async function repeatedKey(warehouse: Warehouse, table: Table, relation: string, filter?: string): Promise<string> {
-  const { columns, rows } = await warehouse.execute(repeatedKeySql(warehouse.dialect, table, relation, filter));
+function repeatedKey(warehouse: Warehouse, table: Table, relation: string, filter?: string): Promise<string> {
+  return sampleKey(warehouse, repeatedKeySql(warehouse.dialect, table, relation, filter));
+}
+
+/** The first row of a query that outputs a key, in words. */
+export async function sampleKey(warehouse: Warehouse, sql: string): Promise<string> {
+  const { columns, rows } = await warehouse.execute(sql);
   return columns.map((name, index) => `${name} = ${JSON.stringify(rows[0]?.[index])}`).join(", ");
+}
+
+/** What Delta says that a MERGE wrote. That is less than was counted if another run has done the work since. */
+export function written({ columns, rows }: Result, count: "num_inserted_rows" | "num_updated_rows"): number {
+  return Number(rows[0]?.[columns.indexOf(count)] ?? Infinity);
 }
 
 export async function numbers(warehouse: Warehouse, sql: string): Promise<number[]> {

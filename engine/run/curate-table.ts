@@ -1,5 +1,6 @@
 import { readTotalsSql } from "../compile/batch";
 import { countsSql } from "../compile/merge/merge-input";
+import { keylessRowsSql, rejectedRowsSql } from "../compile/quarantine";
 import { describeChanges } from "../compile/schema-plan";
 import { silverSpec } from "../compile/table-spec";
 import { CurationError, messageOf, within } from "../project/errors";
@@ -8,11 +9,12 @@ import { showTable } from "../project/sql/table-name";
 import type { TableShape } from "../project/sql/table-shape";
 import type { Timestamp } from "../project/time";
 import type { Staged, Warehouse } from "../warehouse/warehouse";
-import { checkBatch, checkReferenceSizes, damagedTarget, numbers, rowCount } from "./batch-checks";
+import { checkBatch, checkReferenceSizes, damagedTarget, numbers, written } from "./batch-checks";
 import { retryingConflicts } from "./conflicts";
 import { refuseMaskedReads } from "./masked-reads";
 import { prepareTable, type Prepared, type Preparing } from "./prepare-table";
 import { PROVISION_FIRST, planAgainst } from "./provision";
+import { addToQuarantine, judgeBatch, quarantineNotice, type Quarantine } from "./rejections";
 import { alignKeys } from "./stored-keys";
 
 /** Filled in as a table's run goes, so that a failure still reports how far it got. */
@@ -20,10 +22,13 @@ export interface Tally {
   read: number;
   inserted: number;
   updated: number;
+  quarantined: number;
+  warned: number;
 }
 
 export interface TableRun extends Preparing {
   readonly tally: Tally;
+  readonly quarantine: Quarantine;
   readonly signal?: AbortSignal;
   warn(message: string): void;
 }
@@ -60,13 +65,7 @@ async function attempt(run: TableRun, stage: Stage): Promise<Timestamp | null> {
   );
   const [read, newest, keyless] = totals.rows[0] as [number, Timestamp | null, number];
   tally.read = read;
-  if (keyless > 0) {
-    throw new CurationError(
-      `${showTable(table.source)} has ${rowCount(keyless)} whose key (${table.key.businessColumns.join(", ")}) is NULL ` +
-        "or blank. Quarantine is not supported yet: correct or remove them in the source.",
-    );
-  }
-  if (read > 0) await writeBatch(run, prepared, stage);
+  if (read > 0) await writeBatch(run, prepared, stage, keyless > 0);
   else await evolveTarget(run, prepared);
 
   // One row dated far ahead must not hide all that arrive before that date.
@@ -87,21 +86,32 @@ async function provisioned(warehouse: Warehouse, table: Table): Promise<TableSha
   throw new CurationError(`${showTable(table.target)} ${state}. ${PROVISION_FIRST}`);
 }
 
-async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage): Promise<void> {
+async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage, hasKeyless: boolean): Promise<void> {
   const { warehouse, table, tally } = run;
   await checkReferenceSizes(warehouse, table);
-  const batch = await within(table.template?.file ?? table.file, () => stage(prepared.through("curated")));
+  const batch = await within(table.template?.file ?? table.file, () => stage(prepared.batch));
   const merge = prepared.merge(batch);
   const entities = await checkBatch(warehouse, table, prepared.output, batch);
+  const { rejected, warned, warnings } = await judgeBatch(warehouse, table, batch);
   await evolveTarget(run, prepared);
-  const [compared, inserted = 0, updated = 0, written] = await numbers(warehouse, countsSql(merge));
-  if (compared !== entities) throw await damagedTarget(warehouse, table);
-  if (written === 0) return;
-  // Delta says what it wrote. That is less than was counted if another run has done the work since.
-  const { columns, rows } = await warehouse.execute(merge.statement);
-  const reported = (name: string): number => Number(rows[0]?.[columns.indexOf(name)] ?? Infinity);
-  tally.inserted = Math.min(inserted, reported("num_inserted_rows"));
-  tally.updated = Math.min(updated, reported("num_updated_rows"));
+  const [compared, inserted = 0, updated = 0, changed] = await numbers(warehouse, countsSql(merge));
+  if (compared !== entities - rejected) throw await damagedTarget(warehouse, table);
+
+  // Before the merge, so that no row is ever left out of the target and not yet kept. A conflict's next attempt adds to it.
+  const { dialect } = warehouse;
+  const rejections = [
+    ...(hasKeyless ? [prepared.through("incremental", keylessRowsSql(dialect, prepared.source))] : []),
+    ...(rejected > 0 ? [rejectedRowsSql(dialect, table, prepared.output, batch)] : []),
+  ];
+  for (const rows of rejections) tally.quarantined += await addToQuarantine(warehouse, run.quarantine, table, rows);
+  if (changed !== 0) {
+    const result = await warehouse.execute(merge.statement);
+    tally.inserted = Math.min(inserted, written(result, "num_inserted_rows"));
+    tally.updated = Math.min(updated, written(result, "num_updated_rows"));
+  }
+  tally.warned = warned;
+  for (const warning of warnings) run.warn(warning);
+  if (tally.quarantined > 0) run.warn(quarantineNotice(run.quarantine, tally.quarantined));
 }
 
 async function evolveTarget(run: TableRun, prepared: Prepared): Promise<void> {

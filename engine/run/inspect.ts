@@ -28,7 +28,7 @@ export async function inspectSql(
   inspection: Inspection,
 ): Promise<{ batch: string; merge: string }> {
   const prepared = await prepare(warehouse, inspection);
-  return { batch: prepared.through("curated"), merge: prepared.merge("batch").statement };
+  return { batch: prepared.batch, merge: prepared.merge("batch").statement };
 }
 
 export async function inspectRows(

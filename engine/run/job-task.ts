@@ -76,6 +76,7 @@ function vanished(name: string): TableReport {
     records_inserted: 0,
     records_updated: 0,
     records_quarantined: 0,
+    records_warned: 0,
     watermark_before: null,
     watermark_after: null,
     duration_ms: 0,

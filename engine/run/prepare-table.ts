@@ -1,7 +1,8 @@
 import { deduplicated, incrementalSql, type LowerBound } from "../compile/batch";
+import { acceptedRows, judgedSql } from "../compile/expectations";
 import { compileMerge } from "../compile/merge/index";
 import type { Merge } from "../compile/merge/merge-input";
-import { curatedSql, typedSql } from "../compile/output";
+import { curatedColumns, curatedSql, typedSql } from "../compile/output";
 import { planOutput, type OutputPlan } from "../compile/output-plan";
 import { planSource, type SourcePlan } from "../compile/source-plan";
 import { silverSpec } from "../compile/table-spec";
@@ -31,10 +32,12 @@ export interface Prepared {
   readonly targetHasRows: boolean;
   /** The chain of steps up to `step`, then `query`, which by default selects its rows. */
   through(step: StepName, query?: string): string;
+  /** The whole chain, whose rows are staged. */
+  readonly batch: string;
   merge(batch: string): Merge;
 }
 
-export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated";
+export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated" | "judged";
 
 export interface Preparing extends Clock {
   readonly warehouse: Warehouse;
@@ -79,15 +82,25 @@ export async function prepareTable(
     ["typed", typedSql(dialect, table, output, transformed.columns)],
     ["curated", curatedSql(dialect, table, source, output, transformed.columns)],
   ];
+  const through = (step: StepName, query: string = `SELECT * FROM ${step}`): string =>
+    withSteps(Object.fromEntries(steps.slice(0, steps.findIndex(([name]) => name === step) + 1)), query);
+  if (table.expectations.length > 0) {
+    const curated = { sql: through("curated"), columns: curatedColumns(table, output) };
+    const judged = await within(`${table.file}: expectations`, () =>
+      warehouse.prepareSparkSql(judgedSql(table), { curated }),
+    );
+    steps.push(["judged", judged.sql]);
+  }
   const reapply = table.template?.volatile !== true || clock.since !== undefined;
   return {
     source,
     output,
     target,
     targetHasRows,
-    through: (step, query = `SELECT * FROM ${step}`) =>
-      withSteps(Object.fromEntries(steps.slice(0, steps.findIndex(([name]) => name === step) + 1)), query),
-    merge: (staged) => compileMerge({ dialect, table, source, output, batch: staged, now: clock.now, reapply }),
+    through,
+    batch: through(steps.at(-1)?.[0] ?? "curated"),
+    merge: (staged) =>
+      compileMerge({ dialect, table, source, output, batch: acceptedRows(table, staged), now: clock.now, reapply }),
   };
 }
 

@@ -6,6 +6,7 @@ import type { Warehouse } from "../warehouse/warehouse";
 import { curateTable, type Tally } from "./curate-table";
 import { openLedger, readWatermarks, type Ledger, type Watermark } from "./ledger";
 import type { Clock } from "./prepare-table";
+import type { Quarantine } from "./rejections";
 
 /** One table's turn in a run, and its record. `curate run` and a job's tasks both go through here. */
 
@@ -41,6 +42,7 @@ export interface RunReport {
 interface Run extends Clock {
   readonly warehouse: Warehouse;
   readonly ledger: Ledger;
+  readonly quarantine: Quarantine;
   readonly signal?: AbortSignal;
   watermarkOf(table: Table): Watermark;
   /** The run's clock, moved on by the time that has passed. */
@@ -61,14 +63,16 @@ export async function openRun(
   const since = options.since === undefined ? undefined : parseTimestamp(options.since);
   const began = performance.now();
   await provision?.(warehouse);
+  // An interrupted table is audited too.
+  const ledger = await openLedger(connection, settings, options.runId);
   return {
     warehouse,
     now,
     since,
     emit,
     signal,
-    // An interrupted table is audited too.
-    ledger: await openLedger(connection, settings, options.runId),
+    ledger,
+    quarantine: { table: settings.quarantineTable, runId: ledger.runId },
     watermarkOf: await readWatermarks(warehouse, settings),
     time: () => plusMillis(now, performance.now() - began),
   };
@@ -82,7 +86,7 @@ export function reportOf(runId: string, tables: readonly TableReport[]): RunRepo
 export async function visitTable(run: Run, table: Table, skipReason: string | undefined): Promise<TableReport> {
   const [startedAt, began] = [run.time(), performance.now()];
   const watermark = run.watermarkOf(table);
-  const tally: Tally = { read: 0, inserted: 0, updated: 0 };
+  const tally: Tally = { read: 0, inserted: 0, updated: 0, quarantined: 0, warned: 0 };
   const entry = (
     status: TableReport["status"],
     after: Timestamp | null,
@@ -96,7 +100,8 @@ export async function visitTable(run: Run, table: Table, skipReason: string | un
       records_read: tally.read,
       records_inserted: tally.inserted,
       records_updated: tally.updated,
-      records_quarantined: 0,
+      records_quarantined: tally.quarantined,
+      records_warned: tally.warned,
       watermark_before: watermark.value,
       watermark_after: after,
       duration_ms: Math.round(performance.now() - began),

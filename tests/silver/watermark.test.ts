@@ -49,14 +49,14 @@ describe("the watermark", () => {
   });
 
   scenario.light("stays where it is on a failure, and each attempt at a run is audited", async (s) => {
-    s.table();
+    s.table({ expectations: [{ name: "has_v", condition: "v IS NOT NULL", on_violation: "fail" }] });
     await s.play("A@1");
-    await s.arrive({ id: " " }, "B@2");
-    assert.match(await s.failure({ runId: "again" }), /1 row whose key \(id\) is NULL or blank/);
+    await s.arrive({ id: "k2" }, "B@2");
+    assert.match(await s.failure({ runId: "again" }), /has_v is broken by 1 row/);
     await s.expect("SELECT watermark_value, last_run_id, last_run_status FROM silver.curation_control", [
       [day(100), "again", "FAILED"],
     ]);
-    await s.sql("DELETE FROM bronze.events WHERE id = ' '");
+    await s.sql("DELETE FROM bronze.events WHERE id = 'k2'");
     await s.run({ runId: "again" });
     await s.expect(
       "SELECT attempt, status, records_read, records_inserted, watermark_after FROM silver.curation_audit_log WHERE run_id = 'again' ORDER BY 1",

@@ -50,6 +50,7 @@ describe("the curate command", () => {
         records_inserted: 1,
         records_updated: 0,
         records_quarantined: 0,
+        records_warned: 0,
         watermark_before: null,
         watermark_after: "2025-01-03 00:00:00",
         duration_ms: "number",

@@ -18,6 +18,8 @@ export interface Dialect extends Quoting {
   plusMicrosecond(sql: string): string;
   /** The same instant's wall-clock time in another zone. */
   convertZone(sql: string, from: string, to: string): string;
+  /** The text of a JSON object with these members, NULLs included. */
+  jsonObject(members: readonly (readonly [name: string, sql: string])[]): string;
   /** An array with `each` applied to its elements. `variable` must not be in use around it. */
   mapArray(sql: string, variable: string, each: string): string;
   sortArray(sql: string): string;

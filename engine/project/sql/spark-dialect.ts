@@ -13,6 +13,9 @@ export const sparkDialect: Dialect = {
   plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
   convertZone: (sql, from, to) =>
     `from_utc_timestamp(to_utc_timestamp(${sql}, ${sparkQuoting.string(from)}), ${sparkQuoting.string(to)})`,
+  jsonObject: (members) =>
+    `to_json(named_struct(${members.map(([name, sql]) => `${sparkQuoting.string(name)}, ${sql}`).join(", ")}), ` +
+    "map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS'))",
   mapArray: (sql, variable, each) => `transform(${sql}, ${variable} -> ${each})`,
   sortArray: (sql) => `array_sort(${sql})`,
   joinArray: (sql) => `array_join(${sql}, '')`,
