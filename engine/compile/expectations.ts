@@ -23,7 +23,8 @@ export function breaks(table: Table, expectation: Expectation): string {
 /** True of a staged row that breaks any expectation with this action. */
 export function breaksAny(table: Table, action: Expectation["action"]): string {
   const columns = table.expectations.filter((each) => each.action === action).map((each) => breaks(table, each));
-  return `(${columns.join(" OR ") || "false"})`;
+  // Spark would read "FROM t WHERE (x)" as an alias with a list of columns.
+  return columns.length > 1 ? `(${columns.join(" OR ")})` : (columns[0] ?? "false");
 }
 
 /** The staged rows that go on to the target, as a relation. */
