@@ -6,7 +6,7 @@ import { positiveInteger } from "../cli/options";
 import { manyTables } from "./many-tables";
 import { printFigures } from "./measuring";
 import { onDelta } from "./on-delta";
-import { CONFINED, MANAGED, onDuckDb, otherKinds } from "./on-duckdb";
+import { BY_HAND, CONFINED, MANAGED, onDuckDb, otherKinds } from "./on-duckdb";
 import { peers } from "./peers";
 
 const PARTS = ["small", "large", "delta", "tables"];
@@ -26,10 +26,10 @@ async function bench(
   const others = withPeers && parts.some((part) => part === "small" || part === "large") ? await peers() : [];
   const small =
     parts.includes("small") &&
-    (await onDuckDb(join(scratch, "small"), members, [...others, MANAGED, ...otherKinds(members)], repeats));
+    (await onDuckDb(join(scratch, "small"), members, [...others, BY_HAND, MANAGED, ...otherKinds(members)], repeats));
   const large =
     parts.includes("large") &&
-    (await onDuckDb(join(scratch, "large"), members * 10, [...others, MANAGED, CONFINED], 1));
+    (await onDuckDb(join(scratch, "large"), members * 10, [...others, BY_HAND, MANAGED, CONFINED], 1));
   if (small && large) {
     const kinds = ["first", "hourly", "idle"];
     const ratios = kinds.map((kind) => large.median(MANAGED.name, kind) / small.median(MANAGED.name, kind));

@@ -1,50 +1,69 @@
 import { applyProject, loadProject, openWarehouse, runProject, type Warehouse } from "../engine";
 import { runScript } from "../engine/run/script";
+import { bareMergeSql, openVersionsSql, hashedSql, type Sha256 } from "./bare-sql";
 import { Times, printFigures, writeFiles } from "./measuring";
-import { KEY, METADATA, TEMPLATE, TRACKED, checkRows, newestSql, stepsOf, type Step } from "./workload";
+import { METADATA, TEMPLATE, checkRows, stepsOf, type Step } from "./workload";
 
 const RECIPE = "The usual recipe";
 const KINDS = ["first", "hourly", "idle"] as const;
 
-const hashOf = (names: readonly string[]): string =>
-  `sha2(concat_ws('|', ${names.map((name) => `coalesce(trim(CAST(${name} AS STRING)), '__NULL__')`).join(", ")}), 256)`;
+const sha256: Sha256 = (text) => `sha2(${text}, 256)`;
 
-const RECIPE_TABLES = `CREATE SCHEMA recipe;
-  CREATE TABLE recipe.members TBLPROPERTIES ('delta.enableDeletionVectors' = 'true') AS
-    SELECT '' AS _pk_hash, '' AS _diff_hash, ${[...KEY, ...TRACKED].join(", ")},
-      ingestion_ts AS effective_start_date, ingestion_ts AS effective_end_date, true AS is_current FROM bronze.members LIMIT 0;
-  CREATE TABLE recipe.control (table_name STRING, watermark_value TIMESTAMP);
-  CREATE TABLE recipe.audit (table_name STRING, ended TIMESTAMP, records_read BIGINT)`;
+/** What is written by hand, each in a schema of its own: the statements that write its table. */
+const BY_HAND: readonly { name: string; schema: string; script: (target: string, step: Step) => string }[] = [
+  {
+    // As a PySpark framework does it.
+    name: RECIPE,
+    schema: "recipe",
+    script: (target, step) => `CACHE TABLE batch AS ${hashedSql(sha256, step)};
+      MERGE INTO ${target} t USING batch b ON t._pk_hash = b._pk_hash AND t.is_current
+        WHEN MATCHED AND t._diff_hash <> b._diff_hash THEN UPDATE SET is_current = false, effective_end_date = TIMESTAMP '${step.now}';
+      INSERT INTO ${target} ${openVersionsSql("batch b", step)} LEFT ANTI JOIN ${target} t ON t._pk_hash = b._pk_hash AND t.is_current;
+      DROP VIEW batch`,
+  },
+  {
+    name: "One bare statement",
+    schema: "bare",
+    script: (target, step) =>
+      step.kind === "first"
+        ? `INSERT INTO ${target} ${openVersionsSql(`(${hashedSql(sha256, step)})`, step)}`
+        : bareMergeSql(target, hashedSql(sha256, step), step),
+  },
+];
 
-/** As a PySpark framework does it: cache the batch, close by a MERGE, INSERT, and write the control and audit rows. */
-async function recipe(warehouse: Warehouse, { from, now }: Step): Promise<void> {
+const tablesIn = (
+  schema: string,
+  step: Step,
+): string => `DROP SCHEMA IF EXISTS ${schema} CASCADE; CREATE SCHEMA ${schema};
+  CREATE TABLE ${schema}.members TBLPROPERTIES ('delta.enableDeletionVectors' = 'true') AS
+    ${openVersionsSql(`(${hashedSql(sha256, step)})`, step)} LIMIT 0;
+  CREATE TABLE ${schema}.control (table_name STRING, watermark_value TIMESTAMP);
+  CREATE TABLE ${schema}.audit (table_name STRING, ended TIMESTAMP, records_read BIGINT)`;
+
+/** Reads the watermark, writes the table, and writes the control and audit rows. */
+async function byHand(warehouse: Warehouse, { schema, script }: (typeof BY_HAND)[number], step: Step): Promise<void> {
   const sql = async (statement: string): Promise<string[]> =>
     ((await warehouse.execute(statement)).rows[0] ?? []).map((cell) => JSON.stringify(cell));
-  await sql("SELECT watermark_value FROM recipe.control WHERE table_name = 'members'");
+  await sql(`SELECT watermark_value FROM ${schema}.control WHERE table_name = 'members'`);
   const [read = "", newest = ""] = await sql(
-    `SELECT count(*), max(ingestion_ts) FROM bronze.members WHERE ingestion_ts > '${from}'`,
+    `SELECT count(*), max(ingestion_ts) FROM bronze.members WHERE ingestion_ts > '${step.from}'`,
   );
   await runScript(
     warehouse,
-    `CACHE TABLE batch AS SELECT ${hashOf(KEY)} AS _pk_hash, ${hashOf(TRACKED)} AS _diff_hash, * FROM (${newestSql(`'${from}'`)});
-    MERGE INTO recipe.members t USING batch b ON t._pk_hash = b._pk_hash AND t.is_current
-      WHEN MATCHED AND t._diff_hash <> b._diff_hash THEN UPDATE SET is_current = false, effective_end_date = TIMESTAMP '${now}';
-    INSERT INTO recipe.members SELECT b.*, TIMESTAMP '${now}', TIMESTAMP '9999-12-31 23:59:59', true
-      FROM batch b LEFT ANTI JOIN recipe.members t ON t._pk_hash = b._pk_hash AND t.is_current;
-    DROP VIEW batch;
-    MERGE INTO recipe.control t USING (SELECT 'members' AS table_name, TIMESTAMP ${newest} AS watermark_value) b
+    `${script(`${schema}.members`, step)};
+    MERGE INTO ${schema}.control t USING (SELECT 'members' AS table_name, TIMESTAMP ${newest} AS watermark_value) b
       ON t.table_name = b.table_name WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *;
-    INSERT INTO recipe.audit VALUES ('members', TIMESTAMP '${now}', ${read})`,
+    INSERT INTO ${schema}.audit VALUES ('members', TIMESTAMP '${step.now}', ${read})`,
   );
 }
 
-/** In one local Spark, which a small pass of both has warmed. Neither's tables are made on the clock. */
+/** In one local Spark, which a small pass of each has warmed. No tables are made on the clock. */
 export async function onDelta(folder: string, members: number, repeats: number): Promise<void> {
   writeFiles(folder, { "metadata/members.json": METADATA, "query/members.sql": TEMPLATE });
   const project = await loadProject(folder, { engine: "spark" });
   const warehouse = await openWarehouse(project.stack, { onWait: console.error });
   const contenders = {
-    [RECIPE]: (step: Step) => recipe(warehouse, step),
+    ...Object.fromEntries(BY_HAND.map((each) => [each.name, (step: Step) => byHand(warehouse, each, step)])),
     // As on a workspace, where a run provisions nothing.
     async curate({ now }: Step) {
       const { tables } = await runProject(
@@ -62,7 +81,7 @@ export async function onDelta(folder: string, members: number, repeats: number):
       if (step.kind === "first") {
         await runScript(
           warehouse,
-          `DROP SCHEMA IF EXISTS silver CASCADE; DROP SCHEMA IF EXISTS recipe CASCADE; ${RECIPE_TABLES}`,
+          ["DROP SCHEMA IF EXISTS silver CASCADE", ...BY_HAND.map(({ schema }) => tablesIn(schema, step))].join(";\n"),
         );
         await applyProject(project, warehouse);
       }
@@ -77,7 +96,7 @@ export async function onDelta(folder: string, members: number, repeats: number):
     await play(stepsOf(2000, 1), new Times());
     const [times, [first, ...later]] = [new Times(), stepsOf(members, 3) as [Step, ...Step[]]];
     await play([...Array<Step>(repeats).fill(first), ...later], times);
-    for (const table of ["recipe.members", "silver.members"]) {
+    for (const table of [...BY_HAND.map(({ schema }) => `${schema}.members`), "silver.members"]) {
       await checkRows(
         async (sql) => (await warehouse.execute(sql)).rows[0] ?? [],
         table,
@@ -87,7 +106,15 @@ export async function onDelta(folder: string, members: number, repeats: number):
     }
     printFigures(`Delta, ${members.toLocaleString("en-US")} members: seconds of a table's run`, KINDS, [
       ...Object.keys(contenders).map((name) => [name, ...KINDS.map((kind) => times.median(name, kind))] as const),
-      ["Times the recipe's speed", ...KINDS.map((kind) => times.median(RECIPE, kind) / times.median("curate", kind))],
+      ...Object.keys(contenders)
+        .filter((name) => name !== RECIPE)
+        .map(
+          (name) =>
+            [
+              `${name}, times the recipe's speed`,
+              ...KINDS.map((kind) => times.median(RECIPE, kind) / times.median(name, kind)),
+            ] as const,
+        ),
     ]);
   } finally {
     await warehouse.close();

@@ -1,7 +1,8 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
-import { Times, curate, printFigures, writeFiles } from "./measuring";
+import { bareMergeSql, openVersionsSql, hashedSql } from "./bare-sql";
+import { Times, curate, printFigures, timed, writeFiles } from "./measuring";
 import { KEY, METADATA, TEMPLATE, TRACKED, checkRows, stepsOf, type Kept, type Step } from "./workload";
 
 export interface Contender {
@@ -11,6 +12,8 @@ export interface Contender {
   /** A whole process. Returns its seconds. */
   run(folder: string, step: Step): number;
 }
+
+export const DATABASE = ".curation/local.duckdb";
 
 const KINDS = ["first", "hourly", "idle"] as const;
 
@@ -33,6 +36,20 @@ export const CONFINED = ours("curate, in 2 GB", MANAGED.files, SILVER, {
   CURATION_DUCKDB_MEMORY: "2GB",
   NODE_OPTIONS: "--max-old-space-size=64",
 });
+
+export const BY_HAND: Contender = {
+  name: "By hand",
+  kept: SILVER,
+  files: {},
+  run(folder, step) {
+    const batch = hashedSql((text) => `sha256(${text})`, step);
+    const sql =
+      step.kind === "first"
+        ? `CREATE SCHEMA silver; CREATE TABLE ${SILVER.table} AS ${openVersionsSql(`(${batch})`, step)}`
+        : bareMergeSql(SILVER.table, batch, step);
+    return timed([process.execPath, join(__dirname, "by-hand.js"), DATABASE, sql], folder);
+  },
+};
 
 export function otherKinds(members: number): Contender[] {
   const names = [...KEY, ...TRACKED];
@@ -86,19 +103,24 @@ export async function onDuckDb(
     }
   }
   const rows = contenders.map(({ name }) => [name, ...KINDS.map((kind) => times.median(name, kind))] as const);
-  const others = contenders.filter(({ name }) => !name.startsWith(MANAGED.name));
-  const ratios = KINDS.map(
-    (kind) => Math.min(...others.map(({ name }) => times.median(name, kind))) / times.median(MANAGED.name, kind),
+  const others = contenders.filter(({ name }) => !name.startsWith(MANAGED.name) && name !== BY_HAND.name);
+  const fastest = (kind: string): number => Math.min(...others.map(({ name }) => times.median(name, kind)));
+  const ratios = [MANAGED, BY_HAND].map(
+    ({ name }) =>
+      [
+        `${name}, times the fastest peer's speed`,
+        ...KINDS.map((kind) => fastest(kind) / times.median(name, kind)),
+      ] as const,
   );
   printFigures(`DuckDB, ${members.toLocaleString("en-US")} members: seconds of a whole process`, KINDS, [
     ...rows,
-    ...(others.length > 0 ? [["Times the fastest peer's speed", ...ratios] as const] : []),
+    ...(others.length > 0 ? ratios : []),
   ]);
   return times;
 }
 
 async function check(folder: string, { name, kept }: Contender, step: Step): Promise<void> {
-  const instance = await DuckDBInstance.create(join(folder, ".curation/local.duckdb"), { access_mode: "READ_ONLY" });
+  const instance = await DuckDBInstance.create(join(folder, DATABASE), { access_mode: "READ_ONLY" });
   const connection = await instance.connect();
   try {
     await checkRows(async (sql) => (await connection.runAndReadAll(sql)).getRows()[0] ?? [], name, kept, step);

@@ -1,12 +1,11 @@
 import { join } from "node:path";
 import { cached } from "../engine/warehouse/spark/installation";
 import { timed } from "./measuring";
-import type { Contender } from "./on-duckdb";
+import { DATABASE, type Contender } from "./on-duckdb";
 import { KEY, TRACKED, newestSql } from "./workload";
 
 /** The real tools, each in its own Python environment, with its telemetry off and its watermark given to it for free. */
 
-const DATABASE = ".curation/local.duckdb";
 const QUIET = { DO_NOT_TRACK: "1", SQLMESH__DISABLE_ANONYMIZED_ANALYTICS: "true", RUNTIME__DLTHUB_TELEMETRY: "false" };
 
 async function install(...packages: [string, ...string[]]): Promise<string> {

@@ -1,4 +1,4 @@
-import { CONTENT_DIGEST, SCRATCH_PREFIX } from "../project/engine-columns";
+import { CONTENT_DIGEST, PK_HASH, SCRATCH_PREFIX } from "../project/engine-columns";
 import { byText } from "../project/graph";
 import type { Table } from "../project/model";
 import { findNamed, hasName } from "../project/names";
@@ -60,6 +60,12 @@ export function deduplicated(dialect: Dialect, table: Table, plan: SourcePlan): 
   const columns = [...plan.columns, ...[...early, ...extras].map(({ name, type }) => ({ name, type }))];
   if (strategy.kind !== "scd2_passthrough" || plan.delivery.kind !== "versions") return { sql, columns };
   return { sql: withoutSuperseded(dialect, table, plan, plan.delivery, { sql, columns }), columns };
+}
+
+/** Outputs the `_pk_hash` of each row that may get into the batch, without the work of deduplicating. */
+export function keysSql(dialect: Dialect, { key }: Table, plan: SourcePlan): string {
+  const operands = plan.key.map((column) => columnOperand(dialect, column));
+  return `SELECT ${hashOf(dialect, key.algorithm, operands)} AS ${PK_HASH}\nFROM incremental WHERE ${isUsable(dialect, plan)}`;
 }
 
 export function orderBy(keys: readonly Ranked[]): string {

@@ -7,7 +7,7 @@ import type { Dialect } from "../project/sql/dialect";
 import { selectList } from "../project/sql/layout";
 import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./batch";
 import { tracksOutput } from "./column-roles";
-import { canonicalText, columnOperand, hashOf, rowKeyOf } from "./hash";
+import { canonicalText, columnOperand, hashOf } from "./hash";
 import type { OutputColumn, OutputPlan } from "./output-plan";
 import { isKeyless, type SourcePlan } from "./source-plan";
 import { BATCH, carriedColumns, carriedName } from "./transform";
@@ -129,7 +129,10 @@ export function stagedKey({ rowKey }: SourcePlan): Column[] {
   return rowKey.map(({ storedAs, type }) => ({ name: storedAs, type }));
 }
 
-/** Outputs the number of rows, of distinct ones, of rows that come from no batch row, and of rows without a key. */
+/**
+ * Outputs the number of rows, of distinct ones, of rows that come from no batch row, and of rows without a key. The
+ * second may be too low, since it goes by a hash.
+ */
 export function batchTotalsSql(
   dialect: Dialect,
   table: Table,
@@ -139,7 +142,9 @@ export function batchTotalsSql(
 ): string {
   const businessKey = table.key.businessColumns.flatMap((name) => findNamed(plan.columns, name) ?? []);
   const keyless = `count(CASE WHEN ${isKeyless(dialect, businessKey)} THEN 1 END)`;
-  return `SELECT count(*), count(DISTINCT ${rowKeyOf(dialect, stagedKey(source))}), count(*) - count(${BATCH_MARK}), ${keyless}\nFROM ${batch}`;
+  const strays = `count(CASE WHEN ${BATCH_MARK} IS NULL OR ${PK_HASH} IS NULL THEN 1 END)`;
+  const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map(({ name }) => dialect.name(name))]);
+  return `SELECT count(*), count(DISTINCT ${row}), ${strays}, ${keyless}\nFROM ${batch}`;
 }
 
 /** Outputs the key of one entity that has several rows in `relation` with the same values of `unique`. */

@@ -36,6 +36,14 @@ export function transformSql(table: Table, plan: SourcePlan, now: Timestamp): st
   return table.template ? renderTemplate(table, table.template, plan, now) : defaultSelect(table, plan);
 }
 
+/** Whether the output's `_pk_hash` is known to be that of its batch row. */
+export function keepsBatchHash({ template }: Table): boolean {
+  return (
+    !template ||
+    (template.srcIsBatch && template.parts.some((part) => typeof part !== "string" && part.slot === "pk_hash"))
+  );
+}
+
 function carry(plan: SourcePlan, alias: string): string[] {
   return carriedColumns(plan).map(
     (column) => `${spark.name(alias)}.${spark.name(column.name)} AS ${spark.name(carriedName(column))}`,

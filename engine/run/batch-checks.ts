@@ -43,14 +43,13 @@ export async function checkBatch(
         `Leave the key${plan.grain ? ` and ${plan.grain.column.name} as they are` : " as it is"}, or select straight from the batch in the outermost SELECT.`,
     );
   }
-  if (rows !== entities) {
-    const key = await sampleKey(warehouse, repeatedKeySql(dialect, table, batch, stagedKey(plan)));
-    throw new CurationError(
-      `${maker} outputs several rows for one entity, such as ${key}. ` +
-        "Make each join match at most one row, with a filter or a fuller condition.",
-    );
-  }
-  return rows;
+  if (rows === entities) return rows;
+  const repeated = await warehouse.execute(repeatedKeySql(dialect, table, batch, stagedKey(plan)));
+  if (repeated.rows.length === 0) return rows;
+  throw new CurationError(
+    `${maker} outputs several rows for one entity, such as ${keyIn(repeated)}. ` +
+      "Make each join match at most one row, with a filter or a fuller condition.",
+  );
 }
 
 export async function damagedTable(warehouse: Warehouse, table: Table, merge: Merge): Promise<CurationError> {

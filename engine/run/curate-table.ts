@@ -22,7 +22,7 @@ export async function curateTable(run: TableRun): Promise<Timestamp | null> {
 }
 
 function pass(run: TableRun): Promise<Pass> {
-  return attempting(run, (stage) => attempt(run, stage));
+  return attempting(run, (stage, isRetry) => attempt({ ...run, isRetry }, stage));
 }
 
 async function attempt(run: TableRun, stage: Stage): Promise<Pass> {

@@ -33,13 +33,23 @@ export async function countChanges(counting: Counting, merge: Merge, into: Store
   const isStaged = warehouse.exclusive && (into.hasRows || merge.unique.length > 0);
   const held = isStaged ? `SELECT * FROM ${await stage(merge.changes)}` : merge.changes;
   const sql = countsSql(warehouse.dialect, { ...merge, changes: held }, into.hasRows);
-  const [repeated, inserted = 0, updated = 0, changed = 0, unsure = 0] = await numbers(warehouse, sql);
+  const [repeated, ...counts] = await numbers(warehouse, sql);
   if (repeated !== 0) throw await damagedTable(warehouse, table, merge);
+  return byCounts(counting, merge, into, held, counts);
+}
+
+/** @param counts Of the `changes`, as `countsSql` gives them after the repeats. */
+export async function byCounts(
+  counting: Counting,
+  merge: Merge,
+  into: Store,
+  changes: string,
+  [inserted = 0, updated = 0, changed = 0, unsure = 0]: readonly number[],
+): Promise<Counted> {
   if (unsure > 0 && merge.thorough) return countChanges(counting, merge.thorough, into);
-  const counts = { inserted, updated, changed };
   return updated === 0 && inserted === changed
-    ? allNew(warehouse, merge, into, changed, held)
-    : { ...merge, ...counts, statement: merge.over(held) };
+    ? allNew(counting.warehouse, merge, into, changed, changes)
+    : { ...merge, inserted, updated, changed, statement: merge.over(changes) };
 }
 
 /** For so many rows, none of which the table has. Delta then reads them once and not twice, and DuckDB appends in parallel. */
@@ -48,7 +58,7 @@ export function allNew(
   merge: Merge,
   into: Store,
   rows: number,
-  changes: string = merge.changes,
+  changes: string = merge.allInserted ?? merge.changes,
 ): Counted {
   const inserting = warehouse.exclusive && !into.hasRows ? merge.filling : merge.insertion;
   const statement = (inserting ?? merge.over)(changes);

@@ -1,13 +1,14 @@
 import { closedVersionsSql, extractAbsencesSql } from "../compile/absences";
-import { deduplicated } from "../compile/batch";
+import { deduplicated, keysSql } from "../compile/batch";
 import { acceptedRows, judgedSql } from "../compile/expectations";
 import { compileWrites } from "../compile/merge/index";
+import type { Merge } from "../compile/merge/merge-statement";
 import type { Writes } from "../compile/merge/writes";
 import { curatedColumns, curatedSql, typedSql } from "../compile/output";
 import { planOutput, type OutputPlan } from "../compile/output-plan";
-import { BATCH, transformSql } from "../compile/transform";
+import { BATCH, keepsBatchHash, transformSql } from "../compile/transform";
 import { within } from "../project/errors";
-import { withSteps } from "../project/sql/layout";
+import { indent, withSteps } from "../project/sql/layout";
 import { readSource, type Hold, type Preparing, type SourceRead } from "./read-source";
 import type { Stores } from "./stores";
 
@@ -22,6 +23,8 @@ export interface Prepared extends SourceRead {
   /** The entities that have gone from the source, if it is one that they can go from. These are staged too. */
   readonly absences?: string;
   writes(batch: string, absences: string | undefined): Writes;
+  /** Its `changes` are the whole chain's rows with their actions. Only where the target can be compared as it is. */
+  comparison(): Merge | undefined;
 }
 
 export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated" | "judged";
@@ -60,32 +63,42 @@ export async function prepareTable(preparing: Preparing, stores: Stores, hold?: 
   const redo = since !== undefined;
   const stored = { ...read.stored, columns: [...output.columns, ...output.seen, ...read.stored.columns] };
   const absences = absencesOf({ ...read, stored });
+  const chain = through(steps.at(-1)?.[0] ?? "curated");
+  const input = {
+    dialect,
+    table,
+    source,
+    output,
+    stored,
+    now,
+    redo,
+    touched: read.touched,
+    deduplicated: through(BATCH, `SELECT * FROM ${BATCH}${stores.target.hasRows ? "" : " LIMIT 0"}`),
+    order: source.order,
+    reapply: table.template?.volatile !== true || redo,
+    readsAll: read.from === undefined,
+    lastTurn: read.lastTurn,
+  };
+  const isComparable = stores.target.hasRows && output.changes.target.length === 0 && absences === undefined;
   return {
     ...read,
     stores,
     output,
     through,
-    batch: through(steps.at(-1)?.[0] ?? "curated"),
+    batch: chain,
     absences: absences && through(BATCH, `SELECT * FROM (\n${absences}\n) absences`),
     writes: (staged, absent) =>
       compileWrites({
-        dialect,
-        table,
-        source,
-        output,
-        stored,
-        now,
-        redo,
+        ...input,
         batch: acceptedRows(table, staged),
         keys: absent === undefined ? staged : undefined,
         absences: absent,
-        touched: read.touched,
-        deduplicated: through(BATCH, `SELECT * FROM ${BATCH}${stores.target.hasRows ? "" : " LIMIT 0"}`),
-        order: source.order,
-        reapply: table.template?.volatile !== true || redo,
-        readsAll: read.from === undefined,
-        lastTurn: read.lastTurn,
       }),
+    comparison() {
+      if (!isComparable) return undefined;
+      const keys = keepsBatchHash(table) ? through("incremental", keysSql(dialect, table, source)) : chain;
+      return compileWrites({ ...input, batch: `(${indent(chain)})`, keys: `(${indent(keys)})`, keepsAll: true }).target;
+    },
   };
 }
 

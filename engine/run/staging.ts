@@ -14,10 +14,10 @@ interface Staging {
 }
 
 /** Makes attempts until one meets no conflict. What each has staged is dropped when it ends. */
-export function attempting<T>(run: Staging, attempt: (stage: Stage) => Promise<T>): Promise<T> {
+export function attempting<T>(run: Staging, attempt: (stage: Stage, isRetry: boolean) => Promise<T>): Promise<T> {
   const once = async (number: number): Promise<T> => {
     const scratch = run.warehouse.scratch(run.table.target, number > 1);
-    const [outcome] = await Promise.allSettled([attempt((query) => scratch.stage(query))]);
+    const [outcome] = await Promise.allSettled([attempt((query) => scratch.stage(query), number > 1)]);
     const state = await scratch
       .release(outcome.status === "fulfilled")
       .catch((error) => run.warn(`The staged rows were not dropped, and a later run will: ${messageOf(error)}`));

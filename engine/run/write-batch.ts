@@ -1,14 +1,14 @@
 import { faultyRowsSql, rejectedRowsSql } from "../compile/quarantine";
 import type { SET_ASIDE } from "../compile/unified/memory-columns";
-import { within } from "../project/errors";
 import { indent } from "../project/sql/layout";
 import type { Timestamp } from "../project/time";
-import { checkBatch, checkReferenceSizes } from "./batch-checks";
+import { checkReferenceSizes } from "./batch-checks";
 import { checkAbsences, checkExplained, priorityWarnings } from "./history-checks";
 import { allNew, carryOut, countChanges } from "./merging";
 import type { Prepared } from "./prepare-table";
 import type { Preparing } from "./read-source";
 import { addToQuarantine, judgeBatch, quarantineNotice, type Quarantine } from "./rejections";
+import { stageBatch } from "./stage-batch";
 import type { Stage } from "./staging";
 import { alignKeys, alignSurrogateKey } from "./stored-keys";
 
@@ -31,6 +31,8 @@ export interface TableRun extends Preparing {
   readonly tally: Tally;
   readonly quarantine: Quarantine;
   readonly signal?: AbortSignal;
+  /** Whether an earlier attempt has met a conflict. */
+  readonly isRetry?: boolean;
   warn(message: string): void;
 }
 
@@ -39,8 +41,7 @@ export async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage
   const { warehouse, tally } = run;
   const { dialect, table, plan, output, stores } = prepared;
   await checkReferenceSizes(warehouse, table);
-  const batch = await within(table.template?.file ?? table.file, () => stage(prepared.batch));
-  const rows = await checkBatch(warehouse, prepared, batch);
+  const { batch, rows, counted } = await stageBatch(warehouse, prepared, stage, run.isRetry === true);
   const { rejected, warned, warnings } = await judgeBatch(warehouse, table, batch);
   await evolveStores(run, prepared);
   const absences = prepared.absences === undefined ? undefined : await stage(prepared.absences);
@@ -52,7 +53,7 @@ export async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage
     !stores.target.hasRows && !writes.memory && plan.delivery.kind === "events" && !plan.versionStart;
   const first = isPlainFirstLoad
     ? allNew(warehouse, writes.target, stores.target, rows - rejected)
-    : await countChanges(counting, writes.memory ?? writes.target, stores.memory ?? stores.target);
+    : (counted ?? (await countChanges(counting, writes.memory ?? writes.target, stores.memory ?? stores.target)));
 
   // Before the merge, so that no row is ever left out of the target and not yet kept. A conflict's next attempt adds to it.
   const rejections = [

@@ -6,7 +6,7 @@ import type { Timestamp } from "../../project/time";
 import { ENDS_AT, STARTS_AT } from "../history";
 import {
   ACTION,
-  actionSql,
+  actionOf,
   anyOf,
   anyOwnDiffers,
   anyValueDiffers,
@@ -31,16 +31,17 @@ export function datedVersionsMerge(input: MergeInput, histories: Histories, open
   const { start, end, current } = versionColumns(input);
   // The flag marks the open version, whatever end date another tool gave it.
   const endDiffers = `b.${ENDS_AT} IS DISTINCT FROM CASE WHEN NOT t.${current} THEN t.${end} END`;
+  const action = actionOf(input, [
+    [`b.${PK_HASH} IS NULL`, "remove"],
+    [anyOf([anyValueDiffers(input), `${endDiffers} AND (${anyOwnDiffers(input)})`]), "update"],
+    [endDiffers, "redate"],
+  ]);
   const items = [
     ...rowColumns(input, "b", { [PK_HASH]: `coalesce(b.${PK_HASH}, t.${PK_HASH})` }),
     `coalesce(b.${STARTS_AT}, t.${start}) AS ${start}`,
     `coalesce(b.${ENDS_AT}, ${timestampValue(dialect, openEnd)}) AS ${end}`,
     `b.${ENDS_AT} IS NULL AS ${current}`,
-    actionSql(input, [
-      [`b.${PK_HASH} IS NULL`, "remove"],
-      [anyOf([anyValueDiffers(input), `${endDiffers} AND (${anyOwnDiffers(input)})`]), "update"],
-      [endDiffers, "redate"],
-    ]),
+    `${action} AS ${ACTION}`,
   ];
   const changes = withSteps(
     histories,

@@ -21,7 +21,10 @@ export function compileWrites(input: SourceInput): Writes {
     strategy.kind === "scd2_managed" ? scd2ManagedMerge(states, strategy) : scd1Merge(states);
   const batch = withInferredDeletes(input);
   if (!resolution || !grain) {
-    return { target: merge({ ...input, batch: strategy.kind === "scd1" ? batch : afterHistory(input, batch) }) };
+    const states = strategy.kind === "scd1" ? batch : afterHistory(input, batch);
+    // Without an order, what another run writes may also undo a row that needed no action.
+    const isFixed = states === input.batch && input.order.length > 0 && input.lastTurn === undefined;
+    return { target: merge({ ...input, batch: states, isFixed }) };
   }
   const golden = goldenRecords(input, resolution, grain.seen);
   return {

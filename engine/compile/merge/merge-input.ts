@@ -16,8 +16,12 @@ export interface MergeInput {
   readonly output: OutputPlan;
   /** What to write after FROM. It has the `rowColumns`. */
   readonly batch: string;
-  /** A staged relation that has every `_pk_hash` of the batch, where there is one. */
+  /** Whether the changes have all of the batch's columns, and not only those. */
+  readonly keepsAll?: boolean;
+  /** A relation that has every `_pk_hash` of the batch, where there is one. */
   readonly keys?: string;
+  /** Whether the batch's rows are the same whatever other runs write, as they are if it reads neither the target nor a memory. */
+  readonly isFixed?: boolean;
   /** Whether a batch row is newer than the stored one. With no keys it always is. */
   readonly order: readonly OrderKey[];
   readonly now: Timestamp;
@@ -40,14 +44,19 @@ export const ACTION = `${SCRATCH_PREFIX}action`;
 export type Rule = readonly [condition: string, action: string | null];
 
 /** The actions in order of precedence, between that for a new row and that for one to be remembered. */
-export function actionSql(input: MergeInput, rules: readonly Rule[]): string {
+export function actionOf(input: MergeInput, rules: readonly Rule[]): string {
   return [
     "CASE",
     `  WHEN t.${PK_HASH} IS NULL THEN 'insert'`,
     ...rules.map(([condition, action]) => `  WHEN ${condition} THEN ${action === null ? "NULL" : `'${action}'`}`),
     `  WHEN ${anyOwnDiffers(input)} THEN 'remember'`,
-    `END AS ${ACTION}`,
+    "END",
   ].join("\n  ");
+}
+
+/** Of a row that has its action already: whether the stored row now calls for another. */
+export function isOtherAction(action: string): string {
+  return `b.${ACTION} IS DISTINCT FROM ${action}`;
 }
 
 /** Whether a batch row comes too late. The first order key that differs decides, and NULL loses. */
@@ -126,6 +135,11 @@ export function rowColumns(input: MergeInput, alias: string, instead: Readonly<R
     const [quoted, value] = [input.dialect.name(name), values.get(name)];
     return value === undefined ? `${alias}.${quoted}` : `${value} AS ${quoted}`;
   });
+}
+
+/** The batch's part of the changes, as a select list. */
+export function comparedColumns(input: MergeInput): string[] {
+  return input.keepsAll ? ["b.*"] : rowColumns(input, "b");
 }
 
 export function rowNames(input: MergeInput): string[] {

@@ -10,7 +10,7 @@ import { ACTION, ownNames, rowNames, valueColumns, type MergeInput } from "./mer
 
 export interface Merge {
   readonly into: TableName;
-  /** With `_pk_hash`, these identify a row among those of which `among` is true. */
+  /** With `_pk_hash`, these identify a row among those of which `among`, a flag or `true`, is true. */
   readonly unique: readonly Column[];
   readonly among: string;
   /** One row for each row compared, with its action. */
@@ -22,6 +22,13 @@ export interface Merge {
   readonly statement: string;
   /** The same, from another query of the `changes`. */
   readonly over: (changes: string) => string;
+  /**
+   * The same, from `changes` that were worked out earlier. It fails as a conflict if another writer has since made one of
+   * their actions wrong.
+   */
+  readonly verifying?: (changes: string) => string;
+  /** The `changes`, if the table is empty and the batch is all that goes into it. */
+  readonly allInserted?: string;
   /** The part of it that inserts. Only where entities have one row each to change, so that this leaves none half-done. */
   readonly insertion?: (changes: string) => string;
   /** A plain INSERT, which writes nothing unless the table is empty. */
@@ -80,11 +87,16 @@ export function updateInPlace(
   return `WHEN MATCHED AND b.${ACTION} = '${action}' THEN UPDATE SET\n  ${pairs.map((pair) => pair.join(" = ")).join(",\n  ")}`;
 }
 
-function newRow(input: MergeInput, more: Assignments): { names: string; values: string } {
+function newRow(
+  input: MergeInput,
+  more: Assignments,
+  hash: string = `b.${PK_HASH}`,
+): Record<"names" | "values", string> {
   const { dialect, table } = input;
   const surrogate: Assignments =
     table.surrogateKey === undefined ? [] : [[dialect.name(table.surrogateKey), surrogateOf(dialect, `b.${PK_HASH}`)]];
-  const pairs = assignments(input, rowNames(input), [...more, ...surrogate]);
+  const others = rowNames(input).filter((name) => name !== PK_HASH);
+  const pairs: Assignments = [[dialect.name(PK_HASH), hash], ...assignments(input, others, [...more, ...surrogate])];
   return { names: pairs.map(([name]) => name).join(", "), values: pairs.map(([, value]) => value).join(", ") };
 }
 
@@ -100,7 +112,7 @@ export function noneLater(relation: string): string {
   return `SELECT * FROM ${relation} CROSS JOIN later WHERE ${LATER} = 0`;
 }
 
-interface MergeParts extends Pick<Merge, "changes">, Partial<Pick<Merge, "unique" | "among">> {
+interface MergeParts extends Pick<Merge, "changes">, Partial<Pick<Merge, "unique" | "among" | "allInserted">> {
   /** The MERGE's source, over the step `changes`. Default: the rows that have an action. */
   readonly rows?: string;
   /** Default: that `_pk_hash` and the `unique` columns are equal. */
@@ -110,14 +122,33 @@ interface MergeParts extends Pick<Merge, "changes">, Partial<Pick<Merge, "unique
   /** What an inserted row has besides the `rowColumns`. */
   readonly opening?: Assignments;
   readonly mayOnlyInsert?: boolean;
+  /** What shows that an action no longer holds: of a row that matches, and of one that does not. */
+  readonly isStale?: { readonly matched: string; readonly unmatched: string };
+}
+
+/** The `_pk_hash` of the batch row, or a conflict. An engine may work a constant out even for no row, so this is none. */
+function hashUnless({ dialect }: MergeInput, condition: string): string {
+  return `CASE WHEN ${condition} THEN ${dialect.conflict} ELSE b.${PK_HASH} END`;
+}
+
+/** A clause that fails the MERGE as a conflict, if a row that matches meets the condition. */
+function conflictWhen(input: MergeInput, condition: string): string {
+  return `WHEN MATCHED AND (${condition}) THEN UPDATE SET ${PK_HASH} = ${hashUnless(input, `b.${ACTION} IS NOT NULL`)}`;
 }
 
 export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
   const { dialect, table, lastTurn } = input;
   const { changes, unique = [], among = "true", rows = `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL` } = parts;
   const target = dialect.table(table.target);
-  const { names, values } = newRow(input, parts.opening ?? []);
-  const statement = (proposed: string, source: string, clauses: readonly string[]): string => {
+  const opening = parts.opening ?? [];
+  const { names, values } = newRow(input, opening);
+  const statement = (
+    proposed: string,
+    source: string,
+    on: string,
+    clauses: readonly string[],
+    inserted = values,
+  ): string => {
     const steps: Record<string, string> =
       lastTurn === undefined
         ? { changes: proposed }
@@ -125,21 +156,35 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     return [
       `MERGE INTO ${target} AS t`,
       `USING (${indent(withSteps(steps, source))}) AS b`,
-      `ON ${parts.on ?? isSameRow(dialect, unique)}`,
+      `ON ${on}`,
       ...clauses,
-      `WHEN NOT MATCHED THEN INSERT (${names})\n  VALUES (${values})`,
+      `WHEN NOT MATCHED THEN INSERT (${names})\n  VALUES (${inserted})`,
     ].join("\n");
   };
-  const over = (proposed: string): string => statement(proposed, rows, parts.clauses);
+  const isItsRow = `${isSameRow(dialect, unique)}${parts.among === undefined ? "" : ` AND t.${parts.among}`}`;
+  const { on = isItsRow, clauses, isStale } = parts;
+  const over = (proposed: string): string => statement(proposed, rows, on, clauses);
   const insertion = (proposed: string): string =>
-    statement(proposed, `SELECT * FROM (${indent(rows)}) merged WHERE ${ACTION} = 'insert'`, []);
+    statement(proposed, `SELECT * FROM changes WHERE ${ACTION} = 'insert'`, isItsRow, []);
   return {
     into: table.target,
     unique,
     among,
     changes,
+    allInserted: parts.allInserted,
     statement: over(changes),
     over,
+    ...(isStale &&
+      input.isFixed && {
+        verifying: (proposed) =>
+          statement(
+            proposed,
+            rows,
+            on,
+            [conflictWhen(input, isStale.matched), ...clauses],
+            newRow(input, opening, hashUnless(input, isStale.unmatched)).values,
+          ),
+      }),
     ...(parts.mayOnlyInsert && { insertion }),
     filling: (proposed) =>
       [

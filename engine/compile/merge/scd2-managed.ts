@@ -7,9 +7,11 @@ import { STARTS_AT } from "../history";
 import {
   ACTION,
   DELETION_DIFFERS,
-  actionSql,
+  actionOf,
   anyOf,
   anyValueDiffers,
+  comparedColumns,
+  isOtherAction,
   isOutdated,
   isTouched,
   textDiffers,
@@ -42,7 +44,7 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Manage
     ? { changed: `t.${DIFF_HASH} <> b.${DIFF_HASH}`, unsettled: "false" }
     : compareTracked(input);
   const cannotTell = `t.${DIFF_RECIPE} IS DISTINCT FROM b.${DIFF_RECIPE} OR t.${DIFF_HASH} IS NULL`;
-  const action = actionSql(input, [
+  const action = actionOf(input, [
     [isOutdated(input), null],
     ...(byHashes ? [[cannotTell, "compare"] as const] : []),
     [`${DELETION_DIFFERS} OR ${tracked.changed}`, "version"],
@@ -53,7 +55,7 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Manage
   const startsAt = `greatest(${now}, ${dialect.plusMicrosecond(`t.${start}`)}, closed.last_end) AS ${STARTS_AT}`;
   const closedLater = `SELECT ${PK_HASH}, max(${end}) AS last_end FROM ${target} WHERE NOT ${current} AND ${end} > ${now} GROUP BY ${PK_HASH}`;
   const changes = [
-    selectList(["b.*", action, startsAt]),
+    selectList([...comparedColumns(input), `${action} AS ${ACTION}`, startsAt]),
     `FROM ${input.batch} b`,
     `LEFT JOIN (SELECT * FROM ${target} WHERE ${current} AND ${isTouched(input)}) t ON t.${PK_HASH} = b.${PK_HASH}`,
     `LEFT JOIN (${closedLater}) closed ON closed.${PK_HASH} = b.${PK_HASH}`,
@@ -61,8 +63,8 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Manage
 
   // A changed entity appears twice: once to match and close its current row, and once to match nothing and be inserted.
   const rows = [
-    `SELECT *, ${PK_HASH} AS ${MATCHES} FROM changes WHERE ${ACTION} <> 'insert'`,
-    `SELECT *, NULL AS ${MATCHES} FROM changes WHERE ${ACTION} IN ('insert', 'version')`,
+    `SELECT *, ${PK_HASH} AS ${MATCHES} FROM changes WHERE ${ACTION} IS NOT NULL`,
+    `SELECT *, NULL AS ${MATCHES} FROM changes WHERE ${ACTION} = 'version'`,
   ].join("\nUNION ALL\n");
   const opening = [
     [start, `b.${STARTS_AT}`],
@@ -82,12 +84,17 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Manage
   ];
   return mergeOf(input, {
     changes,
+    allInserted: `SELECT b.*, 'insert' AS ${ACTION}, ${now} AS ${STARTS_AT} FROM ${input.batch} b`,
     among: current,
     rows,
     on: `t.${PK_HASH} = b.${MATCHES} AND t.${current}`,
     clauses,
     opening,
     mayOnlyInsert: true,
+    isStale: {
+      matched: anyOf([isOtherAction(action), `b.${STARTS_AT} <= t.${start}`]),
+      unmatched: `b.${MATCHES} IS NOT NULL AND b.${ACTION} <> 'insert'`,
+    },
   });
 }
 

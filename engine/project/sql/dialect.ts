@@ -19,6 +19,8 @@ export interface Dialect extends Quoting {
   /** `yyyy-MM-dd HH:mm:ss.SSSSSS` */
   timestampText(sql: string): string;
   sha256(sql: string): string;
+  /** 64 bits that are equal for equal values, and seldom otherwise. Each engine has its own, so none is stored. */
+  quickHash(values: readonly string[]): string;
   /** The BIGINT that up to 15 hexadecimal digits spell. */
   hexNumber(sql: string): string;
   plusMicrosecond(sql: string): string;

@@ -13,6 +13,7 @@ export const sparkDialect: Dialect = {
   conflict: `CAST(raise_error(${sparkQuoting.string(OVERTAKEN)}) AS STRING)`,
   timestampText: (sql) => `date_format(${sql}, 'yyyy-MM-dd HH:mm:ss.SSSSSS')`,
   sha256: (sql) => `sha2(${sql}, 256)`,
+  quickHash: (values) => `xxhash64(${values.join(", ")})`,
   hexNumber: (sql) => `CAST(conv(${sql}, 16, 10) AS BIGINT)`,
   plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
   convertZone: (sql, from, to) =>

@@ -17,6 +17,7 @@ export const duckdbDialect: Dialect = {
   conflict: `CAST(${raise(OVERTAKEN)} AS VARCHAR)`,
   timestampText: (sql) => withYearSign(sql, (time) => `strftime(${time}, '%Y-%m-%d %H:%M:%S.%f')`),
   sha256: (sql) => `sha256(${sql})`,
+  quickHash: (values) => `hash(${values.join(", ")})`,
   hexNumber: (sql) => `CAST('0x' || ${sql} AS BIGINT)`,
   plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
   convertZone: (sql, from, to) => fromUtc(toUtc(sql, stringLiteral(from)), stringLiteral(to)),
