@@ -2,7 +2,7 @@ import { afterHistory } from "./after-history";
 import { eventTimeWrites } from "./event-time";
 import { goldenRecords } from "./golden-records";
 import { withInferredDeletes } from "./inferred-deletes";
-import type { MergeInput } from "./merge-input";
+import { holdsMap, type MergeInput } from "./merge-input";
 import type { Merge } from "./merge-statement";
 import { passthroughMerge } from "./passthrough";
 import { scd1Merge } from "./scd1";
@@ -22,13 +22,19 @@ export function compileWrites(input: SourceInput): Writes {
   const batch = withInferredDeletes(input);
   if (!resolution || !grain) {
     const states = strategy.kind === "scd1" ? batch : afterHistory(input, batch);
-    // Without an order, what another run writes may also undo a row that needed no action.
-    const isFixed = states === input.batch && input.order.length > 0 && input.lastTurn === undefined;
-    return { target: merge({ ...input, batch: states, isFixed }) };
+    return { target: merge({ ...input, batch: states, isVerifiable: states === input.batch && isVerifiable(input) }) };
   }
   const golden = goldenRecords(input, resolution, grain.seen);
   return {
     memory: scd1Merge({ ...asMemory(input), batch }, [{ name: grain.seen.storedAs, type: grain.seen.type }]),
     target: merge({ ...input, batch: golden, keys: undefined, order: [], reapply: true, lastTurn: undefined }),
   };
+}
+
+/**
+ * Where rows have no order, another run may undo one that needed no action, and so is not in the MERGE. A map's text
+ * takes a lambda, which not every engine can have in a MERGE's condition.
+ */
+function isVerifiable({ order, lastTurn, output }: MergeInput): boolean {
+  return order.length > 0 && lastTurn === undefined && !output.columns.some(holdsMap);
 }

@@ -20,8 +20,8 @@ export interface MergeInput {
   readonly keepsAll?: boolean;
   /** A relation that has every `_pk_hash` of the batch, where there is one. */
   readonly keys?: string;
-  /** Whether the batch's rows are the same whatever other runs write, as they are if it reads neither the target nor a memory. */
-  readonly isFixed?: boolean;
+  /** Whether the MERGE can tell, from a batch row and the row that it matches alone, that an action still holds. */
+  readonly isVerifiable?: boolean;
   /** Whether a batch row is newer than the stored one. With no keys it always is. */
   readonly order: readonly OrderKey[];
   readonly now: Timestamp;
@@ -94,11 +94,13 @@ export function anyValueDiffers({ dialect, output }: MergeInput): string {
   return anyOf([DELETION_DIFFERS, ...output.columns.map((column) => valueDiffers(dialect, column))]);
 }
 
-// Spark cannot compare maps.
+/** Spark cannot compare maps, so they are compared as text. */
+export function holdsMap({ type }: Column): boolean {
+  return showType(type).includes("MAP<");
+}
+
 export function valueDiffers(dialect: Dialect, column: Column): string {
-  return showType(column.type).includes("MAP<")
-    ? textDiffers(dialect, column)
-    : anyDiffers([dialect.name(column.name)]);
+  return holdsMap(column) ? textDiffers(dialect, column) : anyDiffers([dialect.name(column.name)]);
 }
 
 /** The names are quoted. */

@@ -87,16 +87,11 @@ export function updateInPlace(
   return `WHEN MATCHED AND b.${ACTION} = '${action}' THEN UPDATE SET\n  ${pairs.map((pair) => pair.join(" = ")).join(",\n  ")}`;
 }
 
-function newRow(
-  input: MergeInput,
-  more: Assignments,
-  hash: string = `b.${PK_HASH}`,
-): Record<"names" | "values", string> {
+function newRow(input: MergeInput, more: Assignments): Record<"names" | "values", string> {
   const { dialect, table } = input;
   const surrogate: Assignments =
     table.surrogateKey === undefined ? [] : [[dialect.name(table.surrogateKey), surrogateOf(dialect, `b.${PK_HASH}`)]];
-  const others = rowNames(input).filter((name) => name !== PK_HASH);
-  const pairs: Assignments = [[dialect.name(PK_HASH), hash], ...assignments(input, others, [...more, ...surrogate])];
+  const pairs = assignments(input, rowNames(input), [...more, ...surrogate]);
   return { names: pairs.map(([name]) => name).join(", "), values: pairs.map(([, value]) => value).join(", ") };
 }
 
@@ -131,23 +126,26 @@ function hashUnless({ dialect }: MergeInput, condition: string): string {
   return `CASE WHEN ${condition} THEN ${dialect.conflict} ELSE b.${PK_HASH} END`;
 }
 
-/** A clause that fails the MERGE as a conflict, if a row that matches meets the condition. */
+/**
+ * A clause that fails the MERGE as a conflict, if a row that matches meets the condition. DuckDB works out every
+ * clause's values for every row, so the value has the whole condition too.
+ */
 function conflictWhen(input: MergeInput, condition: string): string {
-  return `WHEN MATCHED AND (${condition}) THEN UPDATE SET ${PK_HASH} = ${hashUnless(input, `b.${ACTION} IS NOT NULL`)}`;
+  const hash = hashUnless(input, `t.${PK_HASH} IS NOT NULL AND (${condition})`);
+  return `WHEN MATCHED AND (${condition}) THEN UPDATE SET ${PK_HASH} = ${hash}`;
 }
 
 export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
   const { dialect, table, lastTurn } = input;
   const { changes, unique = [], among = "true", rows = `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL` } = parts;
   const target = dialect.table(table.target);
-  const opening = parts.opening ?? [];
-  const { names, values } = newRow(input, opening);
+  const { names, values } = newRow(input, parts.opening ?? []);
   const statement = (
     proposed: string,
     source: string,
     on: string,
     clauses: readonly string[],
-    inserted = values,
+    onlyIf: string = "",
   ): string => {
     const steps: Record<string, string> =
       lastTurn === undefined
@@ -158,7 +156,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
       `USING (${indent(withSteps(steps, source))}) AS b`,
       `ON ${on}`,
       ...clauses,
-      `WHEN NOT MATCHED THEN INSERT (${names})\n  VALUES (${inserted})`,
+      `WHEN NOT MATCHED${onlyIf} THEN INSERT (${names})\n  VALUES (${values})`,
     ].join("\n");
   };
   const isItsRow = `${isSameRow(dialect, unique)}${parts.among === undefined ? "" : ` AND t.${parts.among}`}`;
@@ -175,14 +173,14 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     statement: over(changes),
     over,
     ...(isStale &&
-      input.isFixed && {
+      input.isVerifiable && {
         verifying: (proposed) =>
           statement(
             proposed,
             rows,
             on,
             [conflictWhen(input, isStale.matched), ...clauses],
-            newRow(input, opening, hashUnless(input, isStale.unmatched)).values,
+            ` AND ${hashUnless(input, isStale.unmatched)} IS NOT NULL`,
           ),
       }),
     ...(parts.mayOnlyInsert && { insertion }),
