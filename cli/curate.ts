@@ -1,19 +1,8 @@
 #!/usr/bin/env node
-import { CommanderError } from "commander";
-import { reportFailure } from "./exit-code";
-import { buildProgram } from "./program";
+import { join } from "node:path";
+import { runCompiled } from "./code-cache";
 import { skipWasmOptimisation } from "./start-up";
 
-// As when piped into head.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
-
+// V8 refuses code that was compiled under other flags, so they are set first.
 skipWasmOptimisation();
-buildProgram()
-  .parseAsync()
-  .catch((error: unknown) => {
-    // Commander has printed its own message.
-    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-    else reportFailure(error);
-  });
+runCompiled(join(__dirname, "main.js"), process.argv[2]);

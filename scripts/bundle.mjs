@@ -53,8 +53,10 @@ const INLINED = ["@duckdb/node-api", "cli-table3", "commander", "jsonc-parser", 
 const { name, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 await build({
   ...FOR_NODE,
-  entryPoints: ["cli/curate.ts"],
-  outfile: "dist/cli/curate.js",
+  entryPoints: ["cli/main.ts"],
+  outfile: "dist/cli/main.js",
+  // Code that V8 has cached cannot import.
+  supported: { "dynamic-import": false },
   mainFields: ["module", "main"],
   external: [name, ...Object.keys(dependencies).filter((dependency) => !INLINED.includes(dependency))],
 });

@@ -48,7 +48,9 @@ export function readText(path: string, warn: (message: string) => void): string 
   const bytes = readBytes(path);
   const encoding = wideEncoding(bytes) ?? new NarrowEncoding().see(bytes).verdict();
   if (encoding === "windows-1252") warn(NOT_UTF8);
-  return iconv.decode(bytes, encoding).replace(/\r\n?/g, "\n");
+  // The tables of iconv take a while to load.
+  const text = encoding === "utf-8" ? new TextDecoder().decode(bytes) : iconv.decode(bytes, encoding);
+  return text.replace(/\r\n?/g, "\n");
 }
 
 /** A pipe or a device has no size to ask for, so the limit holds while reading. */

@@ -13,8 +13,8 @@ import { MACROS } from "./spark-sql/macros";
 
 export async function openDuckDb(connection: Connection, options: OpenOptions): Promise<Warehouse> {
   const file = await openDatabaseFile(connection.path, options);
-  await file.session.execute(MACROS);
   const catalog = new Catalog(file.session);
+  await Promise.all([file.session.execute(MACROS), catalog.tableNames()]);
   let stagings = 0;
 
   const database = (session: Session): Database => ({ catalogName: connection.catalog, catalog, session });
