@@ -80,7 +80,7 @@ describe("what a run costs", () => {
     assert.deepEqual(
       [await cost(s, "spark"), await cost(s, "spark")],
       [
-        "10 statements, 2 on the target, commits: scratch items scratch control audit",
+        "9 statements, 2 on the target, commits: scratch items scratch control audit",
         "5 statements, 0 on the target, commits: control audit",
       ],
     );

@@ -87,12 +87,17 @@ export function updateInPlace(
   return `WHEN MATCHED AND b.${ACTION} = '${action}' THEN UPDATE SET\n  ${pairs.map((pair) => pair.join(" = ")).join(",\n  ")}`;
 }
 
-function newRow(input: MergeInput, more: Assignments): Record<"names" | "values", string> {
+function newRow(
+  input: MergeInput,
+  more: Assignments,
+  hash: string = `b.${PK_HASH}`,
+): Record<"names" | "values", string> {
   const { dialect, table } = input;
   const surrogate: Assignments =
     table.surrogateKey === undefined ? [] : [[dialect.name(table.surrogateKey), surrogateOf(dialect, `b.${PK_HASH}`)]];
   const pairs = assignments(input, rowNames(input), [...more, ...surrogate]);
-  return { names: pairs.map(([name]) => name).join(", "), values: pairs.map(([, value]) => value).join(", ") };
+  const values = pairs.map(([name, value]) => (name === dialect.name(PK_HASH) ? hash : value));
+  return { names: pairs.map(([name]) => name).join(", "), values: values.join(", ") };
 }
 
 const LATER = `${SCRATCH_PREFIX}later_writes`;
@@ -126,13 +131,22 @@ function hashUnless({ dialect }: MergeInput, condition: string): string {
   return `CASE WHEN ${condition} THEN ${dialect.conflict} ELSE b.${PK_HASH} END`;
 }
 
-/**
- * A clause that fails the MERGE as a conflict, if a row that matches meets the condition. DuckDB works out every
- * clause's values for every row, so the value has the whole condition too.
- */
+/** A clause that fails the MERGE as a conflict, if a row that matches meets the condition. Its value may be eager. */
 function conflictWhen(input: MergeInput, condition: string): string {
   const hash = hashUnless(input, `t.${PK_HASH} IS NOT NULL AND (${condition})`);
   return `WHEN MATCHED AND (${condition}) THEN UPDATE SET ${PK_HASH} = ${hash}`;
+}
+
+/** The clause that inserts. It fails the MERGE as a conflict, if a row that does not match meets `isStale`. */
+function insertClause(input: MergeInput, opening: Assignments, isStale?: string): string {
+  const clause = (onlyIf: string, hash?: string): string => {
+    const { names, values } = newRow(input, opening, hash);
+    return `WHEN NOT MATCHED${onlyIf} THEN INSERT (${names})\n  VALUES (${values})`;
+  };
+  if (isStale === undefined) return clause("");
+  // This clause cannot name the target's row, so the guard goes where only its own rows get to.
+  const hash = hashUnless(input, isStale);
+  return input.dialect.eagerInMerge === "values" ? clause(` AND ${hash} IS NOT NULL`) : clause("", hash);
 }
 
 export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
@@ -145,7 +159,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     source: string,
     on: string,
     clauses: readonly string[],
-    onlyIf: string = "",
+    isStale?: string,
   ): string => {
     const steps: Record<string, string> =
       lastTurn === undefined
@@ -156,7 +170,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
       `USING (${indent(withSteps(steps, source))}) AS b`,
       `ON ${on}`,
       ...clauses,
-      `WHEN NOT MATCHED${onlyIf} THEN INSERT (${names})\n  VALUES (${values})`,
+      insertClause(input, parts.opening ?? [], isStale),
     ].join("\n");
   };
   const isItsRow = `${isSameRow(dialect, unique)}${parts.among === undefined ? "" : ` AND t.${parts.among}`}`;
@@ -175,13 +189,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     ...(isStale &&
       input.isVerifiable && {
         verifying: (proposed) =>
-          statement(
-            proposed,
-            rows,
-            on,
-            [conflictWhen(input, isStale.matched), ...clauses],
-            ` AND ${hashUnless(input, isStale.unmatched)} IS NOT NULL`,
-          ),
+          statement(proposed, rows, on, [conflictWhen(input, isStale.matched), ...clauses], isStale.unmatched),
       }),
     ...(parts.mayOnlyInsert && { insertion }),
     filling: (proposed) =>

@@ -16,6 +16,8 @@ export interface Dialect extends Quoting {
   escapePipes(sql: string): string;
   /** Fails the statement with a `ConflictError`. It is of type STRING. */
   readonly conflict: string;
+  /** The part of a MERGE's clauses that is worked out for every row, whichever clause the row then takes. */
+  readonly eagerInMerge: "conditions" | "values";
   /** `yyyy-MM-dd HH:mm:ss.SSSSSS` */
   timestampText(sql: string): string;
   sha256(sql: string): string;

@@ -11,6 +11,7 @@ export const sparkDialect: Dialect = {
   trimSpaces: (sql) => `trim(${sql})`,
   escapePipes: (sql) => String.raw`replace(replace(${sql}, '\\', '\\\\'), '|', '\\|')`,
   conflict: `CAST(raise_error(${sparkQuoting.string(OVERTAKEN)}) AS STRING)`,
+  eagerInMerge: "conditions",
   timestampText: (sql) => `date_format(${sql}, 'yyyy-MM-dd HH:mm:ss.SSSSSS')`,
   sha256: (sql) => `sha2(${sql}, 256)`,
   quickHash: (values) => `xxhash64(${values.join(", ")})`,

@@ -15,6 +15,7 @@ export const duckdbDialect: Dialect = {
   trimSpaces: (sql) => `trim_spaces(${sql})`,
   escapePipes: (sql) => `escape_pipes(${sql})`,
   conflict: `CAST(${raise(OVERTAKEN)} AS VARCHAR)`,
+  eagerInMerge: "values",
   timestampText: (sql) => withYearSign(sql, (time) => `strftime(${time}, '%Y-%m-%d %H:%M:%S.%f')`),
   sha256: (sql) => `sha256(${sql})`,
   quickHash: (values) => `hash(${values.join(", ")})`,
