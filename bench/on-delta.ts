@@ -93,7 +93,7 @@ export async function onDelta(folder: string, members: number, repeats: number):
     }
   };
   try {
-    await play(stepsOf(2000, 1), new Times());
+    await play(stepsOf(2000, 3), new Times());
     const [times, [first, ...later]] = [new Times(), stepsOf(members, 3) as [Step, ...Step[]]];
     await play([...Array<Step>(repeats).fill(first), ...later], times);
     for (const table of [...BY_HAND.map(({ schema }) => `${schema}.members`), "silver.members"]) {
