@@ -22,7 +22,7 @@ const BY_HAND: readonly { name: string; schema: string; script: (target: string,
       DROP VIEW batch`,
   },
   {
-    name: "One bare statement",
+    name: "By hand",
     schema: "bare",
     script: (target, step) =>
       step.kind === "first"
