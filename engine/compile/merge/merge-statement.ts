@@ -153,13 +153,13 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
   const { dialect, table, lastTurn } = input;
   const { changes, unique = [], among = "true", rows = `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL` } = parts;
   const target = dialect.table(table.target);
-  const { names, values } = newRow(input, parts.opening ?? []);
+  const { opening = [] } = parts;
   const statement = (
     proposed: string,
     source: string,
     on: string,
     clauses: readonly string[],
-    isStale?: string,
+    isStaleUnmatched?: string,
   ): string => {
     const steps: Record<string, string> =
       lastTurn === undefined
@@ -170,7 +170,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
       `USING (${indent(withSteps(steps, source))}) AS b`,
       `ON ${on}`,
       ...clauses,
-      insertClause(input, parts.opening ?? [], isStale),
+      insertClause(input, opening, isStaleUnmatched),
     ].join("\n");
   };
   const isItsRow = `${isSameRow(dialect, unique)}${parts.among === undefined ? "" : ` AND t.${parts.among}`}`;
@@ -192,12 +192,14 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
           statement(proposed, rows, on, [conflictWhen(input, isStale.matched), ...clauses], isStale.unmatched),
       }),
     ...(parts.mayOnlyInsert && { insertion }),
-    filling: (proposed) =>
-      [
+    filling(proposed) {
+      const { names, values } = newRow(input, opening);
+      return [
         `INSERT INTO ${target} (${names})`,
         `SELECT ${values}\nFROM (${indent(proposed)}) b`,
         `WHERE b.${ACTION} = 'insert' AND NOT EXISTS (SELECT 1 FROM ${target})`,
-      ].join("\n"),
+      ].join("\n");
+    },
     takesTurns: lastTurn !== undefined,
   };
 }
