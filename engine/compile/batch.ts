@@ -6,7 +6,7 @@ import { BOOLEAN, STRING, isAtomic, type Column } from "../project/sql/data-type
 import type { Dialect } from "../project/sql/dialect";
 import { indent, selectList, withSteps } from "../project/sql/layout";
 import { distinct, type Delivery, type Ranked } from "./event-plan";
-import { canonicalText, columnOperand, hashOf, type Operand } from "./hash";
+import { canonicalText, columnOperand, hashOf, hashOfText, joinedText, type Operand } from "./hash";
 import { isUsable } from "./reading";
 import type { SourcePlan } from "./source-plan";
 
@@ -14,33 +14,46 @@ import type { SourcePlan } from "./source-plan";
 
 export const BATCH_PK_HASH = `${SCRATCH_PREFIX}pk_hash`;
 export const BATCH_DIFF_HASH = `${SCRATCH_PREFIX}diff_hash`;
-/** True in every batch row, so NULL in an output row that comes from none. */
+/** Never NULL in a batch row, so NULL only in an output row that comes from none. */
 export const BATCH_MARK = `${SCRATCH_PREFIX}mark`;
 
-/** The source's columns, and beside them what the engine needs to know of each row. Faulty rows are left out. */
-export function deduplicated(dialect: Dialect, table: Table, plan: SourcePlan): { sql: string; columns: Column[] } {
+type Computed = Column & { readonly sql: string };
+
+/**
+ * The source's columns, and beside them what the engine needs to know of each row. Faulty rows are left out.
+ * @param marksByKey Groups the rows by the text of their `_pk_hash`, and gives that as their mark. Spark can then group
+ * the template's output by its mark with no second shuffle.
+ */
+export function deduplicated(
+  dialect: Dialect,
+  table: Table,
+  plan: SourcePlan,
+  marksByKey: boolean,
+): { sql: string; columns: Column[] } {
   const operands = (columns: readonly Column[]): Operand[] => columns.map((column) => columnOperand(dialect, column));
   const { changeHash, key, strategy } = table;
   const seen = distinct([...plan.remembered, ...(plan.delivery.kind === "versions" ? [plan.entity] : [])]);
   const derived = seen.filter(({ name }) => !findNamed(plan.columns, name));
+  const keyText = joinedText(dialect, operands(plan.key));
   // Those that the rows are grouped or sorted by are worked out once, beforehand.
-  const early = derived.filter(({ sql }) => [...plan.rowKey, ...plan.ranking].some((each) => each.sql === sql));
+  const early: Computed[] = [
+    ...derived.filter(({ sql }) => [...plan.rowKey, ...plan.ranking].some((each) => each.sql === sql)),
+    ...(marksByKey ? [{ name: BATCH_MARK, type: STRING, sql: keyText }] : []),
+  ];
   const once = (sql: string): string => early.find((each) => each.sql === sql)?.name ?? sql;
-  const extras: (Column & { sql: string })[] = [
-    { name: BATCH_MARK, type: BOOLEAN, sql: "true" },
-    { name: BATCH_PK_HASH, type: STRING, sql: hashOf(dialect, key.algorithm, operands(plan.key)) },
+  const extras: Computed[] = [
+    ...(marksByKey ? [] : [{ name: BATCH_MARK, type: BOOLEAN, sql: "true" }]),
+    { name: BATCH_PK_HASH, type: STRING, sql: hashOfText(dialect, key.algorithm, once(keyText)) },
     ...(changeHash && plan.tracked
       ? [{ name: BATCH_DIFF_HASH, type: STRING, sql: hashOf(dialect, changeHash.algorithm, operands(plan.tracked)) }]
       : []),
     ...derived.filter((each) => !early.includes(each)),
   ];
 
-  const groups = [
-    ...operands(plan.key).map(({ sql, type }) =>
-      type.kind === "string" ? dialect.trimSpaces(sql) : sortable(dialect, { sql, type }),
-    ),
-    ...plan.rowKey.map(({ sql }) => once(sql)),
-  ];
+  const keyParts = operands(plan.key).map(({ sql, type }) =>
+    type.kind === "string" ? dialect.trimSpaces(sql) : sortable(dialect, { sql, type }),
+  );
+  const groups = [...(marksByKey ? [BATCH_MARK] : keyParts), ...plan.rowKey.map(({ sql }) => once(sql))];
   const ranked = plan.ranking.map(({ sql }) => sql);
   const rest = plan.columns
     .filter(({ name }) => !hasName(ranked, dialect.name(name)))
@@ -49,7 +62,7 @@ export function deduplicated(dialect: Dialect, table: Table, plan: SourcePlan): 
     ...plan.ranking.map(({ sql, descending }) => ({ sql: once(sql), descending })),
     ...operands(rest).map((operand) => ({ sql: sortable(dialect, operand), descending: true })),
   ]);
-  const adding = (added: readonly (Column & { sql: string })[]): string =>
+  const adding = (added: readonly Computed[]): string =>
     selectList(["*", ...added.map((each) => `${each.sql} AS ${each.name}`)]);
   const usable = `${adding(early)} FROM incremental\nWHERE ${isUsable(dialect, plan)}`;
   const newest = [

@@ -18,8 +18,11 @@ export function columnOperand(dialect: Dialect, { name, type }: Column, alias?: 
 }
 
 export function hashOf(dialect: Dialect, algorithm: HashAlgorithm, operands: readonly Operand[]): string {
-  const joined = joinedText(dialect, operands);
-  return algorithm === "MD5" ? `md5(${joined})` : dialect.sha256(joined);
+  return hashOfText(dialect, algorithm, joinedText(dialect, operands));
+}
+
+export function hashOfText(dialect: Dialect, algorithm: HashAlgorithm, text: string): string {
+  return algorithm === "MD5" ? `md5(${text})` : dialect.sha256(text);
 }
 
 export function joinedText(dialect: Dialect, operands: readonly Operand[]): string {

@@ -129,6 +129,16 @@ export function stagedKey({ rowKey }: SourcePlan): Column[] {
   return rowKey.map(({ storedAs, type }) => ({ name: storedAs, type }));
 }
 
+/** Of an output row that comes from no batch row. */
+export const IS_STRAY = `${BATCH_MARK} IS NULL OR ${PK_HASH} IS NULL`;
+
+export function isKeylessOutput(dialect: Dialect, { key }: Table, { columns }: OutputPlan): string {
+  return isKeyless(
+    dialect,
+    key.businessColumns.flatMap((name) => findNamed(columns, name) ?? []),
+  );
+}
+
 /**
  * Outputs the number of rows, of distinct ones, of rows that come from no batch row, and of rows without a key. The
  * second may be too low, since it goes by a hash.
@@ -140,9 +150,8 @@ export function batchTotalsSql(
   plan: OutputPlan,
   batch: string,
 ): string {
-  const businessKey = table.key.businessColumns.flatMap((name) => findNamed(plan.columns, name) ?? []);
-  const keyless = `count(CASE WHEN ${isKeyless(dialect, businessKey)} THEN 1 END)`;
-  const strays = `count(CASE WHEN ${BATCH_MARK} IS NULL OR ${PK_HASH} IS NULL THEN 1 END)`;
+  const keyless = `count(CASE WHEN ${isKeylessOutput(dialect, table, plan)} THEN 1 END)`;
+  const strays = `count(CASE WHEN ${IS_STRAY} THEN 1 END)`;
   const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map(({ name }) => dialect.name(name))]);
   return `SELECT count(*), count(DISTINCT ${row}), ${strays}, ${keyless}\nFROM ${batch}`;
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { ConflictError } from "../project/errors";
+import { ConflictError, SqlError, UnknownOutcomeError } from "../project/errors";
 
 const ATTEMPTS = 8;
 const FIRST_PAUSE_MS = 200;
@@ -24,4 +24,9 @@ export async function retryingConflicts<T>(
       await sleep(pause, undefined, { signal }).catch(() => undefined);
     }
   }
+}
+
+/** A conflict is tried again, and a write that may have been made must say so. */
+export function isFinal(error: unknown): error is SqlError {
+  return error instanceof SqlError && !(error instanceof ConflictError) && !(error instanceof UnknownOutcomeError);
 }

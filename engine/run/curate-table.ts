@@ -1,12 +1,15 @@
 import { readTotalsSql } from "../compile/reading";
 import type { Timestamp } from "../project/time";
 import { adopt } from "./adoption";
+import { fillUnstaged } from "./first-load";
 import { refuseMaskedReads } from "./masked-reads";
-import { prepareTable } from "./prepare-table";
+import { prepareTable, type Prepared } from "./prepare-table";
 import { settling } from "./settled";
+import { stageBatch, type Staged } from "./stage-batch";
 import { attempting, type Stage } from "./staging";
 import { isForeign } from "./stored-keys";
 import { forgetIfEmptied, provisionedStores } from "./stores";
+import { together } from "./together";
 import { evolveStores, writeBatch, type TableRun } from "./write-batch";
 
 interface Pass {
@@ -27,8 +30,7 @@ function pass(run: TableRun): Promise<Pass> {
 
 async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
   const { warehouse, table, tally } = run;
-  let found = await provisionedStores(warehouse, table);
-  await refuseMaskedReads(warehouse, table);
+  let [found] = await together([provisionedStores(warehouse, table), refuseMaskedReads(warehouse, table)]);
   if (isForeign(found.target)) {
     await adopt(run, stage);
     found = await provisionedStores(warehouse, table);
@@ -36,17 +38,22 @@ async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
   const stores = await forgetIfEmptied(warehouse, found, (message) => run.warn(message));
   const prepared = await prepareTable(run, stores, async (query) => `SELECT * FROM ${await stage(query)}`);
 
-  const totals = await warehouse.execute(prepared.through("incremental", readTotalsSql(prepared, prepared.touched)));
-  const [read, newest, faulty, ignored, rows] = totals.rows[0] as [number, Timestamp | null, number, number, number];
   const { watermark } = prepared;
-  if (!run.afterHistory) Object.assign(tally, { read, watermark: watermark.value });
-  // The memory may hold what the target lacks, after a crash or an edit, though the source has no row to show for it.
-  const mayBeBehind = stores.memory?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
   const inputs = await settling(warehouse, prepared);
   const mayBeSettled = prepared.from && run.since === undefined && watermark.settled !== undefined;
   const isSettled = mayBeSettled && watermark.settled === (await inputs.digestFrom(watermark.value));
-  if (!isSettled && (rows > 0 || mayBeBehind)) await writeBatch(run, prepared, stage, faulty > 0);
-  else await evolveStores(run, prepared);
+  const staging = (): Promise<Staged> => stageBatch(warehouse, prepared, stage, run.isRetry === true);
+  // If something has changed since the last run, there is nearly always a batch, so it need not wait to be counted.
+  const [{ newest, faulty, ignored, rows }, staged] = await together([
+    readTotals(run, prepared),
+    mayBeSettled && !isSettled && !warehouse.exclusive ? staging() : undefined,
+  ]);
+  // The memory may hold what the target lacks, after a crash or an edit, though the source has no row to show for it.
+  const mayBeBehind = stores.memory?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
+  if (isSettled || (rows === 0 && !mayBeBehind)) await evolveStores(run, prepared);
+  else if (faulty > 0 || !(await fillUnstaged(run, prepared))) {
+    await writeBatch(run, prepared, stage, staged ?? (await staging()), faulty > 0);
+  }
 
   // One row dated far ahead must not hide all that arrive before that date.
   const reached = newest !== null && newest > run.now ? run.now : newest;
@@ -57,4 +64,15 @@ async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
     watermark: next,
     leftEvents: ignored > 0 && prepared.table.strategy.kind === "scd2_passthrough",
   };
+}
+
+interface Totals extends Record<"faulty" | "ignored" | "rows", number> {
+  readonly newest: Timestamp | null;
+}
+
+async function readTotals({ warehouse, tally, afterHistory }: TableRun, prepared: Prepared): Promise<Totals> {
+  const totals = await warehouse.execute(prepared.through("incremental", readTotalsSql(prepared, prepared.touched)));
+  const [read, newest, faulty, ignored, rows] = totals.rows[0] as [number, Timestamp | null, number, number, number];
+  if (!afterHistory) Object.assign(tally, { read, watermark: prepared.watermark.value });
+  return { newest, faulty, ignored, rows };
 }

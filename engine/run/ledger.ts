@@ -14,7 +14,9 @@ export type Outcome = Omit<Entry, "runId" | "attempt">;
 /** The control table and the audit log, as one run reads and writes them. */
 export interface Ledger {
   readonly runId: string;
-  watermarkOf(table: AnyTable): Watermark;
+  /** Ends when the records that it goes by have been read, or could not be. Until then a table can make a start. */
+  readonly opened: Promise<unknown>;
+  watermarkOf(table: AnyTable): Promise<Watermark>;
   moveControl(table: AnyTable, outcome: Outcome): Promise<void>;
   /** The next run then reads everything. */
   forgetWatermark(table: AnyTable): Promise<void>;
@@ -41,27 +43,27 @@ export async function openLedger(
       return actual;
     }),
   );
-  const watermarkOf = await readWatermarks(warehouse, settings, control, now);
-  const { rows = [] } =
-    given === undefined ? {} : await warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
-  const attempts = new Map(rows.map(([name, count]) => [name, Number(count)]));
-  const complete = (outcome: Outcome): Entry => ({
-    ...outcome,
-    runId,
-    attempt: (attempts.get(outcome.report.table_name) ?? 0) + 1,
-  });
+  const reading = readWatermarks(warehouse, settings, control, now);
+  const counting =
+    given === undefined ? undefined : warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
+  const watermarkOf = async (table: AnyTable): Promise<Watermark> => (await reading)(table);
+  const complete = async (outcome: Outcome): Promise<Entry> => {
+    const [, attempts = 0] = (await counting)?.rows.find(([name]) => name === outcome.report.table_name) ?? [];
+    return { ...outcome, runId, attempt: Number(attempts) + 1 };
+  };
   const write = async (sql: string): Promise<void> =>
     void (await retryingConflicts(() => warehouse.execute(sql), { attempts: ATTEMPTS }));
   return {
     runId,
+    opened: Promise.allSettled([reading, counting]),
     watermarkOf,
     async moveControl(table, outcome) {
-      const { keyedBy } = watermarkOf(table);
+      const { keyedBy } = await watermarkOf(table);
       if (keyedBy !== undefined) await write(takeOverSql(dialect, settings.controlTable, keyedBy, table.name));
-      await write(controlSql(dialect, settings.controlTable, complete(outcome), scopeOf(table)));
+      await write(controlSql(dialect, settings.controlTable, await complete(outcome), scopeOf(table)));
     },
-    forgetWatermark: (table) =>
-      write(forgetSql(dialect, settings.controlTable, watermarkOf(table).keyedBy ?? table.name)),
-    audit: (outcomes) => write(auditSql(dialect, settings.auditTable, outcomes.map(complete))),
+    forgetWatermark: async (table) =>
+      write(forgetSql(dialect, settings.controlTable, (await watermarkOf(table)).keyedBy ?? table.name)),
+    audit: async (outcomes) => write(auditSql(dialect, settings.auditTable, await Promise.all(outcomes.map(complete)))),
   };
 }

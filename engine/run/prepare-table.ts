@@ -1,6 +1,7 @@
 import { closedVersionsSql, extractAbsencesSql } from "../compile/absences";
 import { deduplicated, keysSql } from "../compile/batch";
 import { acceptedRows, judgedSql } from "../compile/expectations";
+import { mayFillUnstaged } from "../compile/first-load";
 import { compileWrites } from "../compile/merge/index";
 import type { Merge } from "../compile/merge/merge-statement";
 import type { Writes } from "../compile/merge/writes";
@@ -33,7 +34,7 @@ export async function prepareTable(preparing: Preparing, stores: Stores, hold?: 
   const { warehouse, now, since } = preparing;
   const read = await readSource(preparing, stores, hold);
   const { dialect, table, plan: source, incremental } = read;
-  const batch = deduplicated(dialect, table, source);
+  const batch = deduplicated(dialect, table, source, mayFillUnstaged(read, stores));
   const view = {
     sql: withSteps({ incremental, [BATCH]: batch.sql }, `SELECT * FROM ${BATCH}`),
     columns: batch.columns,

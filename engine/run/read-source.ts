@@ -26,8 +26,8 @@ export interface Clock {
 export interface Preparing extends Clock {
   readonly warehouse: Warehouse;
   readonly table: Table;
-  /** The control table's. */
-  readonly watermark: Watermark;
+  /** The control table's, which may still be on its way. */
+  readonly watermark: Watermark | Promise<Watermark>;
   /** Whether this run has made the historical load already. */
   readonly afterHistory?: boolean;
 }
@@ -113,7 +113,9 @@ async function awaitedEvents(
  * The target's newest stamp may be of a row that was dated ahead, whose day has come since. The control table's
  * watermark never passed the clock, so where there is one, the earlier of the two counts.
  */
-async function watermarkOf({ warehouse, table, watermark, now }: Preparing, target: Store): Promise<Watermark> {
+async function watermarkOf(preparing: Preparing, target: Store): Promise<Watermark> {
+  const { warehouse, table, now } = preparing;
+  const watermark = await preparing.watermark;
   if (table.watermarkStamp === undefined) return watermark;
   const { dialect } = warehouse;
   const latest = watermark.holds && watermark.value !== null && watermark.value < now ? watermark.value : now;

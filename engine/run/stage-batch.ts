@@ -4,7 +4,7 @@ import { batchTotalsSql } from "../compile/output";
 import { within } from "../project/errors";
 import { indent } from "../project/sql/layout";
 import type { Warehouse } from "../warehouse/warehouse";
-import { checkBatch, numbers } from "./batch-checks";
+import { checkBatch, checkReferenceSizes, numbers } from "./batch-checks";
 import { byCounts, type Counted } from "./merging";
 import type { Prepared } from "./prepare-table";
 import type { Stage } from "./staging";
@@ -24,6 +24,7 @@ export async function stageBatch(
   stage: Stage,
   isRetry: boolean,
 ): Promise<Staged> {
+  await checkReferenceSizes(warehouse, prepared.table);
   const compared = warehouse.exclusive || isRetry ? undefined : await stageCompared(warehouse, prepared, stage);
   if (compared) return compared;
   const batch = await templated(prepared, stage, prepared.batch);

@@ -32,18 +32,23 @@ export function checkKeyTypes(table: Table, stored: readonly Column[], arriving:
   if (spelling(stored) !== spelling(arriving)) throw changedType(table, arriving);
 }
 
+/** What the target must record of its keys before it takes the batch. */
+export async function keyChanges(warehouse: Warehouse, prepared: Prepared): Promise<TableChange[]> {
+  return [...alignKeys(prepared), ...(await alignSurrogateKey(warehouse, prepared))];
+}
+
 /**
  * Makes sure that a stored entity and its next event have the same `_pk_hash`. Otherwise every entity would silently be
  * inserted a second time. Returns the change that records this.
  */
-export function alignKeys({ table, output: { key }, stores: { target } }: Prepared): TableChange[] {
+function alignKeys({ table, output: { key }, stores: { target } }: Prepared): TableChange[] {
   if (target.properties[SPELLING_PROPERTY] === spelling(key)) return [];
   if (target.hasRows) throw changedType(table, key);
   return [keySpelling(key)];
 }
 
 /** Gives the rows that were stored before it was asked for their surrogate key. Returns the change that records this. */
-export async function alignSurrogateKey(
+async function alignSurrogateKey(
   warehouse: Warehouse,
   { table, stores: { target } }: Prepared,
 ): Promise<TableChange[]> {

@@ -8,6 +8,7 @@ import { StreamingTableCreationError } from "../project/unified/errors";
 import type { UnifiedTable } from "../project/unified/model";
 import type { Warehouse } from "../warehouse/warehouse";
 import { checkProvisioned, describeKnown, hasRows } from "./provision";
+import { together } from "./together";
 
 /** The tables that one table's run writes, as it finds them. */
 
@@ -41,7 +42,8 @@ export async function describeStores<T extends AnyTable>(
     return { ...(actual ?? spec), name: spec.name, hasRows: !!actual && (await hasRows(warehouse, spec.name)) };
   };
   const [target, memory] = storedSpecs(table);
-  return { target: await describe(target), memory: memory && (await describe(memory)) } as StoresOf<T>;
+  const found = await together([describe(target), memory && describe(memory)]);
+  return { target: found[0], memory: found[1] } as StoresOf<T>;
 }
 
 /** @throws CurationError if they are not as the metadata says. */

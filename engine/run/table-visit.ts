@@ -94,6 +94,7 @@ export async function openRun(
 }
 
 export async function closeRun({ ledger, unbegun }: Run, tables: readonly TableReport[]): Promise<RunReport> {
+  await ledger.opened;
   if (unbegun.length > 0) await ledger.audit(unbegun);
   return reportOf(ledger.runId, tables);
 }
@@ -106,58 +107,61 @@ export function reportOf(runId: string, tables: readonly TableReport[]): RunRepo
 export async function visitTable(run: Run, table: AnyTable, skipReason: string | undefined): Promise<TableReport> {
   const [startedAt, began] = [run.time(), performance.now()];
   const watermark = run.ledger.watermarkOf(table);
+  // If it cannot be read, whatever needs it fails, and says why.
+  const stored = watermark.then(
+    ({ value }) => value,
+    () => null,
+  );
   const setAside = { late: 0, redelivered: 0, duplicate: 0, superseded: 0 };
-  const tally: Tally = {
-    watermark: watermark.value,
-    read: 0,
-    inserted: 0,
-    updated: 0,
-    quarantined: 0,
-    warned: 0,
-    setAside,
+  const tally: Tally = { read: 0, inserted: 0, updated: 0, quarantined: 0, warned: 0, setAside };
+  const entry = async (
+    status: TableReport["status"],
+    error: string | null,
+    next?: Timestamp | null,
+  ): Promise<Outcome> => {
+    const { watermark: before = await stored } = tally;
+    return {
+      startedAt,
+      endedAt: run.time(),
+      settled: status === "SUCCESS" ? tally.settled : undefined,
+      report: {
+        table_name: table.name,
+        status,
+        records_read: tally.read,
+        records_inserted: tally.inserted,
+        records_updated: tally.updated,
+        records_quarantined: tally.quarantined,
+        records_warned: tally.warned,
+        ...(isUnified(table) &&
+          Object.fromEntries(SET_ASIDE.map((verdict) => [`records_${verdict}`, setAside[verdict]]))),
+        watermark_before: before,
+        watermark_after: next === undefined ? before : next,
+        duration_ms: Math.round(performance.now() - began),
+        error_message: error,
+      },
+    };
   };
-  const entry = (status: TableReport["status"], after: Timestamp | null, error: string | null): Outcome => ({
-    startedAt,
-    endedAt: run.time(),
-    settled: status === "SUCCESS" ? tally.settled : undefined,
-    report: {
-      table_name: table.name,
-      status,
-      records_read: tally.read,
-      records_inserted: tally.inserted,
-      records_updated: tally.updated,
-      records_quarantined: tally.quarantined,
-      records_warned: tally.warned,
-      ...(isUnified(table) &&
-        Object.fromEntries(SET_ASIDE.map((verdict) => [`records_${verdict}`, setAside[verdict]]))),
-      watermark_before: tally.watermark,
-      watermark_after: after,
-      duration_ms: Math.round(performance.now() - began),
-      error_message: error,
-    },
-  });
   const warn = (message: string): void => run.emit({ kind: "warning", table: table.name, message });
 
-  let outcome = entry(
-    "SKIPPED",
-    watermark.value,
-    run.signal?.aborted ? "The run was interrupted." : (skipReason ?? null),
-  );
   // Two writes for each table that never began would keep an interrupted run going for minutes.
   if (run.signal?.aborted) {
-    run.unbegun.push(outcome);
-    return outcome.report;
+    const unbegun = await entry("SKIPPED", "The run was interrupted.");
+    run.unbegun.push(unbegun);
+    return unbegun.report;
   }
+  let outcome: Outcome;
   let failure: { error: unknown } | undefined;
   try {
     if (skipReason === undefined) {
       run.emit({ kind: "started", table: table.name });
-      outcome = entry("SUCCESS", await bringUpToDate({ ...run, watermark, tally, warn }, table), null);
+      outcome = await entry("SUCCESS", null, await bringUpToDate({ ...run, watermark, tally, warn }, table));
+    } else {
+      outcome = await entry("SKIPPED", skipReason);
     }
     await run.ledger.moveControl(table, outcome);
   } catch (error) {
     failure = { error };
-    outcome = entry("FAILED", tally.watermark, messageOf(error));
+    outcome = await entry("FAILED", messageOf(error));
     await run.ledger
       .moveControl(table, outcome)
       .catch((cause) => warn(`The control row was not written: ${messageOf(cause)}`));

@@ -1,21 +1,21 @@
+import { fillsPlainly } from "../compile/first-load";
 import { faultyRowsSql, rejectedRowsSql } from "../compile/quarantine";
 import type { SET_ASIDE } from "../compile/unified/memory-columns";
 import { indent } from "../project/sql/layout";
 import type { Timestamp } from "../project/time";
-import { checkReferenceSizes } from "./batch-checks";
 import { checkAbsences, checkExplained, priorityWarnings } from "./history-checks";
 import { allNew, carryOut, countChanges } from "./merging";
 import type { Prepared } from "./prepare-table";
 import type { Preparing } from "./read-source";
 import { addToQuarantine, judgeBatch, quarantineNotice, type Quarantine } from "./rejections";
-import { stageBatch } from "./stage-batch";
+import type { Staged } from "./stage-batch";
 import type { Stage } from "./staging";
-import { alignKeys, alignSurrogateKey } from "./stored-keys";
+import { keyChanges } from "./stored-keys";
 
 /** Filled in as a table's run goes, so that a failure still reports how far it got. */
 export interface Tally {
-  /** The one that the read started from. */
-  watermark: Timestamp | null;
+  /** The one that the read started from, if that has been settled. */
+  watermark?: Timestamp | null;
   read: number;
   inserted: number;
   updated: number;
@@ -36,12 +36,16 @@ export interface TableRun extends Preparing {
   warn(message: string): void;
 }
 
-/** Stages and checks the batch, and then writes the quarantine, the memory and the target, in that order. */
-export async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage, hasFaults: boolean): Promise<void> {
+/** Judges the batch, and then writes the quarantine, the memory and the target, in that order. */
+export async function writeBatch(
+  run: TableRun,
+  prepared: Prepared,
+  stage: Stage,
+  { batch, rows, counted }: Staged,
+  hasFaults: boolean,
+): Promise<void> {
   const { warehouse, tally } = run;
   const { dialect, table, plan, output, stores } = prepared;
-  await checkReferenceSizes(warehouse, table);
-  const { batch, rows, counted } = await stageBatch(warehouse, prepared, stage, run.isRetry === true);
   const { rejected, warned, warnings } = await judgeBatch(warehouse, table, batch);
   await evolveStores(run, prepared);
   const absences = prepared.absences === undefined ? undefined : await stage(prepared.absences);
@@ -49,9 +53,7 @@ export async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage
   const writes = prepared.writes(batch, hasAbsences ? absences : undefined);
   await checkExplained(warehouse, prepared, writes);
   const counting = { warehouse, table, stage };
-  const isPlainFirstLoad =
-    !stores.target.hasRows && !writes.memory && plan.delivery.kind === "events" && !plan.versionStart;
-  const first = isPlainFirstLoad
+  const first = fillsPlainly(prepared, stores)
     ? allNew(warehouse, writes.target, stores.target, rows - rejected)
     : (counted ?? (await countChanges(counting, writes.memory ?? writes.target, stores.memory ?? stores.target)));
 
@@ -77,8 +79,7 @@ export async function writeBatch(run: TableRun, prepared: Prepared, stage: Stage
 export async function evolveStores(run: TableRun, prepared: Prepared): Promise<void> {
   const { warehouse } = run;
   const { output, stores } = prepared;
-  const keys = [...alignKeys(prepared), ...(await alignSurrogateKey(warehouse, prepared))];
-  const changes = [...output.changes.target, ...keys];
+  const changes = [...output.changes.target, ...(await keyChanges(warehouse, prepared))];
   if (stores.memory && output.changes.memory.length > 0) {
     await warehouse.alterTable(stores.memory.name, output.changes.memory);
   }

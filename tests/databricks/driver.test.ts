@@ -77,7 +77,7 @@ describe("the SQL driver", () => {
   withStandIn(
     "fails a run whose connection drops during the MERGE, and the next run finishes it",
     async (standIn, open, s) => {
-      const MERGE = "MERGE INTO `silver`.`items`";
+      const MERGE = "MERGE WITH SCHEMA EVOLUTION INTO `silver`.`items`";
       const warehouse = await open();
       const run = async () =>
         (await runProject(await loadProject(s.dir), warehouse, { now: day(s.today++) })).tables[0]!;

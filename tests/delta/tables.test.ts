@@ -5,7 +5,7 @@ import { STRING, TIMESTAMP_NTZ } from "../../engine/project/sql/data-type";
 import { sparkQuoting } from "../../engine/project/sql/quote";
 import { runWatched } from "../support/crashes";
 import { until } from "../support/curate";
-import { runIntercepted, scratchTables, type Intercept } from "../support/interception";
+import { mergesInto, runIntercepted, scratchTables, type Intercept } from "../support/interception";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 import { sharedSpark } from "../support/spark";
 
@@ -105,7 +105,7 @@ describe("Delta tables", () => {
       const seen = { merges: 0, reads: 0 };
       const meet = (sql: string) => {
         if (sql.endsWith("FROM incremental")) seen.reads++;
-        if (!sql.startsWith("MERGE INTO `silver`.`items`")) return;
+        if (!mergesInto("items", sql)) return;
         if (++seen.merges === 2) release();
         return together;
       };
@@ -125,7 +125,7 @@ describe("Delta tables", () => {
   scenario.onlyDelta("do not count what another run wrote between the counting and the merge", async (s) => {
     s.table();
     await s.arrive("A@1");
-    const overtaken = await runWith(s, (sql) => sql.startsWith("MERGE INTO `silver`.`items`") && s.run());
+    const overtaken = await runWith(s, (sql) => mergesInto("items", sql) && s.run());
     assert.equal(overtaken.records_inserted, 0);
     assert.equal(await s.history(), "k1 A[100,)");
   });
@@ -141,7 +141,7 @@ describe("Delta tables", () => {
     const gate = `(SELECT TRANSFORM(id) USING ${sparkQuoting.string(wait)} AS (n STRING) FROM range(0, 1, 1, 1))`;
     let merges = 0;
     const intercept: Intercept = async <T>(statement: string, send: () => Promise<T>) => {
-      if (!statement.startsWith("MERGE INTO `silver`.`items`") || ++merges > 1) return send();
+      if (!mergesInto("items", statement) || ++merges > 1) return send();
       const held = statement.replace(
         /`silver`\.`curation_scratch_\w+`/,
         (batch) => `(SELECT b.* FROM ${batch} b LEFT SEMI JOIN ${gate} g ON g.n = '1')`,
@@ -166,11 +166,7 @@ describe("Delta tables", () => {
     for (const table_name of names) s.table({ table_name, scd_type: 1 });
     await s.arrive("A@1");
     let writes = 0;
-    await runWith(
-      s,
-      (sql) =>
-        sql.startsWith("MERGE INTO `silver`.`curation_control`") && ++writes && until(() => writes >= names.length),
-    );
+    await runWith(s, (sql) => mergesInto("curation_control", sql) && ++writes && until(() => writes >= names.length));
     assert.ok(writes > names.length, "No table met a conflict");
     await s.expect(
       "SELECT table_name, watermark_value FROM silver.curation_control ORDER BY 1",

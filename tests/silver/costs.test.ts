@@ -73,13 +73,16 @@ describe("what a run costs", () => {
     });
   }
 
-  scenario.onlyDelta("with a batch, and with nothing new", async (s) => {
+  scenario.onlyDelta("at first, with a batch, and with nothing new", async (s) => {
     s.table();
-    await s.play("A@1");
+    await s.apply();
+    await s.arrive("A@1");
+    const first = await cost(s, "spark");
     await s.arrive("B@2");
     assert.deepEqual(
-      [await cost(s, "spark"), await cost(s, "spark")],
+      [first, await cost(s, "spark"), await cost(s, "spark")],
       [
+        "7 statements, 2 on the target, commits: items items control audit",
         "9 statements, 2 on the target, commits: scratch items scratch control audit",
         "5 statements, 0 on the target, commits: control audit",
       ],

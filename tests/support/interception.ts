@@ -9,6 +9,9 @@ export type Intercept = <T>(statement: string, send: () => Promise<T>) => Promis
 
 export const isWrite = (statement: string) => /^(MERGE|INSERT|UPDATE|DELETE|CREATE|ALTER|DROP|COMMENT)/.test(statement);
 
+export const mergesInto = (name: string, statement: string) =>
+  new RegExp(String.raw`^MERGE (WITH SCHEMA EVOLUTION )?INTO \S*${name}`).test(statement);
+
 /** Runs at today's clock. */
 export async function runIntercepted(
   s: Pick<Sandbox, "warehouse" | "dir" | "today">,

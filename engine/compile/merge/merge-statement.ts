@@ -31,7 +31,7 @@ export interface Merge {
   readonly allInserted?: string;
   /** The part of it that inserts. Only where entities have one row each to change, so that this leaves none half-done. */
   readonly insertion?: (changes: string) => string;
-  /** A plain INSERT, which writes nothing unless the table is empty. */
+  /** It writes nothing unless the table is empty. Where a MERGE can, it adds the columns that the table lacks. */
   readonly filling: (changes: string) => string;
   /** The merge to use instead, if any row's action is `compare`. */
   readonly thorough?: Merge;
@@ -149,6 +149,16 @@ function insertClause(input: MergeInput, opening: Assignments, isStale?: string)
   return input.dialect.eagerInMerge === "values" ? clause(` AND ${hash} IS NOT NULL`) : clause("", hash);
 }
 
+function fillingSql(input: MergeInput, opening: Assignments, changes: string): string {
+  const target = input.dialect.table(input.table.target);
+  const rows = `(${indent(`SELECT * FROM (${indent(changes)}) changes WHERE ${ACTION} = 'insert'`)}) AS b`;
+  if (input.dialect.mergeAddsColumns) {
+    return `MERGE WITH SCHEMA EVOLUTION INTO ${target} AS t\nUSING ${rows}\nON true\n${insertClause(input, opening)}`;
+  }
+  const { names, values } = newRow(input, opening);
+  return `INSERT INTO ${target} (${names})\nSELECT ${values}\nFROM ${rows}\nWHERE NOT EXISTS (SELECT 1 FROM ${target})`;
+}
+
 export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
   const { dialect, table, lastTurn } = input;
   const { changes, unique = [], among = "true", rows = `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL` } = parts;
@@ -192,14 +202,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
           statement(proposed, rows, on, [conflictWhen(input, isStale.matched), ...clauses], isStale.unmatched),
       }),
     ...(parts.mayOnlyInsert && { insertion }),
-    filling(proposed) {
-      const { names, values } = newRow(input, opening);
-      return [
-        `INSERT INTO ${target} (${names})`,
-        `SELECT ${values}\nFROM (${indent(proposed)}) b`,
-        `WHERE b.${ACTION} = 'insert' AND NOT EXISTS (SELECT 1 FROM ${target})`,
-      ].join("\n");
-    },
+    filling: (proposed) => fillingSql(input, opening, proposed),
     takesTurns: lastTurn !== undefined,
   };
 }

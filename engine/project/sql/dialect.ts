@@ -18,6 +18,8 @@ export interface Dialect extends Quoting {
   readonly conflict: string;
   /** The part of a MERGE's clauses that is worked out for every row, whichever clause the row then takes. */
   readonly eagerInMerge: "conditions" | "values";
+  /** Whether a MERGE can add the columns that it inserts, in the same commit. */
+  readonly mergeAddsColumns: boolean;
   /** `yyyy-MM-dd HH:mm:ss.SSSSSS` */
   timestampText(sql: string): string;
   sha256(sql: string): string;

@@ -1,5 +1,5 @@
 import { OVERTAKEN } from "../errors";
-import { sameType, showType } from "./data-type";
+import { showType } from "./data-type";
 import type { Dialect } from "./dialect";
 import { sparkQuoting, sparkTableName } from "./quote";
 
@@ -7,11 +7,13 @@ import { sparkQuoting, sparkTableName } from "./quote";
 export const sparkDialect: Dialect = {
   ...sparkQuoting,
   table: sparkTableName,
-  cast: (sql, from, to) => (sameType(from, to) ? sql : `CAST(${sql} AS ${showType(to)})`),
+  // Even to the same type. Or a table that is made of it takes over the column's comment and its CHAR or VARCHAR length.
+  cast: (sql, _from, to) => `CAST(${sql} AS ${showType(to)})`,
   trimSpaces: (sql) => `trim(${sql})`,
   escapePipes: (sql) => String.raw`replace(replace(${sql}, '\\', '\\\\'), '|', '\\|')`,
   conflict: `CAST(raise_error(${sparkQuoting.string(OVERTAKEN)}) AS STRING)`,
   eagerInMerge: "conditions",
+  mergeAddsColumns: true,
   timestampText: (sql) => `date_format(${sql}, 'yyyy-MM-dd HH:mm:ss.SSSSSS')`,
   sha256: (sql) => `sha2(${sql}, 256)`,
   quickHash: (values) => `xxhash64(${values.join(", ")})`,

@@ -54,6 +54,7 @@ export async function rebuildTable(
   const run = await openRun(project, connection, options, async (warehouse) => {
     if (provisions(project, connection)) await applyWhatIsAllowed(withOnly(project, []), warehouse);
   });
+  const { value: watermark } = await run.ledger.watermarkOf(table);
   await refuseMaskedReads(run.warehouse, table);
   const { restore } = options;
 
@@ -64,7 +65,7 @@ export async function rebuildTable(
     const warnings = await warningsOf(project, run.warehouse, table, sourceOf(table.target));
     const outcome = { table_name: table.name, run: report, warnings };
     if (!(await options.confirm(warnings))) return { ...outcome, status: "DECLINED", backup: null };
-    const id = await swapIn({ ...run, settings: project.settings, table }, sourceOf);
+    const id = await swapIn({ ...run, settings: project.settings, watermark, table }, sourceOf);
     return {
       ...outcome,
       status: report ? "REBUILT" : "RESTORED",
@@ -101,7 +102,7 @@ async function build(project: Project, run: Run, table: AnyTable): Promise<Outco
   const outcomes: Outcome[] = [];
   const ledger = {
     ...run.ledger,
-    watermarkOf: () => ({ value: null, holds: false }),
+    watermarkOf: () => Promise.resolve({ value: null, holds: false }),
     moveControl: () => Promise.resolve(),
     audit: (entries: readonly Outcome[]) => Promise.resolve(void outcomes.push(...entries)),
   };

@@ -14,8 +14,9 @@ import { BACKUP_PROPERTY, backUp } from "./backups";
 export interface Swapping {
   readonly warehouse: Warehouse;
   readonly settings: Settings;
-  /** As it was opened before the new rows were made. */
   readonly ledger: Ledger;
+  /** As it was before the new rows were made. */
+  readonly watermark: Timestamp | null;
   readonly now: Timestamp;
   readonly table: AnyTable;
 }
@@ -27,15 +28,15 @@ export interface Swapping {
  * every run, and replaced last, which takes the mark away.
  */
 export async function swapIn(swapping: Swapping, sourceOf: (table: TableName) => TableName): Promise<string> {
-  const { warehouse, settings, ledger, now, table } = swapping;
+  const { warehouse, settings, ledger, watermark, now, table } = swapping;
   const { target } = table;
   // After a swap that was cut short, the old table is whole only in the backup that was made then.
   const unfinished = (await describeKnown(warehouse, target))?.properties[SWAP_PROPERTY];
   const id = unfinished ?? (await backUp(warehouse, target, now));
   await warehouse.alterTable(target, [{ kind: "set_property", key: SWAP_PROPERTY, value: id }]);
 
-  const latest = await openLedger(warehouse, settings, now, undefined);
-  if (unfinished === undefined && latest.watermarkOf(table).value !== ledger.watermarkOf(table).value) {
+  const latest = await (await openLedger(warehouse, settings, now, undefined)).watermarkOf(table);
+  if (unfinished === undefined && latest.value !== watermark) {
     await warehouse.alterTable(target, [{ kind: "unset_property", key: SWAP_PROPERTY }]);
     throw new CurationError(
       `A run has written ${showTable(target)} meanwhile, so it was left as it is. Pause its job, and try again.`,

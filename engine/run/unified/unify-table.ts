@@ -2,12 +2,13 @@ import { batchTotalsSql, outboxSql, rememberSql } from "../../compile/unified/me
 import { SET_ASIDE } from "../../compile/unified/memory-columns";
 import { versionsMerge, type Catching } from "../../compile/unified/versions";
 import { memoryBeside } from "../../project/engine-columns";
-import { ConflictError, CurationError, SqlError, UnknownOutcomeError } from "../../project/errors";
+import { CurationError } from "../../project/errors";
 import { showTable } from "../../project/sql/table-name";
 import type { Timestamp } from "../../project/time";
 import { CDCFlowCreationError, TransformExecutionError } from "../../project/unified/errors";
 import type { UnifiedTable } from "../../project/unified/model";
 import { numbers } from "../batch-checks";
+import { isFinal } from "../conflicts";
 import { refuseMaskedReads } from "../masked-reads";
 import { carryOut } from "../merging";
 import { addToQuarantine, quarantineNotice } from "../rejections";
@@ -43,7 +44,7 @@ export function unifyTable(run: UnifiedRun): Promise<Timestamp | null> {
       watermarks
         .filter((each) => each != null)
         .sort()
-        .at(-1) ?? run.watermark.value
+        .at(-1) ?? (await run.watermark).value
     );
   });
 }
@@ -110,9 +111,4 @@ async function writeVersions(
     const flows = table.flows.map(({ flowName }) => flowName).join(", ");
     throw new CDCFlowCreationError(`${name} was not written: ${error.message}`, flows, table.name, error);
   }
-}
-
-/** A conflict is tried again, and a write that may have been made must say so. */
-function isFinal(error: unknown): error is SqlError {
-  return error instanceof SqlError && !(error instanceof ConflictError) && !(error instanceof UnknownOutcomeError);
 }

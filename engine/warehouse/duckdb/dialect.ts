@@ -16,6 +16,7 @@ export const duckdbDialect: Dialect = {
   escapePipes: (sql) => `escape_pipes(${sql})`,
   conflict: `CAST(${raise(OVERTAKEN)} AS VARCHAR)`,
   eagerInMerge: "values",
+  mergeAddsColumns: false,
   timestampText: (sql) => withYearSign(sql, (time) => `strftime(${time}, '%Y-%m-%d %H:%M:%S.%f')`),
   sha256: (sql) => `sha256(${sql})`,
   quickHash: (values) => `hash(${values.join(", ")})`,

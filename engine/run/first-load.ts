@@ -1,0 +1,37 @@
+import { guardedSql, mayFillUnstaged } from "../compile/first-load";
+import { ConflictError } from "../project/errors";
+import { indent } from "../project/sql/layout";
+import { showTable } from "../project/sql/table-name";
+import { checkReferenceSizes, numbers } from "./batch-checks";
+import { isFinal } from "./conflicts";
+import type { Prepared } from "./prepare-table";
+import { keyChanges } from "./stored-keys";
+import type { TableRun } from "./write-batch";
+
+/**
+ * Fills an empty target in one statement, which checks the rows and adds their columns. So if it fails, it leaves
+ * neither. Returns whether it did. If not, the batch is to be staged, which also explains a failure.
+ */
+export async function fillUnstaged(run: TableRun, prepared: Prepared): Promise<boolean> {
+  const { warehouse, tally } = run;
+  const { table, output, stores } = prepared;
+  const onlyAdds = output.changes.target.every(({ kind }) => kind === "add_column");
+  if (run.isRetry || !onlyAdds || !mayFillUnstaged(prepared, stores)) return false;
+  const guarded = `(${indent(guardedSql(prepared, output, prepared.batch))})`;
+  const { allInserted, filling } = prepared.writes(guarded, undefined).target;
+  if (allInserted === undefined) return false;
+
+  await checkReferenceSizes(warehouse, table);
+  const keys = await keyChanges(warehouse, prepared);
+  if (keys.length > 0) await warehouse.alterTable(stores.target.name, keys);
+  const [inserted] = await numbers(warehouse, filling(allInserted)).catch((error: unknown): number[] => {
+    if (isFinal(error)) return [];
+    throw error;
+  });
+  if (inserted === undefined) return false;
+  // Or the template has left every row out, as the next attempt then finds.
+  if (inserted === 0) throw new ConflictError(`Another run has filled ${showTable(stores.target.name)} meanwhile.`);
+  tally.inserted += inserted;
+  for (const warning of output.warnings) run.warn(warning);
+  return true;
+}
