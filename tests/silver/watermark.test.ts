@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { runWatched } from "../support/crashes";
 import { day, scenario } from "../support/sandbox";
 
 const WATERMARK = "SELECT watermark_value FROM silver.curation_control";
@@ -63,6 +64,19 @@ describe("the watermark", () => {
         [2, "SUCCESS", 2, 1, day(101)],
       ],
     );
+  });
+
+  scenario.light("fails the table and is kept, if it cannot be read", async (s) => {
+    s.table();
+    await s.play("A@1");
+    await s.arrive("B@2");
+    const { tables } = await runWatched(s, (sql) => {
+      if (/^SELECT .*min\(watermark_value\)/s.test(sql)) throw new Error("No access to the control table");
+    });
+    assert.deepEqual([tables[0]!.status, tables[0]!.error_message], ["FAILED", "No access to the control table"]);
+    assert.equal(await s.history(), "k1 A[100,)");
+    await s.expect(WATERMARK, [[day(100)]]);
+    await s.expect("SELECT status FROM silver.curation_audit_log ORDER BY run_start_ts", [["SUCCESS"], ["FAILED"]]);
   });
 
   scenario.light("lets two runs at once apply each change once", async (s) => {
