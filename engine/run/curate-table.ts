@@ -44,15 +44,14 @@ async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
   const isSettled = mayBeSettled && watermark.settled === (await inputs.digestFrom(watermark.value));
   const staging = (): Promise<Staged> => stageBatch(warehouse, prepared, stage, run.isRetry === true);
   // If something has changed since the last run, there is nearly always a batch, so it need not wait to be counted.
-  const [{ newest, faulty, ignored, rows }, staged] = await together([
-    readTotals(run, prepared),
-    mayBeSettled && !isSettled && !warehouse.exclusive ? staging() : undefined,
-  ]);
+  const early = mayBeSettled && !isSettled && !warehouse.exclusive ? staging() : undefined;
+  // Where there is no batch after all, a failure to stage it does not count.
+  const [{ newest, faulty, ignored, rows }] = await together([readTotals(run, prepared), early?.catch(() => {})]);
   // The memory may hold what the target lacks, after a crash or an edit, though the source has no row to show for it.
   const mayBeBehind = stores.memory?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
   if (isSettled || (rows === 0 && !mayBeBehind)) await evolveStores(run, prepared);
   else if (faulty > 0 || !(await fillUnstaged(run, prepared))) {
-    await writeBatch(run, prepared, stage, staged ?? (await staging()), faulty > 0);
+    await writeBatch(run, prepared, stage, await (early ?? staging()), faulty > 0);
   }
 
   // One row dated far ahead must not hide all that arrive before that date.

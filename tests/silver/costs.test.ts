@@ -131,6 +131,20 @@ describe("a run is not taken for idle", () => {
   });
 });
 
+describe("a batch that is staged before it is counted", () => {
+  scenario.light("fails the run only if it has rows", async (s) => {
+    const reference_tables = [{ table: "bronze.one", alias: "o", max_rows: 1 }];
+    s.table({ lookback_interval: "0 SECONDS", reference_tables }, selecting("src.v", "CROSS JOIN {{ref:one}} o"));
+    await s.sql("CREATE TABLE bronze.one AS SELECT 1 AS n");
+    await s.play("A@1");
+    await s.sql("INSERT INTO bronze.one VALUES (2)");
+    const error = async () => (await runWatched(s, () => {})).tables[0]!.error_message;
+    assert.equal(await error(), null);
+    await s.arrive("B@2");
+    assert.match((await error())!, /bronze\.one has 2 rows, more than its "max_rows"/);
+  });
+});
+
 describe("a merge that goes by hashes", () => {
   scenario("starts again by values, if a run with other tracked columns has written since it counted", async (s) => {
     s.table();
