@@ -1,5 +1,6 @@
 import { readTotalsSql } from "../compile/reading";
 import type { Timestamp } from "../project/time";
+import type { Scratch } from "../warehouse/warehouse";
 import { adopt } from "./adoption";
 import { fillUnstaged } from "./first-load";
 import { refuseMaskedReads } from "./masked-reads";
@@ -25,10 +26,10 @@ export async function curateTable(run: TableRun): Promise<Timestamp | null> {
 }
 
 function pass(run: TableRun): Promise<Pass> {
-  return attempting(run, (stage, isRetry) => attempt({ ...run, isRetry }, stage));
+  return attempting(run, (stage, isRetry, scratch) => attempt({ ...run, isRetry }, stage, scratch));
 }
 
-async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
+async function attempt(run: TableRun, stage: Stage, scratch: Scratch): Promise<Pass> {
   const { warehouse, table, tally } = run;
   let [found] = await together([provisionedStores(warehouse, table), refuseMaskedReads(warehouse, table)]);
   if (isForeign(found.target)) {
@@ -50,7 +51,7 @@ async function attempt(run: TableRun, stage: Stage): Promise<Pass> {
   // The memory may hold what the target lacks, after a crash or an edit, though the source has no row to show for it.
   const mayBeBehind = stores.memory?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
   if (isSettled || (rows === 0 && !mayBeBehind)) await evolveStores(run, prepared);
-  else if (faulty > 0 || !(await fillUnstaged(run, prepared))) {
+  else if (faulty > 0 || !(await fillUnstaged(run, prepared, scratch))) {
     await writeBatch(run, prepared, stage, await (early ?? staging()), faulty > 0);
   }
 

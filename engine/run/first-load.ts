@@ -2,6 +2,7 @@ import { guardedSql, mayFillUnstaged } from "../compile/first-load";
 import { ConflictError } from "../project/errors";
 import { indent } from "../project/sql/layout";
 import { showTable } from "../project/sql/table-name";
+import type { Scratch } from "../warehouse/warehouse";
 import { checkReferenceSizes, numbers } from "./batch-checks";
 import { isFinal } from "./conflicts";
 import type { Prepared } from "./prepare-table";
@@ -12,7 +13,7 @@ import type { TableRun } from "./write-batch";
  * Fills an empty target in one statement, which checks the rows and adds their columns. So if it fails, it leaves
  * neither. Returns whether it did. If not, the batch is to be staged, which also explains a failure.
  */
-export async function fillUnstaged(run: TableRun, prepared: Prepared): Promise<boolean> {
+export async function fillUnstaged(run: TableRun, prepared: Prepared, scratch: Scratch): Promise<boolean> {
   const { warehouse, tally } = run;
   const { table, output, stores } = prepared;
   const onlyAdds = output.changes.target.every(({ kind }) => kind === "add_column");
@@ -21,6 +22,7 @@ export async function fillUnstaged(run: TableRun, prepared: Prepared): Promise<b
   const { allInserted, filling } = prepared.writes(guarded, undefined).target;
   if (allInserted === undefined) return false;
 
+  await scratch.takeOver?.();
   await checkReferenceSizes(warehouse, table);
   const keys = await keyChanges(warehouse, prepared);
   if (keys.length > 0) await warehouse.alterTable(stores.target.name, keys);

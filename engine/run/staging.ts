@@ -1,6 +1,6 @@
 import { ConflictError, InterruptedError, messageOf } from "../project/errors";
 import type { TableName } from "../project/sql/table-name";
-import type { Warehouse } from "../warehouse/warehouse";
+import type { Scratch, Warehouse } from "../warehouse/warehouse";
 import { retryingConflicts } from "./conflicts";
 
 /** Holds a query's rows until the attempt ends, and returns what to write after FROM. */
@@ -14,10 +14,13 @@ interface Staging {
 }
 
 /** Makes attempts until one meets no conflict. What each has staged is dropped when it ends. */
-export function attempting<T>(run: Staging, attempt: (stage: Stage, isRetry: boolean) => Promise<T>): Promise<T> {
+export function attempting<T>(
+  run: Staging,
+  attempt: (stage: Stage, isRetry: boolean, scratch: Scratch) => Promise<T>,
+): Promise<T> {
   const once = async (number: number): Promise<T> => {
     const scratch = run.warehouse.scratch(run.table.target, number > 1);
-    const [outcome] = await Promise.allSettled([attempt((query) => scratch.stage(query), number > 1)]);
+    const [outcome] = await Promise.allSettled([attempt((query) => scratch.stage(query), number > 1, scratch)]);
     const state = await scratch
       .release(outcome.status === "fulfilled")
       .catch((error) => run.warn(`The staged rows were not dropped, and a later run will: ${messageOf(error)}`));

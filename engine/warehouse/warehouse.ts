@@ -29,6 +29,8 @@ export interface Pinned {
 
 /** Rows held still, so that several statements of one attempt at a table see the same ones. */
 export interface Scratch {
+  /** Makes what killed runs have left this one's to drop, as `stage` does. For a run that writes without staging. */
+  takeOver?(): Promise<void>;
   /** Returns what to write after FROM. */
   stage(query: string): Promise<string>;
   /** Drops them, and tells whether another run had already. An attempt that has `finished` tidies up after killed ones. */

@@ -54,8 +54,12 @@ export class DeltaScratch implements Scratch {
     this.#attempt = `${newAttempt()}${isRetry ? "r" : ""}`;
   }
 
-  async stage(query: string): Promise<string> {
+  async takeOver(): Promise<void> {
     this.#earlier ??= await this.#sweep();
+  }
+
+  async stage(query: string): Promise<string> {
+    await this.takeOver();
     const name = `${PREFIX}${this.#owner}_${this.#attempt}_${this.#held.length + 1}`;
     const properties = propertiesClause({ ...COLUMN_MAPPING, [INDEXED_COLUMNS]: "0" });
     try {
