@@ -86,11 +86,11 @@ describe("a job, rehearsed as declared", () => {
             NODE_EXTRA_CA_CERTS: standIn.certificateFile,
             NO_PROXY: "127.0.0.1",
           };
-          // The SDK renews so short a token whenever it is asked. The first one expires as the batch is staged.
+          // The SDK renews so short a token whenever it is asked. The first one expires as the rows are written.
           standIn.tokenSeconds = 1;
           let expiries = 1;
           standIn.fault = ({ sql }) =>
-            void (sql.startsWith("CREATE TABLE") && expiries-- > 0 && standIn.validTokens.clear());
+            void (sql.startsWith("MERGE WITH") && expiries-- > 0 && standIn.validTokens.clear());
           const run = await rehearsal.run("singleTable", "1", { table_name: "silver.items", now: day(100) });
           assert.equal(run.status, "SUCCESS", run.output());
           assert.equal(await s.history(), "k1 A[100,)");
@@ -100,7 +100,7 @@ describe("a job, rehearsed as declared", () => {
           for (const signal of ["SIGTERM", "SIGKILL"] as const) {
             const before = standIn.service.statements.length;
             rehearsal.onStart = async (_task, python) => {
-              await until(() => standIn.service.statements.slice(before).some((sql) => /^CREATE.*range\(/s.test(sql)));
+              await until(() => standIn.service.statements.slice(before).some((sql) => /^MERGE.*range\(/s.test(sql)));
               python.kill(signal);
             };
             assert.equal((await rehearsal.run("singleTable", signal, { table_name: "slow" })).status, "FAILED");
