@@ -44,13 +44,13 @@ export async function openLedger(
     }),
   );
   const reading = readWatermarks(warehouse, settings, control, now);
-  const counting =
-    given === undefined ? undefined : warehouse.execute(attemptsSql(dialect, settings.auditTable, runId));
+  const counting = readAttempts(warehouse, settings, given);
   const watermarkOf = async (table: AnyTable): Promise<Watermark> => (await reading)(table);
-  const complete = async (outcome: Outcome): Promise<Entry> => {
-    const [, attempts = 0] = (await counting)?.rows.find(([name]) => name === outcome.report.table_name) ?? [];
-    return { ...outcome, runId, attempt: Number(attempts) + 1 };
-  };
+  const complete = async (outcome: Outcome): Promise<Entry> => ({
+    ...outcome,
+    runId,
+    attempt: ((await counting).get(outcome.report.table_name) ?? 0) + 1,
+  });
   const write = async (sql: string): Promise<void> =>
     void (await retryingConflicts(() => warehouse.execute(sql), { attempts: ATTEMPTS }));
   return {
@@ -66,4 +66,15 @@ export async function openLedger(
       write(forgetSql(dialect, settings.controlTable, (await watermarkOf(table)).keyedBy ?? table.name)),
     audit: async (outcomes) => write(auditSql(dialect, settings.auditTable, await Promise.all(outcomes.map(complete)))),
   };
+}
+
+/** How many attempts each table has had under this id. A run that was given none is new. */
+async function readAttempts(
+  warehouse: Warehouse,
+  { auditTable }: Settings,
+  runId: string | undefined,
+): Promise<Map<unknown, number>> {
+  if (runId === undefined) return new Map();
+  const { rows } = await warehouse.execute(attemptsSql(warehouse.dialect, auditTable, runId));
+  return new Map(rows.map(([name, count]) => [name, Number(count)]));
 }
