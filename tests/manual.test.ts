@@ -11,7 +11,7 @@ import { Folder, ROOT } from "./support/folder";
 import { PIPELINE, pipelineOf } from "./support/pipelines";
 import { scenario } from "./support/sandbox";
 
-/** `tests/slow/package.test.ts` runs the manual's walk-through, and compiles its TypeScript. */
+/** `tests/integration/tools/package.test.ts` runs the manual's walk-through, and compiles its TypeScript. */
 
 describe("the manual", () => {
   it("has links that lead somewhere", () => {

@@ -1,24 +1,9 @@
 import assert from "node:assert/strict";
-import type { Engine } from "../../engine/project/stack";
+import { cost } from "../support/cost";
 import { runWatched } from "../support/crashes";
 import { selecting } from "../support/folder";
-import { isWrite, runIntercepted, type Intercept } from "../support/interception";
-import { day, scenario, type Sandbox } from "../support/sandbox";
+import { day, scenario } from "../support/sandbox";
 import { STRATEGIES } from "../support/strategies";
-
-/** A run's cost, counted and not timed. */
-async function cost(s: Sandbox, engine: Engine) {
-  const sent: string[] = [];
-  const record: Intercept = (statement, send) => (sent.push(statement), send());
-  const { tables } = await runIntercepted(s, engine, record, { now: day(s.today++) });
-  assert.equal(tables[0]!.error_message, null);
-  const working = sent.filter((sql) => !/^(DESCRIBE|SHOW|RELEASE)/.test(sql));
-  const commits = working
-    .filter(isWrite)
-    .map((sql) => /curation_(memory|quarantine|control|audit|scratch)|items/.exec(sql)![0].replace("curation_", ""));
-  const scans = working.filter((sql) => /[`"]items(_scd2)?[`"]/.test(sql) && !/LIMIT 1\b/.test(sql)).length;
-  return `${working.length} statements, ${scans} on the target, commits: ${commits.join(" ")}`;
-}
 
 const EXPECTED: Record<keyof typeof STRATEGIES, [batch: string, idle: string]> = {
   SCD1: [
@@ -72,22 +57,6 @@ describe("what a run costs", () => {
       assert.deepEqual([await cost(s, "duckdb"), await cost(s, "duckdb")], EXPECTED[name as keyof typeof EXPECTED]);
     });
   }
-
-  scenario.onlyDelta("at first, with a batch, and with nothing new", async (s) => {
-    s.table();
-    await s.apply();
-    await s.arrive("A@1");
-    const first = await cost(s, "spark");
-    await s.arrive("B@2");
-    assert.deepEqual(
-      [first, await cost(s, "spark"), await cost(s, "spark")],
-      [
-        "7 statements, 2 on the target, commits: items items control audit",
-        "9 statements, 2 on the target, commits: scratch items scratch control audit",
-        "5 statements, 0 on the target, commits: control audit",
-      ],
-    );
-  });
 });
 
 describe("a run is not taken for idle", () => {

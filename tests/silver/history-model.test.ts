@@ -4,7 +4,7 @@ import { loadProject } from "../../engine";
 import type { Engine } from "../../engine/project/stack";
 import { checkTables } from "../../engine/run/check";
 import { crashAt } from "../support/crashes";
-import { onEngines } from "../support/engines";
+import { EXHAUSTIVE, onEngines } from "../support/engines";
 import {
   absences,
   entityOf,
@@ -97,7 +97,7 @@ function holds<Source>(engine: Engine, batches: fc.Arbitrary<Row[][]>, begin: (s
       const play = begin(seed);
       const crashes = engine === "duckdb" && seed % 3 === 1;
       const tables = Object.entries(play.subjects)
-        .filter(([, { large }]) => engine === "duckdb" || large || process.env.FULL_SUITE)
+        .filter(([, { large }]) => engine === "duckdb" || large || EXHAUSTIVE)
         .map(([name, subject]) => ({ ...subject, name, rows: [] as Version[] }));
       const order = { dedup_order_columns: ["event_ts DESC", "note DESC", "v DESC", "ingestion_ts DESC"] };
       for (const { name, metadata } of tables) {

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { loadProject, runProject } from "../../engine";
-import { until } from "../support/curate";
 import { onEngines } from "../support/engines";
 import { selecting } from "../support/folder";
 import { day, inSandbox, scenario, type Sandbox } from "../support/sandbox";
@@ -77,26 +76,6 @@ describe("rejected rows", () => {
     );
     assert.ok(record!.includes('"l":9007199254740993,"b":"00FF","a":[12345678901234567890.123456789,null]'));
     assert.equal(fingerprint, "23ed749c2fd5e4f644118a469555b9e92820e1cd7c3a31f9e7b0e0deca441b1f-1");
-  });
-
-  scenario.onlyDelta("are kept once by two runs that write them at the same moment", async (s) => {
-    s.table();
-    await s.arrive({ id: null });
-    await s.apply();
-    const project = await loadProject(s.dir);
-    let arrived = 0;
-    const run = () => {
-      const execute: Sandbox["warehouse"]["execute"] = async (sql) => {
-        if (/^MERGE INTO \S+quarantine/.test(sql) && ++arrived) await until(() => arrived >= 2);
-        return s.warehouse.execute(sql);
-      };
-      return runProject(project, { ...s.warehouse, execute }, { now: day(101) });
-    };
-    const reports = (await Promise.all([run(), run()])).map(
-      ({ status, tables }) => `${status} ${tables[0]!.records_quarantined}`,
-    );
-    assert.deepEqual(reports.sort(), ["SUCCESS 0", "SUCCESS 1"]);
-    await s.expect(HELD, [["missing_key", null]]);
   });
 
   scenario.light("leave their entity as it was, and a later event that is just as bad is kept too", async (s) => {

@@ -7,7 +7,7 @@ import { functionsPage } from "../../scripts/functions-page";
 import { ROOT } from "../support/folder";
 import { Sandbox } from "../support/sandbox";
 
-const read = (file: string) => readFileSync(join(__dirname, file), "utf8");
+const read = (file: string) => readFileSync(join(ROOT, "tests/spark-sql", file), "utf8");
 
 // answers.jsonl holds what Spark 4.2 answered, in UTC and ANSI mode, over the table of setup.sql.
 describe("Spark SQL on DuckDB", () => {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { SqlError, type Warehouse } from "../../engine";
 import { showType } from "../../engine/project/sql/data-type";
@@ -18,7 +19,10 @@ export interface Rules {
   mayHideFailure?: boolean;
 }
 
-type Outcome = { rows: unknown[][]; error?: undefined } | { error: string; rows?: undefined };
+export type Outcome = { rows: unknown[][]; error?: undefined } | { error: string; rows?: undefined };
+
+/** Tells a query's column types or its rows. It is an engine, or a recording of one. */
+export type Answering = (wanted: "types" | "rows", sql: string) => Promise<Outcome>;
 
 async function attempt(ask: () => Promise<unknown[][]>): Promise<Outcome> {
   try {
@@ -29,14 +33,28 @@ async function attempt(ask: () => Promise<unknown[][]>): Promise<Outcome> {
   }
 }
 
+/** A sequence of dates can have millions of elements, which are compared and recorded as their digest. */
+function shortened(cell: unknown) {
+  if (!Array.isArray(cell) || cell.length < 1000) return cell;
+  return createHash("sha256").update(JSON.stringify(cell)).digest("hex");
+}
+
 // As in JSON, 0 is not told from -0.
 const rowsOf = (warehouse: Warehouse, sql: string) =>
-  attempt(async () => JSON.parse(JSON.stringify((await warehouse.executeSparkSql(sql))!.rows)));
+  attempt(async () => {
+    const { rows } = (await warehouse.executeSparkSql(sql))!;
+    return JSON.parse(JSON.stringify(rows.map((row) => row.map(shortened))));
+  });
 
 const sorted = (rows: unknown[][]) => rows.toSorted((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
 
 const typesOf = (warehouse: Warehouse, sql: string) =>
   attempt(async () => [(await warehouse.prepareSparkSql(sql, {})).columns.map(({ type }) => showType(type))]);
+
+export const answersOf =
+  (warehouse: Warehouse): Answering =>
+  (wanted, sql) =>
+    (wanted === "types" ? typesOf : rowsOf)(warehouse, sql);
 
 function agree(expected: unknown, actual: unknown, approximate: boolean): boolean {
   if (approximate && typeof expected === "number" && typeof actual === "number") {
@@ -58,28 +76,28 @@ function judge(sql: string, spark: Outcome, duckdb: Outcome, rules: Rules): Verd
 
 export class Comparison {
   constructor(
-    readonly spark: Warehouse,
-    private readonly duckdb: Warehouse,
+    readonly spark: Answering,
+    private readonly duckdb: Answering,
   ) {}
 
   /** If either engine fails the query, each of `parts` is tried by itself, so that one bad row hides no other. */
   async query(sql: string, rules: Rules, parts: string[] = []): Promise<Verdict[]> {
-    const [sparkTypes, duckdbTypes] = await Promise.all([typesOf(this.spark, sql), typesOf(this.duckdb, sql)]);
+    const [sparkTypes, duckdbTypes] = await Promise.all([this.spark("types", sql), this.duckdb("types", sql)]);
     const types = judge(sql, sparkTypes, duckdbTypes, {});
     if (types.kind !== "same" || !sparkTypes.rows) return [types];
-    const [spark, duckdb] = await Promise.all([rowsOf(this.spark, sql), rowsOf(this.duckdb, sql)]);
+    const [spark, duckdb] = await Promise.all([this.spark("rows", sql), this.duckdb("rows", sql)]);
     if ((spark.rows && duckdb.rows) || parts.length === 0) return [judge(sql, spark, duckdb, rules)];
 
-    const answers = await Promise.all(parts.map((part) => rowsOf(this.duckdb, part)));
+    const answers = await Promise.all(parts.map((part) => this.duckdb("rows", part)));
     const answered = parts.filter((_, at) => answers[at]!.rows);
     const together = answered.join(" UNION ALL ");
-    const whole = answered.length > 0 ? await rowsOf(this.spark, together) : undefined;
-    const verdicts = whole?.rows ? [judge(together, whole, await rowsOf(this.duckdb, together), rules)] : [];
+    const whole = answered.length > 0 ? await this.spark("rows", together) : undefined;
+    const verdicts = whole?.rows ? [judge(together, whole, await this.duckdb("rows", together), rules)] : [];
     // Where Spark took every row, it need not be asked about those that DuckDB failed.
     for (const [at, part] of parts.entries()) {
       if (whole?.rows && answers[at]!.rows) continue;
       verdicts.push(
-        judge(part, spark.rows && !answers[at]!.rows ? spark : await rowsOf(this.spark, part), answers[at]!, rules),
+        judge(part, spark.rows && !answers[at]!.rows ? spark : await this.spark("rows", part), answers[at]!, rules),
       );
     }
     return verdicts;

@@ -1,18 +1,16 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { sparkQuoting } from "../../engine/project/sql/quote";
+import { together } from "../../engine/run/together";
 import { FUNCTIONS } from "../../engine/warehouse/duckdb/spark-sql/functions/index";
 import { GENERATORS } from "../../engine/warehouse/duckdb/spark-sql/generators";
-import { itOnSpark } from "../support/engines";
-import { inSandbox } from "../support/sandbox";
-import { Comparison, type Rules, type Verdict } from "./comparison";
+import { EXHAUSTIVE, onEngines } from "../support/engines";
+import { SEED } from "../support/properties";
+import { Comparison, type Answering, type Rules, type Verdict } from "./comparison";
 import { AGGREGATES, APPROXIMATE, FORMS, LEAVES, NOT_COMPARED, QUERIES, STATISTICS, TRAPS, WINDOWS } from "./forms";
+import { withEdges, withRecording } from "./recording";
 
-const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 20250303);
-const NESTED = Number(process.env.DIFFERENTIAL_RUNS ?? 100);
-const EDGES = readFileSync(join(__dirname, "edges.sql"), "utf8");
+const NESTED = 100;
 const SCALARS = Object.values(FORMS).flat();
 const HOLE = /\$([sinbmxdtfWIM])\b/g;
 
@@ -45,35 +43,37 @@ function filled(form: string, depth: number): fc.Arbitrary<string> {
 
 type Question = () => Promise<Verdict[]>;
 
-function comparing(title: string, mostRefused: number, ask: (compare: Comparison) => AsyncIterable<Question>) {
-  itOnSpark(`${title} [on spark]`, () =>
-    inSandbox("spark", (spark) =>
-      inSandbox("duckdb", async (duckdb) => {
-        // Spark works out an inline table without a job, which is many times faster.
-        await spark.sql(`CREATE OR REPLACE TEMPORARY VIEW edges AS ${EDGES}`);
-        await duckdb.sql(`CREATE SCHEMA IF NOT EXISTS default; CREATE TABLE default.edges AS ${EDGES}`);
-        const results: Verdict[][] = [];
-        const questions = ask(new Comparison(spark.warehouse, duckdb.warehouse));
-        const answer = async () => {
-          for await (const question of questions) results.push(await question());
-        };
-        await Promise.all([answer(), answer(), answer()]);
-        const told = (kind: string) =>
-          results
-            .flatMap((verdicts) => verdicts.find((verdict) => verdict.kind === kind) ?? [])
-            .map(({ sql, detail }) => `${sql}\n  ${detail}`);
+type Ask = (compare: Comparison) => AsyncIterable<Question>;
 
-        // A form that both engines fail, or that DuckDB refuses, has proved nothing.
-        const unproved = results.filter((verdicts) => !verdicts.some(({ kind, detail }) => kind === "same" && !detail));
-        const list = unproved.map(([verdict]) => `${verdict!.sql}\n  ${verdict!.detail}`).join("\n");
-        console.log(
-          `      ${results.length} compared, ${results.length - unproved.length} answered alike, ${told("wrong").length} wrong`,
-        );
-        assert.ok(told("wrong").length === 0, told("wrong").join("\n"));
-        assert.ok(unproved.length <= results.length * mostRefused, `Never answered:\n${list}`);
-      }),
-    ),
-  );
+async function compareAll(spark: Answering, mostRefused: number, ask: Ask) {
+  const results: Verdict[][] = [];
+  await withEdges("duckdb", async (duckdb) => {
+    const questions = ask(new Comparison(spark, duckdb));
+    const answer = async () => {
+      for await (const question of questions) results.push(await question());
+    };
+    await together([answer(), answer(), answer()]);
+  });
+  const wrong = results
+    .flatMap((verdicts) => verdicts.find(({ kind }) => kind === "wrong") ?? [])
+    .map(({ sql, detail }) => `${sql}\n  ${detail}`);
+  assert.ok(wrong.length === 0, wrong.join("\n"));
+
+  // A form that both engines fail, or that DuckDB refuses, has proved nothing.
+  const unproved = results.filter((verdicts) => !verdicts.some(({ kind, detail }) => kind === "same" && !detail));
+  const list = unproved.map(([verdict]) => `${verdict!.sql}\n  ${verdict!.detail}`).join("\n");
+  assert.ok(results.length > 0 && unproved.length <= results.length * mostRefused, `Never answered:\n${list}`);
+}
+
+function comparingLive(title: string, mostRefused: number, ask: Ask) {
+  onEngines("only spark", title, () => withEdges("spark", (spark) => compareAll(spark, mostRefused, ask)));
+}
+
+function comparing(recording: string, title: string, mostRefused: number, ask: Ask, live = ask) {
+  it(title, function () {
+    return withRecording(this, recording, (spark) => compareAll(spark, mostRefused, ask));
+  });
+  comparingLive(title, mostRefused, live);
 }
 
 function ofEachRow(compare: Comparison, expression: string, rules: Rules) {
@@ -92,19 +92,23 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     assert.deepEqual(missing.sort(), [...NOT_COMPARED].sort());
   });
 
-  comparing("for each function and operator, on edge values", 0, async function* (compare) {
+  comparing("functions", "for each function and operator, on edge values", 0, async function* (compare) {
     for (const form of SCALARS) yield () => ofEachRow(compare, plain(form), {});
     for (const form of APPROXIMATE) yield () => ofEachRow(compare, plain(form), { approximate: true });
   });
 
-  comparing("for generated expressions", 0.2, async function* (compare) {
-    const expressions = fc.constantFrom(...SCALARS).chain((form) => filled(form, 2));
-    for (const expression of fc.sample(expressions, { seed: SEED, numRuns: NESTED, unbiased: true })) {
-      yield () => ofEachRow(compare, expression, { mayHideFailure: true });
-    }
-  });
+  const generated = (seed: number, numRuns: number): Ask =>
+    async function* (compare) {
+      const expressions = fc.constantFrom(...SCALARS).chain((form) => filled(form, 2));
+      for (const expression of fc.sample(expressions, { seed, numRuns, unbiased: true })) {
+        yield () => ofEachRow(compare, expression, { mayHideFailure: true });
+      }
+    };
+  const { DIFFERENTIAL_SEED = SEED, DIFFERENTIAL_RUNS = NESTED } = process.env;
+  const asked = generated(Number(DIFFERENTIAL_SEED), Number(DIFFERENTIAL_RUNS));
+  comparing("generated", "for generated expressions", 0.2, generated(SEED, NESTED), asked);
 
-  comparing("for aggregates, windows and query forms", 0, async function* (compare) {
+  comparing("queries", "for aggregates, windows and query forms", 0, async function* (compare) {
     for (const form of [...AGGREGATES, ...STATISTICS]) {
       const select = (where: string) => `SELECT grp, ${plain(form)} FROM edges WHERE ${where} GROUP BY grp`;
       const groups = ["p", "q", "r"].map((group) => select(`grp = '${group}'`));
@@ -116,13 +120,13 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     for (const form of QUERIES) yield () => compare.query(plain(form), {});
   });
 
-  comparing("where the obvious translation is wrong", 1, async function* (compare) {
+  comparing("traps", "where the obvious translation is wrong", 1, async function* (compare) {
     for (const sql of TRAPS) yield () => compare.query(sql, {});
   });
 
-  if (!process.env.FULL_SUITE) return;
-  comparing("for the examples of Spark's function reference", 0.5, async function* (compare) {
-    const rows = async (sql: string) => (await compare.spark.executeSparkSql(sql))!.rows;
+  if (!EXHAUSTIVE) return;
+  comparingLive("for the examples of Spark's function reference", 0.5, async function* (compare) {
+    const rows = async (sql: string) => (await compare.spark("rows", sql)).rows!;
     for (const [name] of await rows("SHOW FUNCTIONS")) {
       const reference = String(await rows(`DESCRIBE FUNCTION EXTENDED ${sparkQuoting.name(String(name))}`));
       for (const [, sql = ""] of reference.matchAll(/^\s*> (SELECT[^]*?); *$/gim)) {

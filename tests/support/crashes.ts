@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { loadProject, runProject, type RunOptions, type Warehouse } from "../../engine";
 import { day, type Sandbox } from "./sandbox";
 
@@ -22,4 +23,11 @@ export async function crashAt(s: Sandbox, write: number, options: RunOptions = {
     if (writes > write) throw new Error("The process is gone");
   };
   return runWatched(s, crash, options);
+}
+
+/** The same as `runWatched`, for a run that must succeed. Returns its first table's report. */
+export async function runWith(s: Sandbox, hook: (sql: string) => unknown) {
+  const { tables } = await runWatched(s, hook);
+  assert.equal(tables[0]?.error_message, null);
+  return tables[0]!;
 }

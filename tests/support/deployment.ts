@@ -56,7 +56,7 @@ export async function attemptDeploy(folder: Folder, deploying: Deploying = {}) {
     PULUMI_CONFIG: JSON.stringify(Object.fromEntries(texts)),
     PULUMI_CONFIG_SECRET_KEYS: JSON.stringify(secrets),
   };
-  const args = [join(__dirname, "mocked-program.mjs"), stack, user, "declared.json"];
+  const args = [join(ROOT, "tests/support/mocked-program.mjs"), stack, user, "declared.json"];
   const { status, stdout, stderr } = await started(process.execPath, args, folder.dir, env).ended;
   return { status, output: stdout + stderr };
 }
@@ -64,12 +64,15 @@ export async function attemptDeploy(folder: Folder, deploying: Deploying = {}) {
 export async function deploy(folder: Folder, deploying?: Deploying) {
   const { status, output } = await attemptDeploy(folder, deploying);
   assert.equal(status, 0, output);
-  const all: Declared[] = JSON.parse(readFileSync(join(folder.dir, "declared.json"), "utf8"));
+  const declared = JSON.parse(readFileSync(join(folder.dir, "declared.json"), "utf8"));
+  const all: Declared[] = declared.resources;
   all.sort((a, b) => `${a.kind} ${a.name}`.localeCompare(`${b.kind} ${b.name}`));
   const of = (kind: string) => all.filter((resource) => resource.kind === kind);
   return {
     all,
     output,
+    /** Of components too, without the stack and the project. */
+    urns: declared.urns as string[],
     of,
     one: (kind: string, name: string) =>
       of(kind).find((each) => each.name === name) ?? assert.fail(`No ${kind} ${name}`),

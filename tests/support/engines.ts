@@ -5,30 +5,35 @@ import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import { emptySpark, needSpark, sharedSpark } from "./spark";
 import { StandIn } from "./stand-in";
 
+const DELTA = ["spark", "databricks"] as const;
+
 /**
- * A table's run takes seconds on Spark, so each test says how far it goes by default. With FULL_SUITE set, every test
- * runs on every engine that it can.
+ * The engines that a test runs on in each tier, which `scripts/test.mjs` names. A table's run takes seconds on Spark,
+ * so only the exhaustive tier runs every test on every engine that it can.
  */
 const REACHES = {
-  duckdb: { usually: ["duckdb"], atMost: ENGINES },
-  spark: { usually: ["duckdb", "spark"], atMost: ENGINES },
-  databricks: { usually: ENGINES, atMost: ENGINES },
-  "only duckdb": { usually: ["duckdb"], atMost: ["duckdb"] },
-  "only delta": { usually: ["spark"], atMost: ["spark", "databricks"] },
-  "only databricks": { usually: ["databricks"], atMost: ["spark", "databricks"] },
-  "spark and databricks": { usually: ["spark", "databricks"], atMost: ["spark", "databricks"] },
+  duckdb: { node: ["duckdb"], integration: [], representative: ["duckdb"], exhaustive: ENGINES },
+  spark: { node: ["duckdb"], integration: [], representative: ["duckdb", "spark"], exhaustive: ENGINES },
+  databricks: { node: ["duckdb"], integration: ["databricks"], representative: ENGINES, exhaustive: ENGINES },
+  "only duckdb": { node: ["duckdb"], integration: [], representative: ["duckdb"], exhaustive: ["duckdb"] },
+  "only delta": { node: [], integration: ["spark"], representative: ["spark"], exhaustive: DELTA },
+  "spark and databricks": { node: [], integration: DELTA, representative: DELTA, exhaustive: DELTA },
+  "only spark": { node: [], integration: ["spark"], representative: ["spark"], exhaustive: ["spark"] },
 } as const;
 
 export type Reach = keyof typeof REACHES;
 
+const TIER = (process.env.TEST_TIER ?? "representative") as keyof (typeof REACHES)[Reach];
+
+export const EXHAUSTIVE = TIER === "exhaustive";
+
 export function onEngines(reach: Reach, title: string, test: (engine: Engine) => Promise<unknown>) {
-  for (const engine of REACHES[reach][process.env.FULL_SUITE ? "atMost" : "usually"]) {
+  for (const engine of REACHES[reach][TIER]) {
     if (engine === "duckdb") it(title, () => test(engine));
     else itOnSpark(`${title} [on ${engine}]`, () => test(engine));
   }
 }
 
-/** `npm run test:fast` leaves out the titles that have "[on ". */
 export function itOnSpark(title: string, test: () => Promise<unknown>) {
   it(title, async function () {
     await needSpark(this);

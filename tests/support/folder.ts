@@ -1,8 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 
-export const ROOT = resolve(__dirname, "../..");
+/** The checkout, whether this file runs from its source or compiled. */
+export const ROOT = dirname(require.resolve("pulumi-databricks-curation/package.json"));
 
 /** A throwaway project folder. Its name has a space and a quote, as users' folders may. */
 export class Folder {

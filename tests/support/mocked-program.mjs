@@ -10,6 +10,8 @@ const { getMonitor, waitForRPCs } = require("@pulumi/pulumi/runtime/settings");
 
 const resources = [];
 const options = new Map();
+const urns = [];
+const typesOf = new Map();
 let clock = 0;
 await pulumi.runtime.setMocks(
   {
@@ -37,10 +39,18 @@ monitor.registerResource = (request, callback) => {
   const key = `${request.getType()} ${request.getName()}`;
   if (options.has(key)) throw new Error(`${key} is declared twice`);
   options.set(key, { protect: request.getProtect() === true, kept: request.getRetainondelete() === true });
-  return register(request, callback);
+  const parent = request.getParent();
+  return register(request, (error, response) => {
+    const types = [...(typesOf.get(parent) ?? []), request.getType()];
+    if (request.getType() !== "pulumi:pulumi:Stack") {
+      typesOf.set(response?.getUrn(), types);
+      urns.push(`${types.join("$")}::${request.getName()}`);
+    }
+    callback(error, response);
+  });
 };
 
 process.on("unhandledRejection", (error) => (console.error(error.message), process.exit(1)));
 await require("./program.js")().catch((error) => (console.error(error.message), process.exit(1)));
 await waitForRPCs();
-process.once("beforeExit", () => writeFileSync(report, JSON.stringify(resources)));
+process.once("beforeExit", () => writeFileSync(report, JSON.stringify({ resources, urns })));

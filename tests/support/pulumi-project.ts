@@ -42,6 +42,8 @@ export class PulumiProject extends Folder {
       PULUMI_HOME: join(this.dir, ".home"),
       PULUMI_BACKEND_URL: decodeURI(pathToFileURL(join(this.dir, ".backend")).href),
       PULUMI_CONFIG_PASSPHRASE: "",
+      // Checking the program's types takes most of a command's time. The package's test does that once.
+      PULUMI_NODEJS_TRANSPILE_ONLY: "true",
       PULUMI_SKIP_UPDATE_CHECK: "true",
       PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
     };

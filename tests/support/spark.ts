@@ -42,7 +42,8 @@ async function start() {
     "spark.sql.ui.explainMode": "simple",
     "spark.sql.maxPlanStringLength": 100,
     "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
+    // The optimising compiler would take a third of the CPU, which the other tests need.
+    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
   };
   folder.write(
     "spark-defaults.conf",
@@ -74,8 +75,6 @@ export async function stopSharedSpark() {
   await stopped?.host.close();
   stopped?.folder.remove();
 }
-
-after(stopSharedSpark);
 
 export async function withEnv<T>(values: Record<string, string>, action: () => Promise<T>) {
   const before = { ...process.env };

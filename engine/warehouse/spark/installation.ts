@@ -10,7 +10,7 @@ import type { OpenOptions } from "../open-warehouse";
 
 /** PySpark and Delta Lake, fetched on first use into a cache that all projects share. */
 
-const SPARK = "4.2.0";
+export const SPARK = "4.2.0";
 const DELTA = "4.4.1";
 const PACKAGES = [`pyspark[connect]==${SPARK}`, "pandas<3"];
 

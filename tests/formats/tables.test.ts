@@ -1,0 +1,60 @@
+import assert from "node:assert/strict";
+import { FORMAT } from "../../engine/project/format";
+import { openEmpty } from "../support/engines";
+import { DATABASE, database, formats, frozen } from "../support/formats";
+import { day, inSandbox, scenario, type Sandbox } from "../support/sandbox";
+import { STRATEGIES, storedRows, type Strategy } from "../support/strategies";
+
+async function closed<T>(s: Sandbox, action: () => T) {
+  await s.warehouse.close();
+  const result = action();
+  s.warehouse = await openEmpty("duckdb", s.dir);
+  return result;
+}
+
+async function play(s: Sandbox, strategy: Strategy, ...rounds: number[]) {
+  for (const round of rounds) await strategy.feed(s, round).then(() => s.run());
+}
+
+for (const format of formats) {
+  describe(`what format ${format} stored`, () => {
+    for (const [name, strategy] of Object.entries(STRATEGIES)) {
+      it(`opens whole, reads again as no change, and carries on: ${name}`, () =>
+        inSandbox("duckdb", (fresh) =>
+          inSandbox("duckdb", async (s) => {
+            for (const each of [s, fresh]) strategy.describe(each);
+            await play(fresh, strategy, 1, 2);
+            const bytes = await frozen(format, `${name}.duckdb`, () => closed(fresh, () => database(fresh)));
+            await closed(s, () => s.write(DATABASE, bytes));
+            s.today = fresh.today;
+            assert.deepEqual(await storedRows(s), await storedRows(fresh));
+            assert.deepEqual(new Set((await s.apply()).map(({ action }) => action)), new Set(["unchanged"]));
+            for (const each of [s, fresh]) {
+              assert.deepEqual(await each.run({ since: day(0) }), [0, 0]);
+              await play(each, strategy, 3);
+            }
+            assert.deepEqual(await storedRows(s), await storedRows(fresh));
+            await s.expect("SELECT count(*) FROM silver.curation_audit_log", [[4]]);
+          }),
+        ));
+    }
+  });
+}
+
+describe("a newer format", () => {
+  for (const name of ["items", "curation_memory_items", "curation_control"]) {
+    scenario.light(`of ${name} is refused, and no row is written`, async (s) => {
+      const strategy = STRATEGIES["event time"];
+      strategy.describe(s);
+      await play(s, strategy, 1);
+      await strategy.feed(s, 2);
+      const newer = { kind: "set_property", key: "curation.format", value: String(FORMAT + 1) } as const;
+      await s.warehouse.alterTable({ schema: "silver", name }, [newer]);
+      const before = await storedRows(s);
+      const refusal = new RegExp(`silver.${name}: It is stored in format ${FORMAT + 1}.*Upgrade`);
+      await assert.rejects(s.apply(), refusal);
+      assert.match(await s.failure().catch(String), refusal);
+      assert.deepEqual((await storedRows(s)).slice(0, -1), before.slice(0, -1));
+    });
+  }
+});

@@ -1,0 +1,876 @@
+-- ==================== First load ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."event_time_events" WHERE true LIMIT 1;
+
+SELECT 1 FROM stack."silver"."curation_memory_event_time_events" WHERE true LIMIT 1;
+
+SELECT * FROM stack."bronze"."events" LIMIT 0;
+
+WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+)
+SELECT
+  count(CASE WHEN true THEN 1 END),
+  max("ingestion_ts"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
+  count(CASE WHEN false THEN 1 END),
+  count(*)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "event_ts" AS _curation_starts_at,
+        md5(concat_ws('|',
+          'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
+          'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+          'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+          'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
+      ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."source_system" AS "source_system",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."deleted_ind" AS "deleted_ind",
+    "src"."event_ts" AS "event_ts",
+    "src"."ingestion_ts" AS "ingestion_ts",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."_curation_content" AS "_curation_carried__curation_content",
+    "src"."ingestion_ts" AS "_curation_carried_ingestion_ts",
+    "src"."deleted_ind" AS "_curation_carried_deleted_ind"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."source_system" AS "source_system",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."event_ts" AS "event_ts",
+    t."ingestion_ts" AS "ingestion_ts",
+    t."_pk_hash",
+    t."deleted_ind",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried__curation_content",
+    t."_curation_carried_ingestion_ts",
+    t."_curation_carried_deleted_ind"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."ingestion_ts",
+    coalesce(t.deleted_ind, false) AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried__curation_content" AS "_seen__content",
+    t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+),
+judged AS (
+  SELECT
+    "curated"."_pk_hash" AS "_pk_hash",
+    "curated"."id" AS "id",
+    "curated"."source_system" AS "source_system",
+    "curated"."v" AS "v",
+    "curated"."note" AS "note",
+    "curated"."event_ts" AS "event_ts",
+    "curated"."ingestion_ts" AS "ingestion_ts",
+    "curated"."deleted_ind" AS "deleted_ind",
+    "curated"."_diff_hash" AS "_diff_hash",
+    "curated"."_diff_recipe" AS "_diff_recipe",
+    "curated"."_seen__starts_at" AS "_seen__starts_at",
+    "curated"."_seen__content" AS "_seen__content",
+    "curated"."_seen_ingestion_ts" AS "_seen_ingestion_ts",
+    "curated"."_curation_mark" AS "_curation_mark",
+    CASE WHEN ("curated"."deleted_ind" OR ("curated"."v" <> 'bad')) THEN false ELSE true END AS "_curation_broke_0",
+    CASE WHEN (NOT "curated"."note" IS NULL) THEN false ELSE true END AS "_curation_broke_1"
+  FROM "curated" AS "curated"
+)
+SELECT * FROM judged;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+SELECT
+  count(CASE WHEN _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+FROM memory.main.batch_<n>;
+
+BEGIN;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "id" VARCHAR;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "source_system" VARCHAR;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "v" VARCHAR;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "note" VARCHAR;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "event_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "ingestion_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "_seen__starts_at" TIMESTAMP;
+ALTER TABLE stack."silver"."curation_memory_event_time_events" ADD COLUMN "_seen_ingestion_ts" TIMESTAMP;
+COMMENT ON TABLE stack."silver"."curation_memory_event_time_events" IS '{"comment":"Every event that event_time_events is made from. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_events';
+
+BEGIN;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "id" VARCHAR;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "source_system" VARCHAR;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "v" VARCHAR;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "note" VARCHAR;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "event_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."event_time_events" ADD COLUMN "ingestion_ts" TIMESTAMP;
+COMMENT ON TABLE stack."silver"."event_time_events" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by event_ts","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}","curation.key_spelling":"plain, plain"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
+
+CREATE TABLE memory.main.batch_<n> AS SELECT
+  b."_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen__content",
+  b."_seen_ingestion_ts",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN CASE
+      WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind" THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
+      WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+      ELSE true END THEN NULL
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content"
+      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'remember'
+  END AS _curation_action
+FROM (
+  SELECT * FROM (
+    SELECT
+      b."_pk_hash",
+      b."id",
+      b."source_system",
+      b."v",
+      b."note",
+      b."event_ts",
+      b."ingestion_ts",
+      b."deleted_ind",
+      b."_diff_hash",
+      b."_diff_recipe",
+      b."_seen__starts_at",
+      b."_seen__content",
+      b."_seen_ingestion_ts"
+    FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) b
+    QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST, "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
+  ) winners
+) b
+LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at";
+
+SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+INSERT INTO stack."silver"."curation_memory_event_time_events" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content", "_seen_ingestion_ts")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts"
+FROM (
+  SELECT * FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) changes WHERE _curation_action = 'insert'
+) AS b
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_memory_event_time_events");
+
+CREATE TABLE memory.main.batch_<n> AS WITH remembered AS (
+  SELECT * FROM stack."silver"."curation_memory_event_time_events"
+),
+spelt AS (
+  SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__')) END AS _curation_values
+  FROM remembered
+),
+compared AS (
+  SELECT *, CASE
+    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
+    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+  END AS _curation_opens
+  FROM spelt
+),
+dated AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
+),
+wanted AS (
+  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+  FROM dated
+),
+stored AS (
+  SELECT * FROM stack."silver"."event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
+)
+SELECT
+  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+  b._curation_ends_at IS NULL AS "is_current",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN b._pk_hash IS NULL THEN 'remove'
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe") THEN 'update'
+    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe" THEN 'remember'
+  END AS _curation_action
+FROM wanted b
+FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+
+SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+INSERT INTO stack."silver"."event_time_events" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "effective_start_date", "effective_end_date", "is_current")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current"
+FROM (
+  SELECT * FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) changes WHERE _curation_action = 'insert'
+) AS b
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."event_time_events");
+
+SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+FROM stack."bronze"."events"
+WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'event_time_events' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '8134176e2ee6', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '8134176e2ee6', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+
+-- ==================== Batch ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."event_time_events" WHERE true LIMIT 1;
+
+SELECT 1 FROM stack."silver"."curation_memory_event_time_events" WHERE true LIMIT 1;
+
+SELECT * FROM stack."bronze"."events" LIMIT 0;
+
+SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+FROM stack."bronze"."events"
+WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+
+WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+)
+SELECT
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
+  max("ingestion_ts"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
+  count(CASE WHEN false THEN 1 END),
+  count(*)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "event_ts" AS _curation_starts_at,
+        md5(concat_ws('|',
+          'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
+          'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+          'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+          'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
+      ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."source_system" AS "source_system",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."deleted_ind" AS "deleted_ind",
+    "src"."event_ts" AS "event_ts",
+    "src"."ingestion_ts" AS "ingestion_ts",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."_curation_content" AS "_curation_carried__curation_content",
+    "src"."ingestion_ts" AS "_curation_carried_ingestion_ts",
+    "src"."deleted_ind" AS "_curation_carried_deleted_ind"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."source_system" AS "source_system",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."event_ts" AS "event_ts",
+    t."ingestion_ts" AS "ingestion_ts",
+    t."_pk_hash",
+    t."deleted_ind",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried__curation_content",
+    t."_curation_carried_ingestion_ts",
+    t."_curation_carried_deleted_ind"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."ingestion_ts",
+    coalesce(t.deleted_ind, false) AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried__curation_content" AS "_seen__content",
+    t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+),
+judged AS (
+  SELECT
+    "curated"."_pk_hash" AS "_pk_hash",
+    "curated"."id" AS "id",
+    "curated"."source_system" AS "source_system",
+    "curated"."v" AS "v",
+    "curated"."note" AS "note",
+    "curated"."event_ts" AS "event_ts",
+    "curated"."ingestion_ts" AS "ingestion_ts",
+    "curated"."deleted_ind" AS "deleted_ind",
+    "curated"."_diff_hash" AS "_diff_hash",
+    "curated"."_diff_recipe" AS "_diff_recipe",
+    "curated"."_seen__starts_at" AS "_seen__starts_at",
+    "curated"."_seen__content" AS "_seen__content",
+    "curated"."_seen_ingestion_ts" AS "_seen_ingestion_ts",
+    "curated"."_curation_mark" AS "_curation_mark",
+    CASE WHEN ("curated"."deleted_ind" OR ("curated"."v" <> 'bad')) THEN false ELSE true END AS "_curation_broke_0",
+    CASE WHEN (NOT "curated"."note" IS NULL) THEN false ELSE true END AS "_curation_broke_1"
+  FROM "curated" AS "curated"
+)
+SELECT * FROM judged;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+SELECT
+  count(CASE WHEN _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_0 THEN 1 END),
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+FROM memory.main.batch_<n>;
+
+CREATE TABLE memory.main.batch_<n> AS SELECT
+  b."_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen__content",
+  b."_seen_ingestion_ts",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN CASE
+      WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind" THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
+      WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+      ELSE true END THEN NULL
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content"
+      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'remember'
+  END AS _curation_action
+FROM (
+  SELECT * FROM (
+    SELECT
+      b."_pk_hash",
+      b."id",
+      b."source_system",
+      b."v",
+      b."note",
+      b."event_ts",
+      b."ingestion_ts",
+      b."deleted_ind",
+      b."_diff_hash",
+      b."_diff_recipe",
+      b."_seen__starts_at",
+      b."_seen__content",
+      b."_seen_ingestion_ts"
+    FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) b
+    QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST, "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
+  ) winners
+) b
+LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at";
+
+SELECT count(*) - count(DISTINCT (_pk_hash, "_seen__starts_at")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+WITH r AS (
+  SELECT * FROM (
+    WITH incremental AS (
+      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+      FROM stack."bronze"."events"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    )
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
+  ) rejected
+  UNION ALL
+  SELECT * FROM (
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("_pk_hash")) END, '__NULL__') END,
+        CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at=' || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+' || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END)) AS fingerprint,
+      concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'deleted_ind', "deleted_ind") AS VARCHAR) AS record
+    FROM memory.main.batch_<n>
+    WHERE _curation_broke_0
+  ) rejected
+)
+SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint);
+
+MERGE INTO stack."silver"."curation_quarantine" AS q
+USING (
+  SELECT * FROM (
+    WITH incremental AS (
+      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+      FROM stack."bronze"."events"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    )
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
+  ) rejected
+  UNION ALL
+  SELECT * FROM (
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("_pk_hash")) END, '__NULL__') END,
+        CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at=' || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+' || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END)) AS fingerprint,
+      concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'deleted_ind', "deleted_ind") AS VARCHAR) AS record
+    FROM memory.main.batch_<n>
+    WHERE _curation_broke_0
+  ) rejected
+) AS r
+ON q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint
+WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
+  VALUES ('event_time_events', '<run id>', r.reason, r.record, r.fingerprint);
+
+MERGE INTO stack."silver"."curation_memory_event_time_events" AS t
+USING (
+  WITH changes AS (
+    SELECT * FROM memory.main.batch_<n>
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
+) AS b
+ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at"
+WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content", "_seen_ingestion_ts")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts");
+
+CREATE TABLE memory.main.batch_<n> AS WITH remembered AS (
+  SELECT * FROM stack."silver"."curation_memory_event_time_events"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) k WHERE _pk_hash <> '')
+),
+spelt AS (
+  SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__')) END AS _curation_values
+  FROM remembered
+),
+compared AS (
+  SELECT *, CASE
+    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
+    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+  END AS _curation_opens
+  FROM spelt
+),
+dated AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
+),
+wanted AS (
+  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+  FROM dated
+),
+stored AS (
+  SELECT * FROM stack."silver"."event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
+)
+SELECT
+  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+  b._curation_ends_at IS NULL AS "is_current",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN b._pk_hash IS NULL THEN 'remove'
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe") THEN 'update'
+    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe" THEN 'remember'
+  END AS _curation_action
+FROM wanted b
+FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+
+SELECT count(*) - count(DISTINCT (_pk_hash, "effective_start_date")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+MERGE INTO stack."silver"."event_time_events" AS t
+USING (
+  WITH changes AS (
+    SELECT * FROM memory.main.batch_<n>
+  )
+  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+) AS b
+ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b."effective_start_date"
+WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
+WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
+  "id" = b."id",
+  "source_system" = b."source_system",
+  "v" = b."v",
+  "note" = b."note",
+  "event_ts" = b."event_ts",
+  "ingestion_ts" = b."ingestion_ts",
+  "deleted_ind" = b."deleted_ind",
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe",
+  "effective_end_date" = b."effective_end_date",
+  "is_current" = b."is_current"
+WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
+  "effective_end_date" = b."effective_end_date",
+  "is_current" = b."is_current"
+WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe"
+WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "effective_start_date", "effective_end_date", "is_current")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current");
+
+SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+FROM stack."bronze"."events"
+WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL) unread;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'event_time_events' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '643cec22cefe', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 9, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '643cec22cefe', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

@@ -1,0 +1,886 @@
+-- ==================== First load ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."passthrough_unified" WHERE true LIMIT 1;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+WITH incremental AS (
+  SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+  FROM stack."unified"."unified_events"
+)
+SELECT
+  count(CASE WHEN true THEN 1 END),
+  max("_unified_at"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END),
+  count(CASE WHEN false THEN 1 END),
+  count(*)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+  FROM stack."unified"."unified_events"
+),
+source_deduped AS (
+  WITH delivered AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+    FROM (
+      SELECT * FROM (
+        SELECT
+          *,
+          "__START_AT" AS _curation_starts_at,
+          CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at,
+          md5(concat_ws('|',
+            '_seen__turn=' || CAST("_seen__turn" AS VARCHAR),
+            'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+            'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+            'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+            'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+        WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL
+      ) usable
+      QUALIFY row_number() OVER (
+        PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+        ORDER BY "_unified_at" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "_unified_at" DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "__START_AT" DESC NULLS LAST, "_seen__turn" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+      ) = 1
+    ) newest
+  ),
+  aged AS (
+    SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "_unified_at" DESC NULLS LAST) AS _curation_age
+    FROM delivered
+  ),
+  compared AS (
+    SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+    FROM aged
+  )
+  SELECT v."id", v."v", v."note", v."event_ts", v."source_system", v."_unified_at", v."__START_AT", v."__END_AT", v."_seen__turn", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+  FROM compared v
+  LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+    AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
+  WHERE NOT v._curation_moved AND newer._curation_age IS NULL
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."event_ts" AS "event_ts",
+    "src"."source_system" AS "source_system",
+    "src"."_unified_at" AS "_unified_at",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at",
+    "src"."_unified_at" AS "_curation_carried__unified_at",
+    "src"."_curation_content" AS "_curation_carried__curation_content"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."event_ts" AS "event_ts",
+    t."source_system" AS "source_system",
+    t."_unified_at" AS "_unified_at",
+    t."_pk_hash",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried__curation_ends_at",
+    t."_curation_carried__unified_at",
+    t."_curation_carried__curation_content"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."source_system",
+    t."_unified_at",
+    false AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried__curation_ends_at" AS "_seen__ends_at",
+    t."_curation_carried__unified_at" AS "_seen__unified_at",
+    t."_curation_carried__curation_content" AS "_seen__content",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+)
+SELECT * FROM curated;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+BEGIN;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "id" VARCHAR;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "v" VARCHAR;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "note" VARCHAR;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "event_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "source_system" VARCHAR;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "_unified_at" TIMESTAMP;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "_seen__starts_at" TIMESTAMP;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "_seen__ends_at" TIMESTAMP;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "_seen__unified_at" TIMESTAMP;
+ALTER TABLE stack."silver"."passthrough_unified" ADD COLUMN "_seen__turn" BIGINT;
+COMMENT ON TABLE stack."silver"."passthrough_unified" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by the source''s versions","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}","curation.key_spelling":"plain, plain"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_unified';
+
+CREATE TABLE memory.main.batch_<n> AS WITH spans AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS starts_at, _curation_ends_at AS ends_at, "_unified_at" AS arrived
+  FROM (
+    WITH incremental AS (
+      SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+      FROM stack."unified"."unified_events"
+    ),
+    source_deduped AS (
+      WITH delivered AS (
+        SELECT
+          *,
+          true AS _curation_mark,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+        FROM (
+          SELECT * FROM (
+            SELECT
+              *,
+              "__START_AT" AS _curation_starts_at,
+              CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at,
+              md5(concat_ws('|',
+                '_seen__turn=' || CAST("_seen__turn" AS VARCHAR),
+                'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+                'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+                'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+                'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+                'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+            WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL
+          ) usable
+          QUALIFY row_number() OVER (
+            PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+            ORDER BY "_unified_at" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "_unified_at" DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "__START_AT" DESC NULLS LAST, "_seen__turn" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+          ) = 1
+        ) newest
+      ),
+      aged AS (
+        SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "_unified_at" DESC NULLS LAST) AS _curation_age
+        FROM delivered
+      ),
+      compared AS (
+        SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+        FROM aged
+      )
+      SELECT v."id", v."v", v."note", v."event_ts", v."source_system", v."_unified_at", v."__START_AT", v."__END_AT", v."_seen__turn", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+      FROM compared v
+      LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+        AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
+      WHERE NOT v._curation_moved AND newer._curation_age IS NULL
+    )
+    SELECT * FROM source_deduped LIMIT 0
+  ) deduplicated
+),
+oldest AS (
+  SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM spans GROUP BY entity
+),
+stored AS (
+  SELECT *, _pk_hash AS _curation_entity FROM stack."silver"."passthrough_unified"
+  WHERE _pk_hash IN (SELECT entity FROM spans)
+),
+candidates AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."source_system",
+    b."_unified_at",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__ends_at",
+    b."_seen__unified_at",
+    b."_seen__content",
+    b._seen__ends_at AS _curation_latest_end,
+    true AS _curation_is_fresh
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._seen__starts_at
+  WHERE t._pk_hash IS NULL OR NOT (NOT (b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+        OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+        OR b."_seen__content" IS DISTINCT FROM t."_seen__content"))
+  UNION ALL
+  SELECT
+    t."_pk_hash",
+    t."id",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."source_system",
+    t."_unified_at",
+    coalesce(t.deleted_ind, false) AS "deleted_ind",
+    t."_diff_hash",
+    t."_diff_recipe",
+    t."effective_start_date" AS "_seen__starts_at",
+    CASE WHEN s.entity IS NULL THEN t._seen__ends_at ELSE s.ends_at END AS "_seen__ends_at",
+    t."_seen__unified_at",
+    t."_seen__content",
+    CASE WHEN s.entity IS NOT NULL THEN s.ends_at WHEN NOT t."is_current" THEN t."effective_end_date" END,
+    false
+  FROM stored t
+  LEFT JOIN spans s ON s.entity = t._curation_entity AND s.starts_at = t."effective_start_date"
+  LEFT JOIN oldest ON oldest.entity = t._curation_entity
+  WHERE s.entity IS NOT NULL
+        OR oldest.entity IS NULL
+        OR t."effective_start_date" < oldest.starts_at
+),
+chosen AS (
+  SELECT * FROM candidates
+  QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY _curation_is_fresh DESC) = 1
+),
+wanted AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at,
+    least(_curation_latest_end, lead(_seen__starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)) AS _curation_ends_at
+  FROM chosen
+)
+SELECT
+  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+  b."id",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."source_system",
+  b."_unified_at",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen__ends_at",
+  b."_seen__unified_at",
+  b."_seen__content",
+  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+  b._curation_ends_at IS NULL AS "is_current",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN b._pk_hash IS NULL THEN 'remove'
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."_unified_at" IS DISTINCT FROM t."_unified_at"
+      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
+      OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content") THEN 'update'
+    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
+      OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN 'remember'
+  END AS _curation_action
+FROM wanted b
+FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+
+SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+INSERT INTO stack."silver"."passthrough_unified" ("_pk_hash", "id", "v", "note", "event_ts", "source_system", "_unified_at", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__ends_at", "_seen__unified_at", "_seen__content", "effective_start_date", "effective_end_date", "is_current", _seen__turn)
+SELECT b._pk_hash, b."id", b."v", b."note", b."event_ts", b."source_system", b."_unified_at", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__ends_at", b."_seen__unified_at", b."_seen__content", b."effective_start_date", b."effective_end_date", b."is_current", 1
+FROM (
+  SELECT * FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) changes WHERE _curation_action = 'insert'
+) AS b
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_unified");
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'passthrough_unified' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'passthrough_unified'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+
+-- ==================== Batch ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."passthrough_unified" WHERE true LIMIT 1;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT max("_seen__turn") FROM stack."silver"."passthrough_unified" WHERE true;
+
+CREATE TABLE memory.main.batch_<n> AS WITH dates AS (
+  SELECT sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, "__START_AT" AS starts_at, CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS ends_at,
+    1 AS delivered, CASE WHEN "_unified_at" > TIMESTAMP '2025-04-09 22:00:00' OR "_unified_at" IS NULL THEN 1 ELSE 0 END AS is_new, NULL AS claim
+  FROM stack."unified"."unified_events"
+  UNION ALL
+  SELECT _pk_hash, "effective_start_date", _seen__ends_at, 0, 0, CASE WHEN "is_current" THEN TIMESTAMP '9999-12-31 23:59:59' ELSE "effective_end_date" END
+  FROM stack."silver"."passthrough_unified" WHERE true
+),
+versions AS (
+  SELECT entity, starts_at, max(delivered) AS delivered, max(is_new) AS is_new, max(claim) AS claim
+  FROM dates GROUP BY entity, starts_at, ends_at
+),
+touched AS (
+  SELECT entity FROM versions GROUP BY entity
+  HAVING max(is_new) = 1 OR max(CASE WHEN delivered = 0 THEN claim END) > min(CASE WHEN delivered = 1 THEN starts_at END)
+  UNION
+  SELECT v.entity FROM versions v
+  JOIN (
+    SELECT DISTINCT sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, "__START_AT" AS starts_at
+    FROM (
+      SELECT *, "event_ts" AS __START_AT FROM stack."unified"."curation_memory_unified_events"
+      WHERE _seen__verdict = 'accepted' AND _seen__deleted
+    ) deletes
+  ) r ON r.entity = v.entity AND r.starts_at = v.starts_at
+  WHERE v.delivered = 0
+)
+SELECT
+  s."id",
+  s."v",
+  s."note",
+  s."event_ts",
+  s."source_system",
+  s."_unified_at",
+  s."__START_AT",
+  s."__END_AT",
+  s."_seen__turn",
+  touched.entity AS _curation_entity,
+  s._curation_entity IS NOT NULL AS _curation_in_source
+FROM touched
+LEFT JOIN (
+  SELECT *, sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity FROM stack."unified"."unified_events"
+) s ON s._curation_entity = touched.entity;
+
+WITH incremental AS (
+  SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+  FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched
+  WHERE _curation_in_source
+)
+SELECT
+  count(CASE WHEN "_unified_at" > TIMESTAMP '2025-04-09 22:00:00' OR "_unified_at" IS NULL THEN 1 END),
+  max("_unified_at"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END),
+  count(CASE WHEN false THEN 1 END),
+  (SELECT count(*) FROM (
+  SELECT * FROM memory.main.batch_<n>
+) touched)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+  FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched
+  WHERE _curation_in_source
+),
+source_deduped AS (
+  WITH delivered AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+    FROM (
+      SELECT * FROM (
+        SELECT
+          *,
+          "__START_AT" AS _curation_starts_at,
+          CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at,
+          md5(concat_ws('|',
+            '_seen__turn=' || CAST("_seen__turn" AS VARCHAR),
+            'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+            'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+            'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+            'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+        WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL
+      ) usable
+      QUALIFY row_number() OVER (
+        PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+        ORDER BY "_unified_at" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "_unified_at" DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "__START_AT" DESC NULLS LAST, "_seen__turn" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+      ) = 1
+    ) newest
+  ),
+  aged AS (
+    SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "_unified_at" DESC NULLS LAST) AS _curation_age
+    FROM delivered
+  ),
+  compared AS (
+    SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+    FROM aged
+  )
+  SELECT v."id", v."v", v."note", v."event_ts", v."source_system", v."_unified_at", v."__START_AT", v."__END_AT", v."_seen__turn", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+  FROM compared v
+  LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+    AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
+  WHERE NOT v._curation_moved AND newer._curation_age IS NULL
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."event_ts" AS "event_ts",
+    "src"."source_system" AS "source_system",
+    "src"."_unified_at" AS "_unified_at",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at",
+    "src"."_unified_at" AS "_curation_carried__unified_at",
+    "src"."_curation_content" AS "_curation_carried__curation_content"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."event_ts" AS "event_ts",
+    t."source_system" AS "source_system",
+    t."_unified_at" AS "_unified_at",
+    t."_pk_hash",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried__curation_ends_at",
+    t."_curation_carried__unified_at",
+    t."_curation_carried__curation_content"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."source_system",
+    t."_unified_at",
+    false AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried__curation_ends_at" AS "_seen__ends_at",
+    t."_curation_carried__unified_at" AS "_seen__unified_at",
+    t."_curation_carried__curation_content" AS "_seen__content",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+)
+SELECT * FROM curated;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+CREATE TABLE memory.main.batch_<n> AS WITH retracted AS (
+  SELECT * FROM (
+    SELECT DISTINCT sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, "__START_AT" AS starts_at
+    FROM (
+      SELECT *, "event_ts" AS __START_AT FROM stack."unified"."curation_memory_unified_events"
+      WHERE _seen__verdict = 'accepted' AND _seen__deleted
+    ) deletes
+  ) d
+  WHERE entity IN (SELECT _curation_entity FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched)
+),
+spans AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS starts_at, _curation_ends_at AS ends_at, "_unified_at" AS arrived
+  FROM (
+    WITH incremental AS (
+      SELECT "id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT", "__END_AT", "_seen__turn"
+      FROM (
+        SELECT * FROM memory.main.batch_<n>
+      ) touched
+      WHERE _curation_in_source
+    ),
+    source_deduped AS (
+      WITH delivered AS (
+        SELECT
+          *,
+          true AS _curation_mark,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+          sha256(concat_ws('|',
+            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+        FROM (
+          SELECT * FROM (
+            SELECT
+              *,
+              "__START_AT" AS _curation_starts_at,
+              CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at,
+              md5(concat_ws('|',
+                '_seen__turn=' || CAST("_seen__turn" AS VARCHAR),
+                'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+                'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+                'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+                'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
+                'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
+            WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "__START_AT" IS NULL THEN 'missing_start' WHEN "__START_AT" >= coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL
+          ) usable
+          QUALIFY row_number() OVER (
+            PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+            ORDER BY "_unified_at" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "_unified_at" DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "__START_AT" DESC NULLS LAST, "_seen__turn" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+          ) = 1
+        ) newest
+      ),
+      aged AS (
+        SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "_unified_at" DESC NULLS LAST) AS _curation_age
+        FROM delivered
+      ),
+      compared AS (
+        SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+        FROM aged
+      )
+      SELECT v."id", v."v", v."note", v."event_ts", v."source_system", v."_unified_at", v."__START_AT", v."__END_AT", v."_seen__turn", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+      FROM compared v
+      LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+        AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
+      WHERE NOT v._curation_moved AND newer._curation_age IS NULL
+    )
+    SELECT * FROM source_deduped
+  ) deduplicated
+),
+oldest AS (
+  SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM spans GROUP BY entity
+),
+stored AS (
+  SELECT *, _pk_hash AS _curation_entity FROM stack."silver"."passthrough_unified"
+  WHERE _pk_hash IN (SELECT entity FROM spans UNION ALL SELECT entity FROM retracted)
+),
+candidates AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."source_system",
+    b."_unified_at",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__ends_at",
+    b."_seen__unified_at",
+    b."_seen__content",
+    b._seen__ends_at AS _curation_latest_end,
+    true AS _curation_is_fresh
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._seen__starts_at
+  WHERE t._pk_hash IS NULL OR NOT (NOT (b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+        OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+        OR b."_seen__content" IS DISTINCT FROM t."_seen__content"))
+  UNION ALL
+  SELECT
+    t."_pk_hash",
+    t."id",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."source_system",
+    t."_unified_at",
+    coalesce(t.deleted_ind, false) AS "deleted_ind",
+    t."_diff_hash",
+    t."_diff_recipe",
+    t."effective_start_date" AS "_seen__starts_at",
+    CASE WHEN s.entity IS NULL THEN t._seen__ends_at ELSE s.ends_at END AS "_seen__ends_at",
+    t."_seen__unified_at",
+    t."_seen__content",
+    CASE WHEN s.entity IS NOT NULL THEN s.ends_at WHEN NOT t."is_current" THEN t."effective_end_date" END,
+    false
+  FROM stored t
+  LEFT JOIN spans s ON s.entity = t._curation_entity AND s.starts_at = t."effective_start_date"
+  LEFT JOIN oldest ON oldest.entity = t._curation_entity
+  LEFT JOIN retracted r ON r.entity = t._curation_entity AND r.starts_at = t."effective_start_date"
+  WHERE s.entity IS NOT NULL
+        OR r.entity IS NULL AND (oldest.entity IS NULL
+        OR t."effective_start_date" < oldest.starts_at)
+),
+chosen AS (
+  SELECT * FROM candidates
+  QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY _curation_is_fresh DESC) = 1
+),
+wanted AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at,
+    least(_curation_latest_end, lead(_seen__starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)) AS _curation_ends_at
+  FROM chosen
+)
+SELECT
+  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+  b."id",
+  b."v",
+  b."note",
+  b."event_ts",
+  b."source_system",
+  b."_unified_at",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen__ends_at",
+  b."_seen__unified_at",
+  b."_seen__content",
+  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+  b._curation_ends_at IS NULL AS "is_current",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN b._pk_hash IS NULL THEN 'remove'
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."event_ts" IS DISTINCT FROM t."event_ts"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."_unified_at" IS DISTINCT FROM t."_unified_at"
+      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
+      OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content") THEN 'update'
+    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
+      OR b."_seen__unified_at" IS DISTINCT FROM t."_seen__unified_at"
+      OR b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN 'remember'
+  END AS _curation_action
+FROM wanted b
+FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+
+SELECT count(*) - count(DISTINCT (_pk_hash, "effective_start_date")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+MERGE INTO stack."silver"."passthrough_unified" AS t
+USING (
+  WITH proposed AS (
+    SELECT * FROM memory.main.batch_<n>
+  ),
+  later AS (
+    SELECT count(*) AS _curation_later_writes FROM stack."silver"."passthrough_unified" WHERE _seen__turn > 1
+  ),
+  changes AS (
+    SELECT * FROM proposed CROSS JOIN later WHERE _curation_later_writes = 0
+  )
+  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+) AS b
+ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b."effective_start_date"
+WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
+WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
+  "id" = b."id",
+  "v" = b."v",
+  "note" = b."note",
+  "event_ts" = b."event_ts",
+  "source_system" = b."source_system",
+  "_unified_at" = b."_unified_at",
+  "deleted_ind" = b."deleted_ind",
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe",
+  "_seen__starts_at" = b."_seen__starts_at",
+  "_seen__ends_at" = b."_seen__ends_at",
+  "_seen__unified_at" = b."_seen__unified_at",
+  "_seen__content" = b."_seen__content",
+  "effective_end_date" = b."effective_end_date",
+  "is_current" = b."is_current",
+  _seen__turn = 2
+WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
+  "effective_end_date" = b."effective_end_date",
+  "is_current" = b."is_current",
+  _seen__turn = 2
+WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe",
+  "_seen__starts_at" = b."_seen__starts_at",
+  "_seen__ends_at" = b."_seen__ends_at",
+  "_seen__unified_at" = b."_seen__unified_at",
+  "_seen__content" = b."_seen__content",
+  _seen__turn = 2
+WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "v", "note", "event_ts", "source_system", "_unified_at", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__ends_at", "_seen__unified_at", "_seen__content", "effective_start_date", "effective_end_date", "is_current", _seen__turn)
+  VALUES (b._pk_hash, b."id", b."v", b."note", b."event_ts", b."source_system", b."_unified_at", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__ends_at", b."_seen__unified_at", b."_seen__content", b."effective_start_date", b."effective_end_date", b."is_current", 2);
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'passthrough_unified' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'passthrough_unified'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 7, watermark_scope = 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 7, 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 7, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);

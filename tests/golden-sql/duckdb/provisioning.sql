@@ -1,0 +1,544 @@
+-- ==================== Provisioning ====================
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_control';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_control" ("table_name" VARCHAR NOT NULL, "watermark_value" TIMESTAMP, "last_run_id" VARCHAR, "last_run_status" VARCHAR, "records_processed" BIGINT, "updated_at" TIMESTAMP, "watermark_scope" VARCHAR, "settled_digest" VARCHAR);
+COMMENT ON COLUMN stack."silver"."curation_control"."table_name" IS 'The table_name of the metadata';
+COMMENT ON COLUMN stack."silver"."curation_control"."watermark_value" IS 'The newest source row read so far';
+COMMENT ON COLUMN stack."silver"."curation_control"."last_run_id" IS 'The last run that came to this table';
+COMMENT ON COLUMN stack."silver"."curation_control"."last_run_status" IS 'SUCCESS, FAILED or SKIPPED';
+COMMENT ON COLUMN stack."silver"."curation_control"."records_processed" IS 'Source rows read by the last successful run';
+COMMENT ON COLUMN stack."silver"."curation_control"."updated_at" IS 'When this row was written';
+COMMENT ON COLUMN stack."silver"."curation_control"."watermark_scope" IS 'The source, order and target that the watermark holds for';
+COMMENT ON COLUMN stack."silver"."curation_control"."settled_digest" IS 'Tells a run that nothing has changed since the last one';
+COMMENT ON TABLE stack."silver"."curation_control" IS '{"comment":"Where each curated table has read to, and how its last run ended","properties":{"curation.format":"1","curation.stated":"{\"columns\":[\"last_run_id\",\"last_run_status\",\"records_processed\",\"settled_digest\",\"table_name\",\"updated_at\",\"watermark_scope\",\"watermark_value\"],\"comments\":[\"\",\"last_run_id\",\"last_run_status\",\"records_processed\",\"settled_digest\",\"table_name\",\"updated_at\",\"watermark_scope\",\"watermark_value\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_control';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_audit_log';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_audit_log" ("run_id" VARCHAR NOT NULL, "table_name" VARCHAR NOT NULL, "run_start_ts" TIMESTAMP, "run_end_ts" TIMESTAMP, "status" VARCHAR, "records_read" BIGINT, "records_inserted" BIGINT, "records_updated" BIGINT, "watermark_before" TIMESTAMP, "watermark_after" TIMESTAMP, "error_message" VARCHAR, "attempt" INTEGER, "records_quarantined" BIGINT, "records_warned" BIGINT, "records_late" BIGINT, "records_redelivered" BIGINT, "records_duplicate" BIGINT, "records_superseded" BIGINT);
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."run_id" IS 'The run, which may have several attempts';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."table_name" IS 'The table_name of the metadata';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."run_start_ts" IS 'When the table started, by the run''s clock';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."run_end_ts" IS 'When the table ended, by the run''s clock';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."status" IS 'SUCCESS, FAILED or SKIPPED';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_read" IS 'Source rows read, before deduplication';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_inserted" IS 'New rows or versions';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_updated" IS 'Rows closed, or changed in place';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."watermark_before" IS 'The watermark that the run found';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."watermark_after" IS 'The watermark that the run left';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."error_message" IS 'Why the table failed or was skipped. Holds no data value but keys';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."attempt" IS 'Counts from 1 within a run and table. The last attempt counts';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_quarantined" IS 'Rows added to the quarantine table';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_warned" IS 'Rows let through that break an expectation';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_late" IS 'Of a unified table: events set aside as late';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_redelivered" IS 'Of a unified table: rows whose partition and offset had come before';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_duplicate" IS 'Of a unified table: events set aside as logical duplicates';
+COMMENT ON COLUMN stack."silver"."curation_audit_log"."records_superseded" IS 'Of a unified table: rows that lost to another of their batch';
+COMMENT ON TABLE stack."silver"."curation_audit_log" IS '{"comment":"One row for each attempt at each table in each run","properties":{"curation.format":"1","curation.stated":"{\"columns\":[\"attempt\",\"error_message\",\"records_duplicate\",\"records_inserted\",\"records_late\",\"records_quarantined\",\"records_read\",\"records_redelivered\",\"records_superseded\",\"records_updated\",\"records_warned\",\"run_end_ts\",\"run_id\",\"run_start_ts\",\"status\",\"table_name\",\"watermark_after\",\"watermark_before\"],\"comments\":[\"\",\"attempt\",\"error_message\",\"records_duplicate\",\"records_inserted\",\"records_late\",\"records_quarantined\",\"records_read\",\"records_redelivered\",\"records_superseded\",\"records_updated\",\"records_warned\",\"run_end_ts\",\"run_id\",\"run_start_ts\",\"status\",\"table_name\",\"watermark_after\",\"watermark_before\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_audit_log';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_quarantine';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_quarantine" ("table_name" VARCHAR NOT NULL, "run_id" VARCHAR NOT NULL, "reason" VARCHAR, "record" VARCHAR, "fingerprint" VARCHAR);
+COMMENT ON COLUMN stack."silver"."curation_quarantine"."table_name" IS 'The table_name of the metadata';
+COMMENT ON COLUMN stack."silver"."curation_quarantine"."run_id" IS 'The run, which may have several attempts';
+COMMENT ON COLUMN stack."silver"."curation_quarantine"."reason" IS 'Why the row was rejected';
+COMMENT ON COLUMN stack."silver"."curation_quarantine"."record" IS 'The row, as JSON';
+COMMENT ON COLUMN stack."silver"."curation_quarantine"."fingerprint" IS 'Knows the row when it is read again, so that it is kept once';
+COMMENT ON TABLE stack."silver"."curation_quarantine" IS '{"comment":"Rejected rows, unmasked","properties":{"curation.format":"1","curation.stated":"{\"columns\":[\"fingerprint\",\"reason\",\"record\",\"run_id\",\"table_name\"],\"comments\":[\"\",\"fingerprint\",\"reason\",\"record\",\"run_id\",\"table_name\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_quarantine';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."unified";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_events';
+
+BEGIN;
+CREATE TABLE stack."unified"."unified_events" ("id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR, "_unified_at" TIMESTAMP, "__START_AT" TIMESTAMP, "__END_AT" TIMESTAMP, "_seen__turn" BIGINT);
+COMMENT ON COLUMN stack."unified"."unified_events"."source_system" IS 'The system that sent the record';
+COMMENT ON COLUMN stack."unified"."unified_events"."_unified_at" IS 'When a run last wrote this version, in UTC';
+COMMENT ON COLUMN stack."unified"."unified_events"."__START_AT" IS 'The sequence value at which this version began';
+COMMENT ON COLUMN stack."unified"."unified_events"."__END_AT" IS 'The sequence value at which it ended, or NULL while it is current';
+COMMENT ON COLUMN stack."unified"."unified_events"."_seen__turn" IS 'The last write to the memory that this version reflects';
+COMMENT ON TABLE stack."unified"."unified_events" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"unified(event_ts) on the engine runtime","curation.format":"1","curation.stated":"{\"columns\":[\"__end_at\",\"__start_at\",\"_seen__turn\",\"_unified_at\",\"event_ts\",\"id\",\"note\",\"source_system\",\"v\"],\"comments\":[\"__end_at\",\"__start_at\",\"_seen__turn\",\"_unified_at\",\"source_system\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."unified";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_events';
+
+BEGIN;
+CREATE TABLE stack."unified"."curation_memory_unified_events" ("_seen__source" VARCHAR, "_seen__content" VARCHAR, "_seen__verdict" VARCHAR, "_seen__turn" BIGINT, "_seen__scope" VARCHAR, "_seen__read_to" TIMESTAMP, "_seen__event_micros" BIGINT, "_seen__reached_micros" BIGINT, "_seen__deleted" BOOLEAN, "_seen__mapped_again" BOOLEAN, "_seen__reason" VARCHAR, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__offset" VARCHAR, "_seen__logical" VARCHAR, "_seen__record" VARCHAR, "id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR);
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__source" IS 'The source''s name in the metadata';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__content" IS 'Digest of the source row, and its number among equal rows';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__verdict" IS 'accepted, rejected, late, redelivered, duplicate or superseded';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__turn" IS 'The number of the write that last changed this row';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__scope" IS 'Digest of the table, arrival column and filter that the row was read by';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__read_to" IS 'When the row arrived, or the run''s clock if that is earlier';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__event_micros" IS 'Its watermark_column, in microseconds since 1970';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__reached_micros" IS 'The same, unless it was ahead of the run''s clock';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__deleted" IS 'Whether the event meets the delete_condition';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__mapped_again" IS 'Whether a run with --since has changed this row';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__reason" IS 'Why the row went to the quarantine';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_diff_recipe" IS 'Tells which columns made _diff_hash';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__offset" IS 'Digest of its partition and offset';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__logical" IS 'Digest of its logical_dedup columns';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."_seen__record" IS 'The source row as JSON, until the quarantine has it';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_events"."source_system" IS 'The system that sent the record';
+COMMENT ON TABLE stack."unified"."curation_memory_unified_events" IS '{"comment":"Every source row that unified_events is made from, with its verdict. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"unified(event_ts) on the engine runtime","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_seen__content\",\"_seen__deleted\",\"_seen__event_micros\",\"_seen__logical\",\"_seen__mapped_again\",\"_seen__offset\",\"_seen__reached_micros\",\"_seen__read_to\",\"_seen__reason\",\"_seen__record\",\"_seen__scope\",\"_seen__source\",\"_seen__turn\",\"_seen__verdict\",\"event_ts\",\"id\",\"note\",\"source_system\",\"v\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_seen__content\",\"_seen__deleted\",\"_seen__event_micros\",\"_seen__logical\",\"_seen__mapped_again\",\"_seen__offset\",\"_seen__reached_micros\",\"_seen__read_to\",\"_seen__reason\",\"_seen__record\",\"_seen__scope\",\"_seen__source\",\"_seen__turn\",\"_seen__verdict\",\"source_system\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."unified";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_deduplicated';
+
+BEGIN;
+CREATE TABLE stack."unified"."unified_deduplicated" ("id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR, "_unified_at" TIMESTAMP, "__START_AT" TIMESTAMP, "__END_AT" TIMESTAMP, "_seen__turn" BIGINT);
+COMMENT ON COLUMN stack."unified"."unified_deduplicated"."source_system" IS 'The system that sent the record';
+COMMENT ON COLUMN stack."unified"."unified_deduplicated"."_unified_at" IS 'When a run last wrote this version, in UTC';
+COMMENT ON COLUMN stack."unified"."unified_deduplicated"."__START_AT" IS 'The sequence value at which this version began';
+COMMENT ON COLUMN stack."unified"."unified_deduplicated"."__END_AT" IS 'The sequence value at which it ended, or NULL while it is current';
+COMMENT ON COLUMN stack."unified"."unified_deduplicated"."_seen__turn" IS 'The last write to the memory that this version reflects';
+COMMENT ON TABLE stack."unified"."unified_deduplicated" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"unified(event_ts) on the engine runtime","curation.format":"1","curation.stated":"{\"columns\":[\"__end_at\",\"__start_at\",\"_seen__turn\",\"_unified_at\",\"event_ts\",\"id\",\"note\",\"source_system\",\"v\"],\"comments\":[\"__end_at\",\"__start_at\",\"_seen__turn\",\"_unified_at\",\"source_system\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_deduplicated';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."unified";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_deduplicated';
+
+BEGIN;
+CREATE TABLE stack."unified"."curation_memory_unified_deduplicated" ("_seen__source" VARCHAR, "_seen__content" VARCHAR, "_seen__verdict" VARCHAR, "_seen__turn" BIGINT, "_seen__scope" VARCHAR, "_seen__read_to" TIMESTAMP, "_seen__event_micros" BIGINT, "_seen__reached_micros" BIGINT, "_seen__deleted" BOOLEAN, "_seen__mapped_again" BOOLEAN, "_seen__reason" VARCHAR, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__offset" VARCHAR, "_seen__logical" VARCHAR, "_seen__record" VARCHAR, "id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR);
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__source" IS 'The source''s name in the metadata';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__content" IS 'Digest of the source row, and its number among equal rows';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__verdict" IS 'accepted, rejected, late, redelivered, duplicate or superseded';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__turn" IS 'The number of the write that last changed this row';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__scope" IS 'Digest of the table, arrival column and filter that the row was read by';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__read_to" IS 'When the row arrived, or the run''s clock if that is earlier';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__event_micros" IS 'Its watermark_column, in microseconds since 1970';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__reached_micros" IS 'The same, unless it was ahead of the run''s clock';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__deleted" IS 'Whether the event meets the delete_condition';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__mapped_again" IS 'Whether a run with --since has changed this row';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__reason" IS 'Why the row went to the quarantine';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_diff_recipe" IS 'Tells which columns made _diff_hash';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__offset" IS 'Digest of its partition and offset';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__logical" IS 'Digest of its logical_dedup columns';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."_seen__record" IS 'The source row as JSON, until the quarantine has it';
+COMMENT ON COLUMN stack."unified"."curation_memory_unified_deduplicated"."source_system" IS 'The system that sent the record';
+COMMENT ON TABLE stack."unified"."curation_memory_unified_deduplicated" IS '{"comment":"Every source row that unified_deduplicated is made from, with its verdict. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"unified(event_ts) on the engine runtime","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_seen__content\",\"_seen__deleted\",\"_seen__event_micros\",\"_seen__logical\",\"_seen__mapped_again\",\"_seen__offset\",\"_seen__reached_micros\",\"_seen__read_to\",\"_seen__reason\",\"_seen__record\",\"_seen__scope\",\"_seen__source\",\"_seen__turn\",\"_seen__verdict\",\"event_ts\",\"id\",\"note\",\"source_system\",\"v\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_seen__content\",\"_seen__deleted\",\"_seen__event_micros\",\"_seen__logical\",\"_seen__mapped_again\",\"_seen__offset\",\"_seen__reached_micros\",\"_seen__read_to\",\"_seen__reason\",\"_seen__record\",\"_seen__scope\",\"_seen__source\",\"_seen__turn\",\"_seen__verdict\",\"source_system\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_deduplicated';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
+
+BEGIN;
+CREATE TABLE stack."silver"."event_time_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."event_time_events"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."event_time_events"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."event_time_events"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."event_time_events"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."event_time_events"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."event_time_events"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."event_time_events"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."event_time_events" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by event_ts","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_events';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_memory_event_time_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_events"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_events"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_events"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_events"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_events"."_seen__content" IS 'Digest of the source row';
+COMMENT ON TABLE stack."silver"."curation_memory_event_time_events" IS '{"comment":"Every event that event_time_events is made from. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_extracts';
+
+BEGIN;
+CREATE TABLE stack."silver"."event_time_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."event_time_extracts"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."event_time_extracts" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by event_ts","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_extracts';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_extracts';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_memory_event_time_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_extracts"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_extracts"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_extracts"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_extracts"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON COLUMN stack."silver"."curation_memory_event_time_extracts"."_seen__content" IS 'Digest of the source row';
+COMMENT ON TABLE stack."silver"."curation_memory_event_time_extracts" IS '{"comment":"Every event that event_time_extracts is made from. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_extracts';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.golden_records';
+
+BEGIN;
+CREATE TABLE stack."silver"."golden_records" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."golden_records"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."golden_records"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."golden_records"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."golden_records"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."golden_records"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."golden_records"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."golden_records"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."golden_records" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current)","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.golden_records';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_golden_records';
+
+BEGIN;
+CREATE TABLE stack."silver"."curation_memory_golden_records" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."curation_memory_golden_records"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."curation_memory_golden_records"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."curation_memory_golden_records"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."curation_memory_golden_records"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."curation_memory_golden_records" IS '{"comment":"Each source system''s record that golden_records is made from. Only the engine writes it","properties":{"delta.enableDeletionVectors":"true","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"comments\":[\"\",\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"properties\":[\"delta.enableDeletionVectors\"],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_golden_records';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_events';
+
+BEGIN;
+CREATE TABLE stack."silver"."managed_events" ("_pk_hash" VARCHAR, "sk" BIGINT, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."managed_events"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."managed_events"."sk" IS 'The entity''s key as one number';
+COMMENT ON COLUMN stack."silver"."managed_events"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."managed_events"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."managed_events"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."managed_events"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."managed_events"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."managed_events"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."managed_events" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current)","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\",\"sk\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\",\"sk\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_extracts';
+
+BEGIN;
+CREATE TABLE stack."silver"."managed_extracts" ("_pk_hash" VARCHAR, "bronze_ts" TIMESTAMP, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."managed_extracts"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."bronze_ts" IS 'The watermark value of the newest source row behind this one';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."managed_extracts"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."managed_extracts" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current)","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"bronze_ts\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"bronze_ts\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_extracts';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_versions';
+
+BEGIN;
+CREATE TABLE stack."silver"."managed_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."managed_versions"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."managed_versions"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."managed_versions"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."managed_versions"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."managed_versions"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."managed_versions"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."managed_versions"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."managed_versions" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current)","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_versions';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_then_managed';
+
+BEGIN;
+CREATE TABLE stack."silver"."passthrough_then_managed" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON COLUMN stack."silver"."passthrough_then_managed"."_seen__content" IS 'Digest of the source row';
+COMMENT ON TABLE stack."silver"."passthrough_then_managed" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current)","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_then_managed';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_unified';
+
+BEGIN;
+CREATE TABLE stack."silver"."passthrough_unified" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON COLUMN stack."silver"."passthrough_unified"."_seen__content" IS 'Digest of the source row';
+COMMENT ON TABLE stack."silver"."passthrough_unified" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by the source''s versions","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_unified';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_versions';
+
+BEGIN;
+CREATE TABLE stack."silver"."passthrough_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."effective_start_date" IS 'When this version began, in UTC';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."effective_end_date" IS 'When this version ended, in UTC. The instant itself belongs to the next version';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."is_current" IS 'Whether this is the entity''s open version';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON COLUMN stack."silver"."passthrough_versions"."_seen__content" IS 'Digest of the source row';
+COMMENT ON TABLE stack."silver"."passthrough_versions" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD2(effective_start_date, effective_end_date, is_current) by the source''s versions","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"_seen__content\",\"deleted_ind\",\"effective_end_date\",\"effective_start_date\",\"is_current\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_versions';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_events';
+
+BEGIN;
+CREATE TABLE stack."silver"."scd1_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."scd1_events"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."scd1_events"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."scd1_events"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."scd1_events"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."scd1_events" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD1","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_events';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_extracts';
+
+BEGIN;
+CREATE TABLE stack."silver"."scd1_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."scd1_extracts"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."scd1_extracts"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."scd1_extracts"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."scd1_extracts"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."scd1_extracts" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD1","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_extracts';
+
+BEGIN;
+CREATE SCHEMA IF NOT EXISTS stack."silver";
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_versions';
+
+BEGIN;
+CREATE TABLE stack."silver"."scd1_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
+COMMENT ON COLUMN stack."silver"."scd1_versions"."_pk_hash" IS 'Hash of the entity''s key';
+COMMENT ON COLUMN stack."silver"."scd1_versions"."deleted_ind" IS 'Whether the source has deleted the entity';
+COMMENT ON COLUMN stack."silver"."scd1_versions"."_diff_hash" IS 'Hash of the tracked columns';
+COMMENT ON COLUMN stack."silver"."scd1_versions"."_diff_recipe" IS 'Tells which columns and algorithm made _diff_hash';
+COMMENT ON TABLE stack."silver"."scd1_versions" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD1","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"properties\":[],\"clustered\":false}"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_versions';

@@ -1,0 +1,769 @@
+-- ==================== First load ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."scd1_versions" WHERE true LIMIT 1;
+
+SELECT * FROM stack."bronze"."versions" LIMIT 0;
+
+WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM stack."bronze"."versions"
+)
+SELECT
+  count(CASE WHEN true THEN 1 END),
+  max("ingestion_ts"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
+  count(CASE WHEN false THEN 1 END),
+  count(*)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM stack."bronze"."versions"
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "__START_AT" AS _curation_starts_at,
+        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."source_system" AS "source_system",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."ingestion_ts" AS "ingestion_ts",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."ingestion_ts" AS "_curation_carried_ingestion_ts",
+    "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."source_system" AS "source_system",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."ingestion_ts" AS "ingestion_ts",
+    t."_pk_hash",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried_ingestion_ts",
+    t."_curation_carried__curation_ends_at"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."ingestion_ts",
+    false AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
+    t."_curation_carried__curation_ends_at" AS "_seen__ends_at",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+)
+SELECT * FROM curated;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+BEGIN;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "id" VARCHAR;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "source_system" VARCHAR;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "v" VARCHAR;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "note" VARCHAR;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "ingestion_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "_seen__starts_at" TIMESTAMP;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "_seen_ingestion_ts" TIMESTAMP;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "_seen__ends_at" TIMESTAMP;
+ALTER TABLE stack."silver"."scd1_versions" ADD COLUMN "_seen__turn" BIGINT;
+COMMENT ON TABLE stack."silver"."scd1_versions" IS '{"properties":{"delta.enableDeletionVectors":"true","curation.key":"SHA2-256(id, source_system)","curation.history":"SCD1","curation.format":"1","curation.stated":"{\"columns\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"comments\":[\"_diff_hash\",\"_diff_recipe\",\"_pk_hash\",\"deleted_ind\"],\"properties\":[],\"clustered\":false}","curation.key_spelling":"plain, plain"},"clusterBy":[]}';
+COMMIT;
+
+SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
+       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
+       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_versions';
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM stack."bronze"."versions"
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "__START_AT" AS _curation_starts_at,
+        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+)
+SELECT * FROM (
+SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+FROM source_deduped WHERE _curation_ends_at IS NOT NULL
+) absences;
+
+SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
+FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
+
+SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT
+  b."_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen_ingestion_ts",
+  b."_seen__ends_at",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN false THEN NULL
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
+  END AS _curation_action
+FROM memory.main.batch_<n> b
+LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
+) changes;
+
+INSERT INTO stack."silver"."scd1_versions" ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 1
+FROM (
+  SELECT * FROM (
+    SELECT
+      b."_pk_hash",
+      b."id",
+      b."source_system",
+      b."v",
+      b."note",
+      b."ingestion_ts",
+      b."deleted_ind",
+      b."_diff_hash",
+      b."_diff_recipe",
+      b."_seen__starts_at",
+      b."_seen_ingestion_ts",
+      b."_seen__ends_at",
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN false THEN NULL
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+          OR b."id" IS DISTINCT FROM t."id"
+          OR b."source_system" IS DISTINCT FROM t."source_system"
+          OR b."v" IS DISTINCT FROM t."v"
+          OR b."note" IS DISTINCT FROM t."note"
+          OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+          OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+          OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+          OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
+      END AS _curation_action
+    FROM memory.main.batch_<n> b
+    LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
+  ) changes WHERE _curation_action = 'insert'
+) AS b
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."scd1_versions");
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'scd1_versions' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+
+-- ==================== Batch ====================
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
+
+SELECT * FROM stack."unified"."unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."unified"."curation_memory_unified_deduplicated" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_event_time_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."managed_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_unified" LIMIT 0;
+
+SELECT * FROM stack."silver"."passthrough_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_events" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_control" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
+
+SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
+
+SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+
+SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
+
+SELECT 1 FROM stack."silver"."scd1_versions" WHERE true LIMIT 1;
+
+SELECT * FROM stack."bronze"."versions" LIMIT 0;
+
+SELECT max("_seen__turn") FROM stack."silver"."scd1_versions" WHERE true;
+
+CREATE TABLE memory.main.batch_<n> AS WITH dates AS (
+  SELECT sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, "__START_AT" AS starts_at, CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS ends_at,
+    1 AS delivered, CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 ELSE 0 END AS is_new, NULL AS claim
+  FROM stack."bronze"."versions"
+  UNION ALL
+  SELECT _pk_hash, _seen__starts_at, _seen__ends_at, 0, 0, CASE WHEN NOT deleted_ind AND _seen__starts_at IS NOT NULL THEN 1 END
+  FROM stack."silver"."scd1_versions" WHERE true
+),
+versions AS (
+  SELECT entity, starts_at, max(delivered) AS delivered, max(is_new) AS is_new, max(claim) AS claim
+  FROM dates GROUP BY entity, starts_at, ends_at
+),
+touched AS (
+  SELECT entity FROM versions GROUP BY entity
+  HAVING max(is_new) = 1 OR min(delivered) = 0 AND (max(delivered) = 1 OR max(claim) = 1)
+)
+SELECT
+  s."id",
+  s."source_system",
+  s."v",
+  s."note",
+  s."ingestion_ts",
+  s."__START_AT",
+  s."__END_AT",
+  touched.entity AS _curation_entity,
+  s._curation_entity IS NOT NULL AS _curation_in_source
+FROM touched
+LEFT JOIN (
+  SELECT *, sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity FROM stack."bronze"."versions"
+) s ON s._curation_entity = touched.entity;
+
+WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched
+  WHERE _curation_in_source
+)
+SELECT
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
+  max("ingestion_ts"),
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
+  count(CASE WHEN false THEN 1 END),
+  (SELECT count(*) FROM (
+  SELECT * FROM memory.main.batch_<n>
+) touched)
+FROM incremental;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched
+  WHERE _curation_in_source
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "__START_AT" AS _curation_starts_at,
+        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+),
+transformed AS (
+  SELECT
+    "src"."_curation_pk_hash" AS "_pk_hash",
+    "src"."id" AS "id",
+    "src"."source_system" AS "source_system",
+    "src"."v" AS "v",
+    "src"."note" AS "note",
+    "src"."ingestion_ts" AS "ingestion_ts",
+    "src"."_curation_mark" AS "_curation_carried__curation_mark",
+    "src"."_curation_diff_hash" AS "_curation_carried__curation_diff_hash",
+    "src"."_curation_starts_at" AS "_curation_carried__curation_starts_at",
+    "src"."ingestion_ts" AS "_curation_carried_ingestion_ts",
+    "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at"
+  FROM "source_deduped" AS "src"
+),
+typed AS (
+  SELECT
+    t."id" AS "id",
+    t."source_system" AS "source_system",
+    t."v" AS "v",
+    t."note" AS "note",
+    t."ingestion_ts" AS "ingestion_ts",
+    t."_pk_hash",
+    t."_curation_carried__curation_mark",
+    t."_curation_carried__curation_diff_hash",
+    t."_curation_carried__curation_starts_at",
+    t."_curation_carried_ingestion_ts",
+    t."_curation_carried__curation_ends_at"
+  FROM transformed t
+),
+curated AS (
+  SELECT
+    t._pk_hash AS _pk_hash,
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."ingestion_ts",
+    false AS deleted_ind,
+    t."_curation_carried__curation_diff_hash" AS _diff_hash,
+    'e05fc6659d40' AS _diff_recipe,
+    t."_curation_carried__curation_starts_at" AS "_seen__starts_at",
+    t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
+    t."_curation_carried__curation_ends_at" AS "_seen__ends_at",
+    t."_curation_carried__curation_mark" AS _curation_mark
+  FROM typed t
+)
+SELECT * FROM curated;
+
+SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+FROM memory.main.batch_<n>;
+
+CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM (
+    SELECT * FROM memory.main.batch_<n>
+  ) touched
+  WHERE _curation_in_source
+),
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
+  FROM (
+    SELECT * FROM (
+      SELECT
+        *,
+        "__START_AT" AS _curation_starts_at,
+        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
+      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+    ) usable
+    QUALIFY row_number() OVER (
+      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+    ) = 1
+  ) newest
+)
+SELECT * FROM (
+SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+FROM source_deduped WHERE _curation_ends_at IS NOT NULL
+UNION ALL
+SELECT _curation_entity, NULL, NULL, '', '', true, (SELECT count(*) FROM stack."silver"."scd1_versions" WHERE true AND NOT deleted_ind)
+FROM (
+  SELECT * FROM memory.main.batch_<n>
+) touched WHERE NOT _curation_in_source
+) absences;
+
+SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
+FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
+
+CREATE TABLE memory.main.batch_<n> AS SELECT
+  b."_pk_hash",
+  b."id",
+  b."source_system",
+  b."v",
+  b."note",
+  b."ingestion_ts",
+  b."deleted_ind",
+  b."_diff_hash",
+  b."_diff_recipe",
+  b."_seen__starts_at",
+  b."_seen_ingestion_ts",
+  b."_seen__ends_at",
+  CASE
+    WHEN t._pk_hash IS NULL THEN 'insert'
+    WHEN false THEN NULL
+    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
+      OR b."id" IS DISTINCT FROM t."id"
+      OR b."source_system" IS DISTINCT FROM t."source_system"
+      OR b."v" IS DISTINCT FROM t."v"
+      OR b."note" IS DISTINCT FROM t."note"
+      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
+      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
+  END AS _curation_action
+FROM (
+  WITH known AS (
+    SELECT
+      b."_pk_hash",
+      b."id",
+      b."source_system",
+      b."v",
+      b."note",
+      b."ingestion_ts",
+      b."deleted_ind",
+      b."_diff_hash",
+      b."_diff_recipe",
+      b."_seen__starts_at",
+      b."_seen_ingestion_ts",
+      b."_seen__ends_at",
+      _pk_hash AS _curation_entity,
+      true AS _curation_is_fresh
+    FROM memory.main.batch_<n> b
+    UNION ALL
+    SELECT
+      t."_pk_hash",
+      t."id",
+      t."source_system",
+      t."v",
+      t."note",
+      t."ingestion_ts",
+      t."deleted_ind",
+      t."_diff_hash",
+      t."_diff_recipe",
+      t."_seen__starts_at",
+      t."_seen_ingestion_ts",
+      t."_seen__ends_at",
+      _pk_hash AS _curation_entity,
+      false AS _curation_is_fresh
+    FROM stack."silver"."scd1_versions" t
+    WHERE true AND NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM memory.main.batch_<n> a)
+  ),
+  last_known AS (
+    SELECT * FROM known
+    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
+  )
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    CASE WHEN a.entity IS NULL THEN b."deleted_ind" ELSE true END AS "deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    CASE WHEN a.entity IS NULL THEN b."_seen__starts_at" ELSE a._seen__starts_at END AS "_seen__starts_at",
+    b."_seen_ingestion_ts",
+    CASE WHEN a.entity IS NULL THEN b."_seen__ends_at" ELSE a._seen__ends_at END AS "_seen__ends_at"
+  FROM last_known b
+  LEFT JOIN memory.main.batch_<n> a ON a.entity = b._curation_entity
+) b
+LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE true) t ON t._pk_hash = b._pk_hash;
+
+SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+FROM (
+SELECT * FROM memory.main.batch_<n>
+) changes;
+
+WITH r AS (
+  SELECT * FROM (
+    WITH incremental AS (
+      SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+      FROM (
+        SELECT * FROM memory.main.batch_<n>
+      ) touched
+      WHERE _curation_in_source
+    )
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__START_AT', CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__END_AT', CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+  ) rejected
+)
+SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint);
+
+MERGE INTO stack."silver"."curation_quarantine" AS q
+USING (
+  SELECT * FROM (
+    WITH incremental AS (
+      SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+      FROM (
+        SELECT * FROM memory.main.batch_<n>
+      ) touched
+      WHERE _curation_in_source
+    )
+    SELECT
+      sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__START_AT', CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__END_AT', CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+  ) rejected
+) AS r
+ON q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint
+WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
+  VALUES ('scd1_versions', '<run id>', r.reason, r.record, r.fingerprint);
+
+MERGE INTO stack."silver"."scd1_versions" AS t
+USING (
+  WITH proposed AS (
+    SELECT * FROM memory.main.batch_<n>
+  ),
+  later AS (
+    SELECT count(*) AS _curation_later_writes FROM stack."silver"."scd1_versions" WHERE _seen__turn > 1
+  ),
+  changes AS (
+    SELECT * FROM proposed CROSS JOIN later WHERE _curation_later_writes = 0
+  )
+  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+) AS b
+ON t._pk_hash = b._pk_hash
+WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
+  "id" = b."id",
+  "source_system" = b."source_system",
+  "v" = b."v",
+  "note" = b."note",
+  "ingestion_ts" = b."ingestion_ts",
+  "deleted_ind" = b."deleted_ind",
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe",
+  "_seen__starts_at" = b."_seen__starts_at",
+  "_seen_ingestion_ts" = b."_seen_ingestion_ts",
+  "_seen__ends_at" = b."_seen__ends_at",
+  _seen__turn = 2
+WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+  "_diff_hash" = b."_diff_hash",
+  "_diff_recipe" = b."_diff_recipe",
+  "_seen__starts_at" = b."_seen__starts_at",
+  "_seen_ingestion_ts" = b."_seen_ingestion_ts",
+  "_seen__ends_at" = b."_seen__ends_at",
+  _seen__turn = 2
+WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 2);
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+DROP TABLE memory.main.batch_<n>;
+
+MERGE INTO stack."silver"."curation_control" AS t
+USING (SELECT 'scd1_versions' AS table_name) AS s
+ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 8, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { loadProject } from "../../../engine";
+import { allTables, isUnified } from "../../../engine/project/any-table";
+import { checkTables } from "../../../engine/run/check";
+import { Points, runIntercepted, shared, type Intercept } from "../../support/interception";
+import { day, inSandbox, type Sandbox } from "../../support/sandbox";
+import { STRATEGIES, sortedRows } from "../../support/strategies";
+
+/** Runs that overlap may date a version by either's clock, and one may take two changes of an entity as one. */
+async function outcome(s: Sandbox) {
+  const project = await loadProject(s.dir);
+  const [table] = allTables(project);
+  assert.deepEqual((await checkTables(project, s.warehouse, [table!])).problems, []);
+  const rows = isUnified(table!)
+    ? "id, v, __START_AT, __END_AT FROM unified.items_scd2"
+    : {
+        scd1: "id, v, deleted_ind FROM silver.items",
+        scd2_managed: "id, v, deleted_ind FROM silver.items WHERE is_current AND NOT deleted_ind",
+        scd2_event_time: "id, v, deleted_ind, effective_start_date, effective_end_date FROM silver.items",
+        scd2_passthrough: "id, v, effective_start_date, effective_end_date FROM silver.items",
+      }[table!.strategy.kind];
+  const queries = [rows, "reason, record FROM silver.curation_quarantine", "count(*) FROM silver.curation_control"];
+  return Promise.all(queries.map((query) => sortedRows(s, `SELECT ${query}`)));
+}
+
+describe("a run that is overtaken between any two statements, by another with newer rows, undoes nothing", () => {
+  for (const [name, strategy] of Object.entries(STRATEGIES)) {
+    it(name, () =>
+      inSandbox("duckdb", (twin) =>
+        inSandbox("duckdb", async (s) => {
+          let round = 0;
+          const feed = async () => {
+            round++;
+            for (const each of [s, twin]) await strategy.feed(each, round);
+            await twin.run();
+          };
+          for (const each of [s, twin]) strategy.describe(each);
+          await feed();
+          await s.run();
+          const points = new Points();
+          for (let point: string | undefined = ""; point !== undefined;) {
+            point = undefined;
+            const isPoint = points.next((statement) => !statement.startsWith("DESCRIBE"));
+            const overtake: Intercept = async (statement, send) => {
+              if (isPoint(statement)) {
+                point = statement;
+                await feed();
+                await s.run();
+              }
+              return send();
+            };
+            await feed();
+            const { tables } = await runIntercepted({ ...s, warehouse: shared(s.warehouse) }, "duckdb", overtake, {
+              now: day(s.today++),
+            });
+            assert.equal(tables[0]!.error_message, null, point);
+            assert.deepEqual(await outcome(s), await outcome(twin), point);
+          }
+          assert.ok(round > 20, `Only ${round} rounds`);
+        }),
+      ),
+    );
+  }
+});
+
+describe("a first load that another overtakes just before it writes doubles nothing", () => {
+  const cases = Object.entries(STRATEGIES).flatMap((entry) =>
+    [true, false].map((exclusive) => [...entry, exclusive] as const),
+  );
+  for (const [name, strategy, exclusive] of cases) {
+    it(`${name}, by ${exclusive ? "DuckDB's" : "Delta's"} statements`, () =>
+      inSandbox("duckdb", (twin) =>
+        inSandbox("duckdb", async (s) => {
+          for (const each of [s, twin]) {
+            strategy.describe(each);
+            await strategy.feed(each, 1);
+          }
+          await twin.run();
+          let overtaken = 0;
+          const overtake: Intercept = async (statement, send) => {
+            if (/^(INSERT|MERGE) INTO \S*items/.test(statement) && !overtaken++) await s.run();
+            return send();
+          };
+          const { tables } = await runIntercepted(
+            { ...s, warehouse: { ...shared(s.warehouse), exclusive } },
+            "duckdb",
+            overtake,
+            {
+              now: day(s.today++),
+            },
+          );
+          assert.deepEqual([tables[0]!.error_message, overtaken > 0], [null, true]);
+          assert.deepEqual(await outcome(s), await outcome(twin));
+        }),
+      ));
+  }
+});

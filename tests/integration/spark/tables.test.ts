@@ -1,0 +1,90 @@
+import assert from "node:assert/strict";
+import { STRING, TIMESTAMP_NTZ } from "../../../engine/project/sql/data-type";
+import { runWith } from "../../support/crashes";
+import { scratchTables } from "../../support/interception";
+import { scenario } from "../../support/sandbox";
+
+const ITEMS = { schema: "silver", name: "items" };
+
+describe("Delta tables", () => {
+  scenario.onlyDelta("have deletion vectors, and other features only once a change needs them", async (s) => {
+    const features = async () => {
+      const { columns, rows } = (await s.warehouse.executeSparkSql("DESCRIBE DETAIL silver.items"))!;
+      const all = rows[0]![columns.indexOf("tableFeatures")] as string[];
+      return all.filter((feature) => !["appendOnly", "invariants", "domainMetadata"].includes(feature)).sort();
+    };
+    const wide = Array.from({ length: 40 }, (_, index) => ({ target_col: `c${index}`, type: "int" }));
+    s.table({ columns: wide });
+    await s.apply();
+    assert.deepEqual(await features(), ["deletionVectors"]);
+
+    // Spark hides a property that has "url" in it, and the engine's record of the columns now does.
+    const renamed = { target_col: "portal_url", type: "bigint", renamed_from: "c39" };
+    s.table({ columns: [...wide.slice(0, -1), renamed], cluster_by: ["portal_url"] });
+    await s.apply();
+    await s.warehouse.alterTable(ITEMS, [{ kind: "add_column", column: { name: "seen at", type: TIMESTAMP_NTZ } }]);
+    assert.deepEqual(await features(), [
+      "clustering",
+      "columnMapping",
+      "deletionVectors",
+      "timestampNtz",
+      "typeWidening",
+    ]);
+    assert.deepEqual((await s.warehouse.describe(ITEMS))?.clusterBy, ["portal_url"]);
+    assert.deepEqual(
+      (await s.apply()).filter(({ action }) => action !== "unchanged"),
+      [],
+    );
+  });
+
+  scenario.onlyDelta("are described whole, however wide a struct or odd a name", async (s) => {
+    const fields = Array.from({ length: 30 }, (_, index) => ({ name: `field, ${index}`, type: STRING }));
+    const columns = [
+      { name: "# id", type: STRING, comment: "two\nlines" },
+      { name: "wide", type: { kind: "array", element: { kind: "struct", fields } } as const, comment: undefined },
+    ];
+    await s.warehouse.createTable(ITEMS, {
+      columns,
+      comment: "it's",
+      properties: {},
+      clusterBy: [],
+      partitionBy: ["# id"],
+    });
+    const found = (await s.warehouse.describe(ITEMS))!;
+    assert.deepEqual([found.columns, found.comment, found.partitionBy], [columns, "it's", ["# id"]]);
+    await s.sql("CREATE VIEW bronze.odd AS SELECT INTERVAL 1 DAY AS span");
+    await assert.rejects(
+      s.warehouse.describe({ schema: "bronze", name: "odd" }),
+      /Column span of bronze\.odd is interval day/,
+    );
+  });
+
+  for (const [source, how] of [
+    ["events", "pinning its version"],
+    ["viewed", "staging a view"],
+  ]) {
+    scenario.onlyDelta(`give a run one batch while the source grows, by ${how}`, async (s) => {
+      await s.sql("CREATE SCHEMA silver; CREATE VIEW bronze.viewed AS SELECT * FROM bronze.events");
+      const [abandoned, inUse] = [3, 0].map(
+        (days) => `curation_scratch_0123456789ab_${Date.now() - days * 86_400_000}_0000abcd_1`,
+      );
+      for (const name of [abandoned, inUse]) await s.sql(`CREATE TABLE silver.${name} (n INT)`);
+      s.table({ source_table: `bronze.${source}`, scd_type: 1 });
+      await s.arrive("A@1");
+      const report = await runWith(
+        s,
+        (sql) => sql.endsWith("FROM incremental") && s.arrive({ id: "late", arrived: 99 }),
+      );
+      assert.deepEqual([report.records_read, report.records_inserted], [1, 1]);
+      await s.expect("SELECT (SELECT count(*) FROM bronze.events), id FROM silver.items", [[2, "k1"]]);
+      assert.deepEqual(await scratchTables(s), [inUse]);
+    });
+  }
+
+  scenario.onlyDelta("are found under the stack's catalog, and an alias of that name is left alone", async (s) => {
+    await s.sql(
+      "CREATE SCHEMA IF NOT EXISTS main.ref; CREATE TABLE `Main`.ref.t AS SELECT named_struct('city', 'main.a.b') AS home",
+    );
+    await s.expect("SELECT main.home.city FROM main.ref.t main", [["main.a.b"]]);
+  });
+});

@@ -1,0 +1,3 @@
+import { stopSharedSpark } from "./spark";
+
+export const mochaHooks = { afterAll: stopSharedSpark };
