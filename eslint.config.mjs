@@ -2,19 +2,31 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
+/** The engine's folders. Each may import only from those before it. */
+const LAYERS = [
+  "base",
+  "sql",
+  "model",
+  "formats",
+  "compile",
+  "project",
+  "transpiler",
+  "warehouse",
+  "run",
+  "operations",
+];
 const LTC = ["samples", "bench", "tests"];
 const ABOVE_ENGINE = ["cli", "components", ...LTC];
 
 /**
- * Imports point one way: cli and components -> run -> compile and warehouse -> project.
  * @param {string[]} files
  * @param {string[]} folders Those that the files may not import from.
  * @param {string[]} packages
  */
-function layer(files, folders, packages) {
+function restrict(files, folders, packages) {
   const slash = "\\x2F";
-  const forbidden = `^(\\.\\.?${slash})+(engine${slash})?(${folders.join("|")})(${slash}|$)|^(${packages.join("|")})`;
-  const message = "Imports point one way: cli and components -> run -> compile and warehouse -> project.";
+  const forbidden = `^(\\.\\.${slash})+(engine${slash})?(${folders.join("|")})${slash}|^(${packages.join("|")})`;
+  const message = `Imports point one way: ${["cli and components", ...LAYERS.toReversed()].join(" -> ")}.`;
   return {
     files,
     rules: {
@@ -22,6 +34,14 @@ function layer(files, folders, packages) {
       "no-restricted-syntax": ["error", { selector: `ImportExpression[source.value=/${forbidden}/]`, message }],
     },
   };
+}
+
+/** @param {string} folder */
+function layer(folder) {
+  const above = [...LAYERS.slice(LAYERS.indexOf(folder) + 1), ...ABOVE_ENGINE];
+  const isPure = ["sql", "model", "formats", "compile", "transpiler"].includes(folder);
+  const packages = ["@pulumi", ...(folder === "warehouse" ? [] : ["@duckdb"]), ...(isPure ? ["node:fs"] : [])];
+  return restrict([`engine/${folder}/**`], folder === "warehouse" ? [...above, "compile", "project"] : above, packages);
 }
 
 export default defineConfig(
@@ -45,10 +65,7 @@ export default defineConfig(
   },
   { files: ["tests/**/*.ts"], extends: [typescript.configs.recommended] },
 
-  layer(["engine/project/**"], ["compile", "warehouse", "run", ...ABOVE_ENGINE], ["@pulumi", "@duckdb"]),
-  layer(["engine/compile/**"], ["warehouse", "run", ...ABOVE_ENGINE], ["@pulumi", "@duckdb", "node:fs"]),
-  layer(["engine/warehouse/**"], ["compile", "run", ...ABOVE_ENGINE], ["@pulumi"]),
-  layer(["engine/run/**", "engine/index.ts"], ABOVE_ENGINE, ["@pulumi", "@duckdb"]),
-  layer(["cli/**"], ["components", ...LTC], ["@pulumi", "@duckdb"]),
-  layer(["components/**"], ["cli", ...LTC], ["@duckdb"]),
+  LAYERS.map(layer),
+  restrict(["cli/**"], ["components", ...LTC], ["@pulumi", "@duckdb"]),
+  restrict(["components/**"], ["cli", ...LTC], ["@duckdb"]),
 );

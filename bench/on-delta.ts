@@ -1,6 +1,6 @@
 import { applyProject, loadProject, openWarehouse, runProject, type Warehouse } from "../engine";
-import { runScript } from "../engine/run/script";
-import { bareMergeSql, openVersionsSql, hashedSql, type Sha256 } from "./bare-sql";
+import { runScript } from "../engine/operations/script";
+import { bareMergeSql, hashedSql, openVersionsSql, type Sha256 } from "./bare-sql";
 import { Times, printFigures, writeFiles } from "./measuring";
 import { METADATA, TEMPLATE, checkRows, stepsOf, type Step } from "./workload";
 

@@ -1,5 +1,6 @@
-import type { Stack } from "../engine/project/stack";
-import { withWarehouse, type OpenOptions } from "../engine/warehouse/open-warehouse";
+import type { Stack } from "../engine/model/stack";
+import type { OpenOptions } from "../engine/warehouse/connection";
+import { withWarehouse } from "../engine/warehouse/open-warehouse";
 import type { Warehouse } from "../engine/warehouse/warehouse";
 import { note } from "./output";
 

@@ -1,11 +1,10 @@
-import { draftOf } from "../engine/compile/draft";
-import { CurationError } from "../engine/project/errors";
+import { CurationError } from "../engine/base/errors";
+import { draftOf } from "../engine/compile/tools/draft";
 import { loadSettings } from "../engine/project/load-project";
-import { mappedName } from "../engine/project/schema-mapping";
-import { showTable } from "../engine/project/sql/table-name";
-import type { InitOptions } from "./commands/init";
+import { mappedName } from "../engine/project/stack/schema-mapping";
+import { showTable } from "../engine/sql/table-name";
 import { withCancellable } from "./connect";
-import { tableArgument } from "./options";
+import { tableArgument, type CommonOptions } from "./options";
 import type { Files } from "./starter";
 
 /** Metadata and a template for a Silver table over one that exists. Only its columns are read. */
@@ -40,4 +39,10 @@ export async function draftFiles(
       `Then: curate plan ${name}`,
     ].join("\n"),
   };
+}
+
+export interface InitOptions extends CommonOptions {
+  readonly from?: string;
+  readonly key?: string[];
+  readonly watermark?: string;
 }

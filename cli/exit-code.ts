@@ -1,4 +1,4 @@
-import { CurationError, ProjectError, UsageError } from "../engine/project/errors";
+import { CurationError, ProjectError, UsageError } from "../engine/base/errors";
 import { note } from "./output";
 
 /** Prints what ended a command, with a stack only if it is a fault of ours, and sets the exit code. */

@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from "commander";
-import { UsageError, reasonOf } from "../engine/project/errors";
-import { parseTableName, type TableName } from "../engine/project/sql/table-name";
-import type { Engine } from "../engine/project/stack";
+import { UsageError, reasonOf } from "../engine/base/errors";
+import type { Engine } from "../engine/model/stack";
+import { parseTableName, type TableName } from "../engine/sql/table-name";
 
 /** What every command takes. */
 export interface CommonOptions {

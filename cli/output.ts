@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { CurationError, formatProblem, type Problem } from "../engine/project/errors";
+import { CurationError, formatProblem, type Problem } from "../engine/base/errors";
 import type { Cell, Result } from "../engine/warehouse/warehouse";
 
 /** Results go to standard output, and everything else to standard error. */

@@ -1,5 +1,5 @@
-import type { PlannedDefinition } from "../engine/run/plan/definitions";
-import type { Plan, PlannedTable } from "../engine/run/plan/plan-project";
+import type { PlannedDefinition } from "../engine/operations/plan/definitions";
+import type { Plan, PlannedTable } from "../engine/operations/plan/plan-project";
 import type { Cell, Result } from "../engine/warehouse/warehouse";
 import { counted, formatTable, printable, showCell } from "./output";
 

@@ -1,9 +1,8 @@
 import { Command, Option } from "commander";
-import { ENGINES } from "../engine/project/stack";
-import { readColumnType } from "../engine/project/table-schema";
-import { parseTimestamp } from "../engine/project/time";
+import { parseTimestamp } from "../engine/base/time";
+import { ENGINES } from "../engine/model/stack";
+import { readColumnType } from "../engine/project/silver/schema";
 import type { HistoryOptions } from "./commands/history";
-import type { InitOptions } from "./commands/init";
 import type { InspectOptions } from "./commands/inspect";
 import type { LoadCommandOptions } from "./commands/load";
 import type { PlanCommandOptions } from "./commands/plan";
@@ -12,6 +11,7 @@ import type { ReportOptions } from "./commands/report";
 import type { RunCommandOptions } from "./commands/run";
 import type { SqlOptions } from "./commands/sql";
 import type { TestOptions } from "./commands/test";
+import type { InitOptions } from "./drafting";
 import { byColumn, checked, nonEmpty, positiveInteger, repeated, type CommonOptions } from "./options";
 import { manifest } from "./starter";
 

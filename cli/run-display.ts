@@ -1,7 +1,7 @@
 import { createSpinner } from "nanospinner";
-import { SET_ASIDE } from "../engine/compile/unified/memory-columns";
-import type { LogLevel } from "../engine/project/settings";
-import type { RunEvent, RunReport } from "../engine/run/run-project";
+import { SET_ASIDE } from "../engine/formats/unified-event-log";
+import type { LogLevel } from "../engine/model/settings";
+import type { RunEvent, RunReport } from "../engine/run/run-table";
 import { counted, note, print, printTable, warn } from "./output";
 
 export interface Progress {

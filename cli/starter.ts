@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { UsageError } from "../engine/project/errors";
+import { UsageError } from "../engine/base/errors";
 import { writeOutput } from "./output";
 
 /** By their paths from the project folder. */

@@ -1,5 +1,5 @@
-import type { CheckReport } from "../engine/run/check";
-import type { MaintenanceReport } from "../engine/run/maintain";
+import type { CheckReport } from "../engine/operations/check";
+import type { MaintenanceReport } from "../engine/operations/maintain";
 import { counted, note, print, printTable } from "./output";
 
 export function printChecks({ tables, problems }: CheckReport): void {

@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
-import { controlSpecs } from "../engine/compile/table-spec";
-import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "../engine/project/settings";
-import { parseTableName } from "../engine/project/sql/table-name";
+import { controlSpecs } from "../engine/formats/control-tables";
+import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "../engine/formats/table-names";
+import { parseTableName } from "../engine/sql/table-name";
 import { inputsOf } from "./provider/table-inputs";
 import { TableResource, type TableResourceArgs } from "./resources";
 import { storageOf, storedOptions, type StorageArgs } from "./storage";

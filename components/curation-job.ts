@@ -1,10 +1,11 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { CurationError } from "../engine/project/errors";
-import { writeJobFile } from "../engine/project/job-file";
-import { checkJobSize, checkJobWarehouse, tablesOfJob } from "../engine/project/job-graph";
-import { jobSchema, type JobSettings } from "../engine/project/job-settings";
-import type { Project } from "../engine/project/model";
+import { CurationError } from "../engine/base/errors";
+import type { JobSettings } from "../engine/model/job-settings";
+import type { Project } from "../engine/model/project";
+import { writeJobFile } from "../engine/project/jobs/job-file";
+import { checkJobSize, checkJobWarehouse, tablesOfJob } from "../engine/project/jobs/job-graph";
+import { jobSchema } from "../engine/project/jobs/schema";
 import { deployerOf, principalOf } from "./identity";
 import { folderPath, readableBy, shownName } from "./job/folder";
 import { jobInputs, scheduleInputs } from "./job/job-inputs";

@@ -1,10 +1,10 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { jobsOf } from "../engine/project/job-graph";
-import type { Project } from "../engine/project/model";
-import { showTable } from "../engine/project/sql/table-name";
-import type { Stack } from "../engine/project/stack";
+import type { Project } from "../engine/model/project";
+import type { Stack } from "../engine/model/stack";
+import { jobsOf } from "../engine/project/jobs/job-graph";
 import { governanceOf, grantsIn } from "../engine/project/table-access";
+import { showTable } from "../engine/sql/table-name";
 import { ControlTables, type ControlTablesArgs } from "./control-tables";
 import { CurationJob, type CurationJobArgs } from "./curation-job";
 import { exemptFromMasks, principalOf } from "./identity";

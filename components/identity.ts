@@ -1,7 +1,7 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { isApplicationId, isGroup } from "../engine/project/principals";
-import type { Stack } from "../engine/project/stack";
+import { isApplicationId, isGroup } from "../engine/model/principals";
+import type { Stack } from "../engine/model/stack";
 
 /** Who deploys, and how the workspace's API names a principal. */
 

@@ -1,5 +1,6 @@
 /** `pulumi-databricks-curation`: the Pulumi components. */
 
+export type { Project } from "../engine/model/project";
 export { ControlTables, type ControlTablesArgs } from "./control-tables";
 export { CurationJob, type CurationJobArgs } from "./curation-job";
 export { CurationProject, type CurationProjectArgs } from "./curation-project";

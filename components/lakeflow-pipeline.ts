@@ -1,9 +1,9 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { lakeflowSource } from "../engine/compile/unified/lakeflow-source";
-import type { Project } from "../engine/project/model";
-import { sameName } from "../engine/project/names";
-import type { Pipeline, UnifiedTable } from "../engine/project/unified/model";
+import { sameName } from "../engine/base/names";
+import { lakeflowSource } from "../engine/compile/lakeflow-source";
+import type { Project } from "../engine/model/project";
+import type { Pipeline, UnifiedTable } from "../engine/model/unified-table";
 import { deployerOf, principalOf } from "./identity";
 import { folderPath, readableBy, shownName } from "./job/folder";
 import { declareFile, mounted, stageByContent } from "./job/uploads";

@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
-import { formatProblem } from "../engine/project/errors";
+import { formatProblem } from "../engine/base/errors";
+import type { Project } from "../engine/model/project";
 import { loadProject } from "../engine/project/load-project";
-import type { Project } from "../engine/project/model";
 import { configWithoutSecrets } from "./secrets";
 import { asRunError } from "./user-errors";
 

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { tablesWrittenBy } from "../engine/project/fixture";
-import { showTable } from "../engine/project/sql/table-name";
+import { showTable } from "../engine/sql/table-name";
 import { FixtureResource, type FixtureResourceArgs } from "./resources";
 import { storageOf, storedOptions, type StorageArgs } from "./storage";
 import {

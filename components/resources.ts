@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { shortDigest } from "../engine/project/digest";
+import { shortDigest } from "../engine/formats/digest";
 import type { FixtureInputs, TableInputs } from "./provider/state";
 import { shim } from "./shim";
 

@@ -1,10 +1,10 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { allTables } from "../engine/project/any-table";
-import { CurationError } from "../engine/project/errors";
-import { tablesOfJob } from "../engine/project/job-graph";
-import type { Project } from "../engine/project/model";
-import { sameName } from "../engine/project/names";
+import { CurationError } from "../engine/base/errors";
+import { sameName } from "../engine/base/names";
+import { allTables } from "../engine/model/any-table";
+import type { Project } from "../engine/model/project";
+import { tablesOfJob } from "../engine/project/jobs/job-graph";
 import { deployerOf } from "./identity";
 import { privilegesNeeded } from "./job/privileges";
 import { transformed, type Transform } from "./transform";

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { SECRET, type Config } from "../engine/project/stack-config";
+import { SECRET, type Config } from "../engine/project/stack/config";
 
 /** The stack's configuration as its file has it. Pulumi hands a program the secrets decrypted, and these stay hidden. */
 export function configWithoutSecrets(): Config {

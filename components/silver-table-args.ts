@@ -1,6 +1,6 @@
-import type { Reference, Table } from "../engine/project/model";
-import { showType } from "../engine/project/sql/data-type";
-import { showTable } from "../engine/project/sql/table-name";
+import type { Reference, Table } from "../engine/model/table";
+import { showType } from "../engine/sql/data-type";
+import { showTable } from "../engine/sql/table-name";
 import type { SilverTableArgs } from "./silver-table";
 
 const MODES = {

@@ -1,9 +1,10 @@
 import { relative, sep } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
-import { CurationError } from "../engine/project/errors";
+import { CurationError } from "../engine/base/errors";
+import type { Engine, Workspace } from "../engine/model/stack";
 import { DEFAULT_CATALOG } from "../engine/project/settings";
-import { DEFAULT_ENGINE, databasePath, type Engine, type Workspace } from "../engine/project/stack";
-import { PLAIN_TEXT } from "../engine/project/stack-config";
+import { PLAIN_TEXT } from "../engine/project/stack/config";
+import { DEFAULT_ENGINE, databasePath } from "../engine/project/stack/read-stack";
 import type { Storage } from "./provider/state";
 import { configWithoutSecrets } from "./secrets";
 import { asRunError } from "./user-errors";

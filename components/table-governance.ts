@@ -1,11 +1,11 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import * as fields from "../engine/project/field-schemas";
-import type { Privilege, Tags } from "../engine/project/model";
-import { keys } from "../engine/project/shape-check";
-import { parseTableName, showTable } from "../engine/project/sql/table-name";
+import type { Privilege, Tags } from "../engine/model/table";
+import * as fields from "../engine/project/files/field-schemas";
+import { keys } from "../engine/project/files/shape-check";
 import { governanceOf, type Governed } from "../engine/project/table-access";
+import { parseTableName, showTable } from "../engine/sql/table-name";
 import type { Storage } from "./provider/state";
 import type { FixtureResource, TableResource } from "./resources";
 import { transformed, type Transform } from "./transform";

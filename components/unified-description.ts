@@ -1,5 +1,5 @@
-import { showTable } from "../engine/project/sql/table-name";
-import type { Field, Flow, UnifiedTable } from "../engine/project/unified/model";
+import type { Field, Flow, UnifiedTable } from "../engine/model/unified-table";
+import { showTable } from "../engine/sql/table-name";
 
 /** What decides a unified table's rows, in lines that read well in a diff. */
 export function describeUnified(table: UnifiedTable): Record<string, string> {

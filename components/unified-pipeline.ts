@@ -1,9 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { TableSpec } from "../engine/compile/table-spec";
-import { unifiedSpecs } from "../engine/compile/unified/specs";
-import { tablesWithin } from "../engine/project/limits";
-import type { Project } from "../engine/project/model";
-import { findNamed } from "../engine/project/names";
+import { findNamed } from "../engine/base/names";
+import { unifiedSpecs } from "../engine/compile/schema/unified-specs";
+import type { Project } from "../engine/model/project";
+import { tablesWithin } from "../engine/model/table-filter";
+import type { TableSpec } from "../engine/model/table-spec";
 import { governanceOf } from "../engine/project/table-access";
 import { exemptFromMasks } from "./identity";
 import { declareLakeflow, type LakeflowResources, type LakeflowTransforms } from "./lakeflow-pipeline";

@@ -1,9 +1,9 @@
 import { inspect } from "node:util";
 import { RunError } from "@pulumi/pulumi";
 import type { z } from "zod";
-import { CurationError } from "../engine/project/errors";
-import { Findings } from "../engine/project/findings";
-import { checkShape } from "../engine/project/shape-check";
+import { CurationError } from "../engine/base/errors";
+import { Diagnostics } from "../engine/project/diagnostics";
+import { checkShape } from "../engine/project/files/shape-check";
 
 /** Pulumi prints a stack trace for anything but a `RunError`. */
 export function asRunError(error: unknown, context?: string): unknown {
@@ -29,9 +29,9 @@ export function checkedArgs<Schema extends z.ZodObject>(
   args: Record<string, unknown>,
 ): z.output<Schema> {
   return reading(component, () => {
-    const findings = new Findings();
-    const { value } = checkShape(schema, args, findings);
-    if (findings.errorCount === 0) return value;
-    throw new CurationError(findings.problems.map(({ at = "", message }) => `${at}: ${message}`).join("\n"));
+    const diagnostics = new Diagnostics();
+    const { value } = checkShape(schema, args, diagnostics);
+    if (diagnostics.errorCount === 0) return value;
+    throw new CurationError(diagnostics.problems.map(({ at = "", message }) => `${at}: ${message}`).join("\n"));
   });
 }

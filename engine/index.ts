@@ -1,7 +1,7 @@
 /** `pulumi-databricks-curation/engine`: load a project, open its warehouse, apply, plan and run. It loads no Pulumi. */
 
-export type { TableReport } from "./compile/ledger";
 export {
+  ConflictError,
   CurationError,
   InterruptedError,
   ProjectError,
@@ -9,13 +9,16 @@ export {
   UnknownOutcomeError,
   UsageError,
   type Problem,
-} from "./project/errors";
+} from "./base/errors";
+export * from "./base/unified-errors";
+export type { TableReport } from "./compile/control-tables";
+export type { Project } from "./model/project";
+export { applyProject, type Applied } from "./operations/apply";
+export { planProject, type Plan, type PlanOptions } from "./operations/plan/plan-project";
+export { runProject } from "./operations/run-project";
 export { loadProject } from "./project/load-project";
-export type { Project } from "./project/model";
-export type { StackOptions } from "./project/stack";
-export * from "./project/unified/errors";
-export { applyProject, type Applied } from "./run/apply";
-export { planProject, type Plan, type PlanOptions } from "./run/plan/plan-project";
-export { runProject, type RunEvent, type RunOptions, type RunReport } from "./run/run-project";
-export { openWarehouse, type OpenOptions } from "./warehouse/open-warehouse";
+export type { StackOptions } from "./project/stack/read-stack";
+export type { RunEvent, RunOptions, RunReport } from "./run/run-table";
+export type { OpenOptions } from "./warehouse/connection";
+export { openWarehouse } from "./warehouse/open-warehouse";
 export type { Warehouse } from "./warehouse/warehouse";

@@ -4,16 +4,17 @@ import { withConnection } from "../cli/connect";
 import { print, printTable, warn } from "../cli/output";
 import { printFailures, printSummary } from "../cli/run-display";
 import { skipWasmOptimisation } from "../cli/start-up";
+import { CurationError, UsageError } from "../engine/base/errors";
+import type { Project } from "../engine/model/project";
+import type { Engine } from "../engine/model/stack";
+import { loadFiles } from "../engine/operations/load-files";
+import { runProject } from "../engine/operations/run-project";
+import { runScript } from "../engine/operations/script";
 import { loadProject } from "../engine/project/load-project";
-import { CurationError, UsageError } from "../engine/project/errors";
-import type { Project } from "../engine/project/model";
-import { timestampValue } from "../engine/project/sql/quote";
-import { parseTableName, showTable, type TableName } from "../engine/project/sql/table-name";
-import type { Engine } from "../engine/project/stack";
-import { loadFiles } from "../engine/run/load-files";
 import { hasRows } from "../engine/run/provision";
-import { runProject, type RunReport } from "../engine/run/run-project";
-import { runScript } from "../engine/run/script";
+import type { RunReport } from "../engine/run/run-table";
+import { timestampValue } from "../engine/sql/quote";
+import { parseTableName, showTable, type TableName } from "../engine/sql/table-name";
 import type { Warehouse } from "../engine/warehouse/warehouse";
 
 /** `npm start`: plays the sample days into the raw and Bronze tables, curating after each, and shows the history that results. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
-import { FUNCTION_GROUPS } from "../engine/warehouse/duckdb/spark-sql/functions/index";
-import type { FunctionTable, SparkFunction } from "../engine/warehouse/duckdb/spark-sql/functions/signature";
-import { GENERATORS } from "../engine/warehouse/duckdb/spark-sql/generators";
+import { FUNCTION_GROUPS } from "../engine/transpiler/functions/index";
+import type { FunctionTable, SparkFunction } from "../engine/transpiler/functions/signature";
+import { GENERATORS } from "../engine/transpiler/generators";
 
 /** `npm run docs`: writes docs/functions.md from the table of functions. */
 

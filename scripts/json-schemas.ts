@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { settingsSchema } from "../engine/project/settings";
-import { tableSchema } from "../engine/project/table-schema";
+import { tableSchema } from "../engine/project/silver/schema";
 import { testFileSchema } from "../engine/project/table-tests";
 import * as unified from "../engine/project/unified/schema";
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { loadProject, type Project } from "../engine";
-import { allTables, isUnified, tablesRead } from "../engine/project/any-table";
-import { showTable } from "../engine/project/sql/table-name";
+import { allTables, isUnified, tablesRead } from "../engine/model/any-table";
+import { showTable } from "../engine/sql/table-name";
 import { playSamples } from "../samples/start";
 import { ROOT } from "./support/folder";
 import { Sandbox } from "./support/sandbox";

@@ -5,7 +5,7 @@ import Ajv from "ajv";
 import { parse as parseYaml } from "yaml";
 import { buildProgram } from "../cli/program";
 import { loadProject } from "../engine";
-import { filesUnder } from "../engine/project/project-files";
+import { filesUnder } from "../engine/project/files/project-files";
 import { PAGES, examples, pageText } from "./support/examples";
 import { Folder, ROOT } from "./support/folder";
 import { PIPELINE, pipelineOf } from "./support/pipelines";

@@ -1,5 +1,5 @@
+import { applyProject } from "../../engine/operations/apply";
 import { loadProject } from "../../engine/project/load-project";
-import { applyProject } from "../../engine/run/apply";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { note, printJson, printTable, warn, warnOf } from "../output";

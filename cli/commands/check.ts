@@ -1,6 +1,6 @@
+import { checkTables } from "../../engine/operations/check";
+import { namedOrAll } from "../../engine/operations/selection";
 import { loadProject } from "../../engine/project/load-project";
-import { checkTables } from "../../engine/run/check";
-import { namedOrAll } from "../../engine/run/selection";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { printJson } from "../output";

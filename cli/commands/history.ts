@@ -1,8 +1,8 @@
-import { CurationError } from "../../engine/project/errors";
+import { CurationError } from "../../engine/base/errors";
+import type { Timestamp } from "../../engine/base/time";
+import { readHistory, type EntityVersion } from "../../engine/operations/entity-history";
+import { findTable } from "../../engine/operations/selection";
 import { loadProject } from "../../engine/project/load-project";
-import type { Timestamp } from "../../engine/project/time";
-import { readHistory, type EntityVersion } from "../../engine/run/entity-history";
-import { findTable } from "../../engine/run/selection";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { print, printJson, printable, showCell } from "../output";

@@ -1,13 +1,7 @@
-import { UsageError } from "../../engine/project/errors";
-import type { CommonOptions } from "../options";
+import { UsageError } from "../../engine/base/errors";
+import type { InitOptions } from "../drafting";
 import { note, print, printJson } from "../output";
 import { starterFiles, writeNew } from "../starter";
-
-export interface InitOptions extends CommonOptions {
-  readonly from?: string;
-  readonly key?: string[];
-  readonly watermark?: string;
-}
 
 export async function init(given: string | undefined, options: InitOptions): Promise<void> {
   const directory = given ?? options.project;

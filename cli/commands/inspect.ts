@@ -1,13 +1,14 @@
+import { currentTimestamp, type Timestamp } from "../../engine/base/time";
+import { inspectRows, inspectSql } from "../../engine/operations/inspect/inspect";
+import type { InspectStep } from "../../engine/operations/inspect/inspection";
+import { findTable } from "../../engine/operations/selection";
 import { loadProject } from "../../engine/project/load-project";
-import { currentTimestamp, type Timestamp } from "../../engine/project/time";
-import { inspectRows, inspectSql, type Step } from "../../engine/run/inspect";
-import { findTable } from "../../engine/run/selection";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { print, printJson, printRows } from "../output";
 
 export interface InspectOptions extends CommonOptions {
-  readonly step?: Step;
+  readonly step?: InspectStep;
   readonly limit: number;
   readonly now?: Timestamp;
   readonly since?: Timestamp;

@@ -1,6 +1,6 @@
+import { loadFiles } from "../../engine/operations/load-files";
 import { loadStack } from "../../engine/project/load-project";
-import type { DataType } from "../../engine/project/sql/data-type";
-import { loadFiles } from "../../engine/run/load-files";
+import type { DataType } from "../../engine/sql/data-type";
 import { withConnection } from "../connect";
 import { tableArgument, type CommonOptions } from "../options";
 import { counted, print, printJson, warn } from "../output";

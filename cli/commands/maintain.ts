@@ -1,6 +1,6 @@
+import { maintainTables } from "../../engine/operations/maintain";
+import { namedOrAll } from "../../engine/operations/selection";
 import { loadProject } from "../../engine/project/load-project";
-import { maintainTables } from "../../engine/run/maintain";
-import { namedOrAll } from "../../engine/run/selection";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { printJson } from "../output";

@@ -1,5 +1,5 @@
+import { planProject } from "../../engine/operations/plan/plan-project";
 import { loadProject } from "../../engine/project/load-project";
-import { planProject } from "../../engine/run/plan/plan-project";
 import { withConnection } from "../connect";
 import { print, printJson } from "../output";
 import { planAsMarkdown, planAsText } from "../plan-display";

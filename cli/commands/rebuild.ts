@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline/promises";
-import { UsageError } from "../../engine/project/errors";
+import { UsageError } from "../../engine/base/errors";
+import { rebuildTable } from "../../engine/operations/rebuild/rebuild-table";
+import { findTable } from "../../engine/operations/selection";
 import { loadProject } from "../../engine/project/load-project";
-import { rebuildTable } from "../../engine/run/rebuild/rebuild-table";
-import { findTable } from "../../engine/run/selection";
 import { withConnection } from "../connect";
 import type { CommonOptions } from "../options";
 import { counted, note, print, printJson, warn } from "../output";

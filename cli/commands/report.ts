@@ -1,6 +1,6 @@
+import { currentTimestamp, type Timestamp } from "../../engine/base/time";
+import { readStatus } from "../../engine/operations/status";
 import { loadProject } from "../../engine/project/load-project";
-import { currentTimestamp, type Timestamp } from "../../engine/project/time";
-import { readStatus } from "../../engine/run/status";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { print, printJson, writeOutput } from "../output";

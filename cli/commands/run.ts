@@ -1,9 +1,9 @@
+import { runProject } from "../../engine/operations/run-project";
 import { loadProject } from "../../engine/project/load-project";
-import { runProject } from "../../engine/run/run-project";
 import { withConnection } from "../connect";
 import type { CommonOptions } from "../options";
 import { printJson } from "../output";
-import { rememberParses } from "../parse-memory";
+import { cacheParses } from "../parse-cache";
 import { printFailures, printSummary, startProgress } from "../run-display";
 
 export interface RunCommandOptions extends CommonOptions {
@@ -15,7 +15,7 @@ export interface RunCommandOptions extends CommonOptions {
 }
 
 export async function run(tables: string[], options: RunCommandOptions): Promise<void> {
-  const storeParses = rememberParses(options.project);
+  const storeParses = cacheParses(options.project);
   const project = await loadProject(options.project, options);
   const { subDomain: subDomains, pipeline: pipelines, runId, now, since } = options;
   const report = await withConnection(project.stack, (warehouse, signal) => {

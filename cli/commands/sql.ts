@@ -1,7 +1,7 @@
-import { UsageError, within } from "../../engine/project/errors";
+import { UsageError, within } from "../../engine/base/errors";
+import { readText } from "../../engine/base/text-file";
+import { runScript } from "../../engine/operations/script";
 import { loadStack } from "../../engine/project/load-project";
-import { readText } from "../../engine/project/text-file";
-import { runScript } from "../../engine/run/script";
 import type { Result } from "../../engine/warehouse/warehouse";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";

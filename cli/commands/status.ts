@@ -1,7 +1,7 @@
+import { currentTimestamp } from "../../engine/base/time";
+import { namedOrAll } from "../../engine/operations/selection";
+import { readStatus } from "../../engine/operations/status";
 import { loadProject } from "../../engine/project/load-project";
-import { currentTimestamp } from "../../engine/project/time";
-import { namedOrAll } from "../../engine/run/selection";
-import { readStatus } from "../../engine/run/status";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { print, printJson, printTable, printable } from "../output";

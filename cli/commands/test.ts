@@ -1,8 +1,8 @@
-import { UsageError } from "../../engine/project/errors";
+import { UsageError } from "../../engine/base/errors";
+import { findTable } from "../../engine/operations/selection";
+import { runTableTest, type TestResult } from "../../engine/operations/table-tests/play-test";
 import { loadProject } from "../../engine/project/load-project";
 import { loadTests } from "../../engine/project/table-tests";
-import { findTable } from "../../engine/run/selection";
-import { playTest, type TestResult } from "../../engine/run/table-tests/play-test";
 import { withInterruption } from "../connect";
 import type { CommonOptions } from "../options";
 import { counted, print, printJson, writeOutput } from "../output";
@@ -25,7 +25,7 @@ export async function test(names: string[], options: TestOptions): Promise<void>
   const results: TestResult[] = [];
   await withInterruption(async (signal) => {
     for (const each of all.filter(({ table }) => tables.length === 0 || tables.includes(table))) {
-      const result = await playTest(project, each, signal);
+      const result = await runTableTest(project, each, signal);
       results.push(result);
       if (!options.json) print(await showResult(result));
     }

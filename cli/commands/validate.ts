@@ -1,4 +1,4 @@
-import { ProjectError } from "../../engine/project/errors";
+import { ProjectError } from "../../engine/base/errors";
 import { loadProject } from "../../engine/project/load-project";
 import type { CommonOptions } from "../options";
 import { counted, print, printJson, warnOf } from "../output";

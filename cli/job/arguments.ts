@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
-import { UsageError, messageOf } from "../../engine/project/errors";
-import { parseTimestamp } from "../../engine/project/time";
+import { UsageError, messageOf } from "../../engine/base/errors";
+import { parseTimestamp } from "../../engine/base/time";
 
 export const PIPELINE_TYPES = ["lakeflow_curation", "run_summary", "maintain", "check"] as const;
 export type PipelineType = (typeof PIPELINE_TYPES)[number];

@@ -1,9 +1,9 @@
 import { Socket } from "node:net";
-import { CurationError, UsageError } from "../../engine/project/errors";
-import type { JobFile } from "../../engine/project/job-file";
+import { CurationError, UsageError } from "../../engine/base/errors";
+import type { JobFile } from "../../engine/project/jobs/job-file";
+import type { OpenOptions } from "../../engine/warehouse/connection";
 import { readHost } from "../../engine/warehouse/databricks/credentials";
 import { ServerError } from "../../engine/warehouse/delta/transport";
-import type { OpenOptions } from "../../engine/warehouse/open-warehouse";
 import { HostChannel } from "../../engine/warehouse/spark/host-channel";
 import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import type { Warehouse } from "../../engine/warehouse/warehouse";

@@ -1,4 +1,4 @@
-import { readJobFile } from "../../engine/project/job-file";
+import { readJobFile } from "../../engine/project/jobs/job-file";
 import { reportFailure } from "../exit-code";
 import { note } from "../output";
 import { readArguments } from "./arguments";

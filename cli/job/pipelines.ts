@@ -1,10 +1,10 @@
-import type { AnyTable } from "../../engine/project/any-table";
-import type { JobFile } from "../../engine/project/job-file";
-import { checkTables } from "../../engine/run/check";
-import { runTask, summariseJob } from "../../engine/run/job-task";
-import { maintainTables } from "../../engine/run/maintain";
-import type { RunReport } from "../../engine/run/run-project";
-import { findTable } from "../../engine/run/selection";
+import type { AnyTable } from "../../engine/model/any-table";
+import { checkTables } from "../../engine/operations/check";
+import { runTask, summariseJob } from "../../engine/operations/job-task";
+import { maintainTables } from "../../engine/operations/maintain";
+import { findTable } from "../../engine/operations/selection";
+import type { JobFile } from "../../engine/project/jobs/job-file";
+import type { RunReport } from "../../engine/run/run-table";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 import { printFailures, printSummary, startProgress } from "../run-display";
 import { printChecks, printMaintenance } from "../upkeep-display";

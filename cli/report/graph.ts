@@ -1,7 +1,8 @@
 import * as dagre from "@dagrejs/dagre";
-import { allTables, isUnified, tablesRead, tablesWritten } from "../../engine/project/any-table";
-import type { Project } from "../../engine/project/model";
-import { showTable } from "../../engine/project/sql/table-name";
+import { tablesWritten } from "../../engine/compile/schema/stored-tables";
+import { allTables, isUnified, tablesRead } from "../../engine/model/any-table";
+import type { Project } from "../../engine/model/project";
+import { showTable } from "../../engine/sql/table-name";
 import { markup, type Markup } from "../markup";
 
 interface Point {

@@ -1,7 +1,7 @@
-import { allTables, isUnified, type AnyTable } from "../../engine/project/any-table";
-import type { Project } from "../../engine/project/model";
-import { toMicros, type Timestamp } from "../../engine/project/time";
-import type { PastRun, TableStatus } from "../../engine/run/status";
+import { toMicros, type Timestamp } from "../../engine/base/time";
+import { allTables, isUnified, type AnyTable } from "../../engine/model/any-table";
+import type { Project } from "../../engine/model/project";
+import type { PastRun, TableStatus } from "../../engine/operations/status";
 import { Markup, markup } from "../markup";
 import { counted } from "../output";
 import { graphOf } from "./graph";

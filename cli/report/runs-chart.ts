@@ -1,4 +1,4 @@
-import type { PastRun } from "../../engine/run/status";
+import type { PastRun } from "../../engine/operations/status";
 import { markup, type Markup } from "../markup";
 
 export const MOST_RUNS = 48;

@@ -1,7 +1,7 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import type { JobSettings } from "../../engine/project/job-settings";
-import { sameName } from "../../engine/project/names";
+import { sameName } from "../../engine/base/names";
+import type { JobSettings } from "../../engine/model/job-settings";
 import { principalOf, type Deployer } from "../identity";
 
 /** The workspace folder of a component's uploads, and the names that the workspace shows. */

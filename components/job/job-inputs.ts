@@ -1,6 +1,6 @@
 import type * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import type { JobSettings } from "../../engine/project/job-settings";
+import type { JobSettings } from "../../engine/model/job-settings";
 import type { TaskPlan } from "./tasks";
 import type { TaskPaths } from "./uploads";
 

@@ -1,9 +1,10 @@
-import { allTables, isLakeflows, tablesRead, tablesWritten, type AnyTable } from "../../engine/project/any-table";
-import { byText } from "../../engine/project/graph";
-import type { Project } from "../../engine/project/model";
-import { STRING } from "../../engine/project/sql/data-type";
-import { maskFunction } from "../../engine/project/sql/masks";
-import { showTable, type TableName } from "../../engine/project/sql/table-name";
+import { byText } from "../../engine/base/graph";
+import { tablesWritten } from "../../engine/compile/schema/stored-tables";
+import { maskFunction } from "../../engine/formats/mask-functions";
+import { allTables, isWrittenByLakeflow, tablesRead, type AnyTable } from "../../engine/model/any-table";
+import type { Project } from "../../engine/model/project";
+import { STRING } from "../../engine/sql/data-type";
+import { showTable, type TableName } from "../../engine/sql/table-name";
 
 export interface Need {
   readonly kind: "catalog" | "schema" | "table" | "function";
@@ -37,7 +38,7 @@ export function privilegesNeeded(project: Project, tables: readonly AnyTable[], 
   for (const name of [settings.controlTable, settings.auditTable, settings.quarantineTable])
     needWithin("table", name, "SELECT", "MODIFY");
   // The identity owns these, and they do not exist before it has run their pipeline.
-  const owned = new Set(project.unified.filter(isLakeflows).map(({ target }) => showTable(target)));
+  const owned = new Set(project.unified.filter(isWrittenByLakeflow).map(({ target }) => showTable(target)));
   for (const table of tables) {
     for (const name of tablesWritten(table)) needWithin("table", name, "SELECT", "MODIFY");
     // For the scratch table that holds the batch, or for the table that Lakeflow makes.

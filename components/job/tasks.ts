@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Input } from "@pulumi/pulumi";
-import { isLakeflows } from "../../engine/project/any-table";
-import { CurationError } from "../../engine/project/errors";
-import { byText } from "../../engine/project/graph";
-import { waitsWithin } from "../../engine/project/job-graph";
-import type { Project } from "../../engine/project/model";
+import { CurationError } from "../../engine/base/errors";
+import { byText } from "../../engine/base/graph";
+import { isWrittenByLakeflow } from "../../engine/model/any-table";
+import type { Project } from "../../engine/model/project";
+import { waitsWithin } from "../../engine/project/jobs/job-graph";
 
 /** The tasks of the three jobs, apart from their files and compute. */
 
@@ -45,7 +45,7 @@ export function scheduledTasks(
   const pipelines = new Map<string, TaskPlan>();
   const curating = [...waits].map(([name, after]): TaskPlan => {
     const task = { key: taskKey(name), parameters: [...CURATE, `--table_name=${name}`], mayRetry: true };
-    const { pipeline } = unified.find((table) => table.name === name && isLakeflows(table)) ?? {};
+    const { pipeline } = unified.find((table) => table.name === name && isWrittenByLakeflow(table)) ?? {};
     if (pipeline === undefined) {
       return {
         ...task,

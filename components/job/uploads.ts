@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
-import { CurationError } from "../../engine/project/errors";
+import { CurationError } from "../../engine/base/errors";
 import { transformed, type Transform } from "../transform";
 
 /** Uploads are named by their content and kept, so a deploy never changes the code under a running job. */

@@ -1,7 +1,8 @@
 import type { dynamic } from "@pulumi/pulumi";
-import { CurationError } from "../../engine/project/errors";
-import { openWarehouse, withWarehouse, type Connection, type OpenOptions } from "../../engine/warehouse/open-warehouse";
-import { takeTurns } from "../../engine/warehouse/turns";
+import { CurationError } from "../../engine/base/errors";
+import { createMutex } from "../../engine/base/mutex";
+import type { Connection, OpenOptions } from "../../engine/warehouse/connection";
+import { openWarehouse, withWarehouse } from "../../engine/warehouse/open-warehouse";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 
 /** One provider process takes the calls of all resources at once. */
@@ -15,7 +16,7 @@ interface Shared {
   closing?: NodeJS.Timeout;
 }
 
-const inTurn = takeTurns();
+const exclusively = createMutex();
 const shared = new Map<string, Shared>();
 let credentials: OpenOptions["credentials"];
 
@@ -37,7 +38,7 @@ export function connected<T>(
   // A DuckDB file opens at once and has one user at a time. Spark and a SQL warehouse are slow to open, and take many.
   const using =
     connection.engine === "duckdb"
-      ? inTurn(() => withWarehouse(connection, options, use))
+      ? exclusively(() => withWarehouse(connection, options, use))
       : withShared(connection, options, use);
   return using.catch((error: unknown) => {
     throw error instanceof CurationError ? withoutStack(error) : error;

@@ -1,10 +1,10 @@
 /** `pulumi-databricks-curation/provider`: what the shim in Pulumi's state loads. It is not meant for programs. */
 
-import { describeChanges } from "../../engine/compile/schema-plan";
+import { describeChanges } from "../../engine/compile/schema/schema-plan";
+import type { Fixture } from "../../engine/model/project";
+import { loadFixture } from "../../engine/operations/fixtures";
 import { tablesWrittenBy } from "../../engine/project/fixture";
-import type { Fixture } from "../../engine/project/model";
 import { checksumOf } from "../../engine/run/checksums";
-import { loadFixture } from "../../engine/run/fixtures";
 import { applyPlan, planTable } from "../../engine/run/provision";
 import { providerOf } from "./lifecycle";
 import type { FixtureInputs, TableInputs } from "./state";

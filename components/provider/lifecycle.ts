@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { CurationError, NoWarehouseError } from "../../engine/project/errors";
-import { FORMAT, formatRefusal } from "../../engine/project/format";
-import type { TableName } from "../../engine/project/sql/table-name";
+import { CurationError, NoWarehouseError } from "../../engine/base/errors";
+import { FORMAT, formatRefusal } from "../../engine/formats/version";
 import { OWNER_PROPERTY } from "../../engine/run/provision";
+import type { TableName } from "../../engine/sql/table-name";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 import { configure, connected, withoutStack } from "./connections";
 import type { Outputs, StoredInputs } from "./state";

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { wasMadeByEngine } from "../../engine/compile/schema-plan";
-import { CurationError } from "../../engine/project/errors";
-import { FORMAT } from "../../engine/project/format";
+import { CurationError } from "../../engine/base/errors";
+import { wasMadeByEngine } from "../../engine/compile/schema/schema-plan";
+import { FORMAT } from "../../engine/formats/version";
 import { planAgainst, planTable } from "../../engine/run/provision";
 import { configure, connected } from "./connections";
 import { checkFormat, checking, inputsIn } from "./lifecycle";

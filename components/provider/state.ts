@@ -1,5 +1,5 @@
-import type { HashAlgorithm } from "../../engine/project/model";
-import type { Connection } from "../../engine/warehouse/open-warehouse";
+import type { HashAlgorithm } from "../../engine/model/table";
+import type { Connection } from "../../engine/warehouse/connection";
 
 /**
  * What Pulumi's state holds for our resources. Later releases must read all of it: add optional fields, and change none.

@@ -1,7 +1,7 @@
-import type { TableSpec } from "../../engine/compile/table-spec";
-import { showType } from "../../engine/project/sql/data-type";
-import { parseTableName, showTable } from "../../engine/project/sql/table-name";
-import { readColumnType } from "../../engine/project/table-schema";
+import type { TableSpec } from "../../engine/model/table-spec";
+import { readColumnType } from "../../engine/project/silver/schema";
+import { showType } from "../../engine/sql/data-type";
+import { parseTableName, showTable } from "../../engine/sql/table-name";
 import type { Storage, TableInputs } from "./state";
 
 export function inputsOf(spec: TableSpec): Omit<TableInputs, keyof Storage> {

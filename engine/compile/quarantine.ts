@@ -1,15 +1,15 @@
-import { DELETED, PK_HASH } from "../project/engine-columns";
-import { byText } from "../project/graph";
-import type { Table } from "../project/model";
-import { BIGINT, BOOLEAN, STRING, isFloating, isTimestamp, type Column } from "../project/sql/data-type";
-import type { Dialect } from "../project/sql/dialect";
-import { indent, selectList, withSteps } from "../project/sql/layout";
-import type { TableName } from "../project/sql/table-name";
-import { breaks, breaksAny } from "./expectations";
-import { canonicalText, columnOperand, type Operand } from "./hash";
-import type { OutputPlan } from "./output-plan";
-import { faultOf } from "./reading";
-import type { SourcePlan } from "./source-plan";
+import { DELETED, PK_HASH } from "../formats/engine-columns";
+import { columnOperand } from "../formats/hashes";
+import { fingerprint, recordOf } from "../formats/quarantine";
+import type { Table } from "../model/table";
+import { BIGINT, BOOLEAN, STRING, type Column } from "../sql/data-type";
+import type { Dialect } from "../sql/dialect";
+import { indent, selectList, withSteps } from "../sql/layout";
+import type { TableName } from "../sql/table-name";
+import type { SourcePlan } from "./plan-source";
+import { faultOf } from "./readers/watermark";
+import { breaks, breaksAny } from "./transform/expectations";
+import type { OutputPlan } from "./transform/output-plan";
 
 /**
  * Rejected rows, each with a `fingerprint`, a `reason` and a `record`. A run reads rows again, and the fingerprint is
@@ -71,42 +71,9 @@ export function quarantineSql(
   };
 }
 
-/** It stays the same when a column is added, since NULLs are left out, and when one is widened. */
-export function fingerprint(dialect: Dialect, columns: readonly Column[]): string {
-  const pairs = columns.map((column) => {
-    const operand = columnOperand(dialect, column);
-    const pair = `${dialect.string(`${column.name.toLowerCase()}=`)} || ${textAtAnyWidth(dialect, operand)}`;
-    return [column.name.toLowerCase(), `CASE WHEN ${operand.sql} IS NOT NULL THEN ${pair} END`] as const;
-  });
-  const sorted = pairs.toSorted(([a], [b]) => byText(a, b)).map(([, pair]) => pair);
-  return dialect.sha256(`concat_ws('|',\n    ${sorted.join(",\n    ")})`);
-}
-
-/** 5, 5.00 and 5e0 are all "5". */
-function textAtAnyWidth(dialect: Dialect, operand: Operand): string {
-  const { sql, type } = operand;
-  const text = canonicalText(dialect, operand);
-  if (type.kind === "decimal") return `regexp_replace(${text}, ${dialect.string("\\.?0*$")}, '')`;
-  if (!isFloating(type)) return text;
-  const whole = dialect.cast(`CAST(${sql} AS BIGINT)`, BIGINT, STRING, "a number");
-  return `CASE WHEN abs(${sql}) < 1e15 AND ${sql} = floor(${sql}) THEN ${whole} ELSE ${text} END`;
-}
-
 function record(dialect: Dialect, columns: readonly Column[]): string {
   return recordOf(
     dialect,
     columns.map((column) => [column.name, columnOperand(dialect, column)]),
   );
-}
-
-/** What JSON's own types would round or spell differently on each engine is text. */
-export function recordOf(dialect: Dialect, members: readonly (readonly [name: string, Operand])[]): string {
-  const value = (name: string, { sql, type }: Operand): string => {
-    if (isTimestamp(type)) return dialect.timestampText(sql);
-    // In the engine's own digits. JSON has no NaN.
-    if (isFloating(type)) return `CAST(${sql} AS STRING)`;
-    if (type.kind === "binary") return `hex(${sql})`;
-    return type.kind === "decimal" ? dialect.cast(sql, type, STRING, name) : sql;
-  };
-  return dialect.jsonObject(members.map(([name, operand]) => [name, value(name, operand)]));
 }

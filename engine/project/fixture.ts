@@ -1,11 +1,11 @@
-import { CurationError, fromLine } from "./errors";
-import type { Findings } from "./findings";
-import type { Fixture } from "./model";
-import { resolveFixed, type Variables } from "./placeholders";
-import { Cursor } from "./sql/cursor";
-import { loadParser } from "./sql/parser";
-import { showTable, tableNameOf, type TableName } from "./sql/table-name";
-import { is, splitStatements, tokenize } from "./sql/tokens";
+import { CurationError, fromLine } from "../base/errors";
+import type { Fixture } from "../model/project";
+import { Cursor } from "../sql/cursor";
+import { loadParser } from "../sql/parser";
+import { showTable, tableNameOf, type TableName } from "../sql/table-name";
+import { is, splitStatements, tokenize } from "../sql/tokens";
+import type { Diagnostics } from "./diagnostics";
+import { resolveFixed, type Variables } from "./templates/placeholders";
 
 interface Write {
   readonly table: TableName;
@@ -31,13 +31,13 @@ const STATEMENTS =
 export async function readFixture(
   text: string,
   variables: Variables,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Promise<Fixture | undefined> {
   const parse = await loadParser();
-  const script = findings.attempt("", () => resolveFixed(text, variables));
+  const script = diagnostics.attempt("", () => resolveFixed(text, variables));
   if (script === undefined) return undefined;
 
-  const errors = findings.errorCount;
+  const errors = diagnostics.errorCount;
   const writes = splitStatements(script).flatMap(({ sql, line }) => {
     const read = (): Write[] => {
       const cursor = new Cursor(sql);
@@ -45,21 +45,21 @@ export async function readFixture(
       if (cursor.sees("INSERT")) parse(sql);
       return writeOf(cursor, variables.values.catalog);
     };
-    return findings.attempt("", () => atLine(line, read)) ?? [];
+    return diagnostics.attempt("", () => atLine(line, read)) ?? [];
   });
-  const tables = findings.errorCount > errors ? undefined : findings.attempt("", () => tablesKept(writes));
+  const tables = diagnostics.errorCount > errors ? undefined : diagnostics.attempt("", () => tablesKept(writes));
   if (!tables) return undefined;
 
   const fillings = writes.filter(({ effect }) => effect !== "declares");
   for (const name of tables.map(showTable)) {
     if (fillings.find(({ table }) => showTable(table) === name)?.effect === "appends") {
-      findings.warn(
+      diagnostics.warn(
         "",
         `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
       );
     }
   }
-  return { file: findings.file, script, tables };
+  return { file: diagnostics.file, script, tables };
 }
 
 export function tablesWrittenBy(script: string, catalog: string): Fixture["tables"] {

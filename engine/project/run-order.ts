@@ -1,9 +1,9 @@
-import { isUnified, tablesRead, type AnyTable } from "./any-table";
-import type { Findings } from "./findings";
-import { byText, sortGraph } from "./graph";
-import type { Step } from "./model";
-import { hasName, suggest } from "./names";
-import { showTable } from "./sql/table-name";
+import { byText, sortGraph } from "../base/graph";
+import { hasName, suggest } from "../base/names";
+import { isUnified, tablesRead, type AnyTable } from "../model/any-table";
+import type { Step } from "../model/project";
+import { showTable } from "../sql/table-name";
+import type { Diagnostics } from "./diagnostics";
 
 type Edges = Map<AnyTable, Set<AnyTable>>;
 
@@ -11,22 +11,22 @@ type Edges = Map<AnyTable, Set<AnyTable>>;
  * Orders the enabled tables. `unreadable` names tables whose metadata was refused, so that depending on one of them is
  * not reported as a second mistake.
  */
-export function planOrder(all: readonly AnyTable[], unreadable: readonly string[], findings: Findings): Step[] {
-  const needs = dependencies(all, unreadable, findings);
+export function planOrder(all: readonly AnyTable[], unreadable: readonly string[], diagnostics: Diagnostics): Step[] {
+  const needs = dependencies(all, unreadable, diagnostics);
   const byNeeds = sortGraph(needs, bySchedule);
   if ("cycle" in byNeeds) {
-    reportCycle(byNeeds.cycle, findings, "depend on each other", "Remove one of the dependencies.");
+    reportCycle(byNeeds.cycle, diagnostics, "depend on each other", "Remove one of the dependencies.");
     return [];
   }
 
   const after: Edges = new Map([...needs].map(([table, needed]) => [table, new Set(needed)]));
   const groups = groupBy(byNeeds.order, (table) => table.schedule.subDomain);
-  for (const group of groups.values()) chain(stagesOf(group, findings), after);
-  chain(orderSubDomains(groups, byNeeds.order, needs, findings), after);
+  for (const group of groups.values()) chain(stagesOf(group, diagnostics), after);
+  chain(orderSubDomains(groups, byNeeds.order, needs, diagnostics), after);
 
   const sorted = sortGraph(after, bySchedule);
   if ("cycle" in sorted) {
-    reportCycle(sorted.cycle, findings, "wait for each other", 'Make "sequence" agree with what each table reads.');
+    reportCycle(sorted.cycle, diagnostics, "wait for each other", 'Make "sequence" agree with what each table reads.');
     return [];
   }
   const names = (tables: Set<AnyTable> | undefined): string[] =>
@@ -38,7 +38,7 @@ export function planOrder(all: readonly AnyTable[], unreadable: readonly string[
   }));
 }
 
-function dependencies(all: readonly AnyTable[], unreadable: readonly string[], findings: Findings): Edges {
+function dependencies(all: readonly AnyTable[], unreadable: readonly string[], diagnostics: Diagnostics): Edges {
   const byName = new Map(all.map((table) => [table.name.toLowerCase(), table]));
   const byTarget = new Map(all.map((table) => [showTable(table.target), table]));
   const edges: Edges = new Map();
@@ -46,7 +46,7 @@ function dependencies(all: readonly AnyTable[], unreadable: readonly string[], f
     const stated = table.schedule.dependsOn.flatMap((name) => {
       const found = byName.get(name.toLowerCase()) ?? byTarget.get(name.toLowerCase());
       if (!found && !hasName(unreadable, name)) {
-        findings
+        diagnostics
           .in(table.file)
           .error("depends_on", `There is no table "${name}". ${suggest(name, [...byName.keys()])}`);
       }
@@ -62,13 +62,13 @@ function dependencies(all: readonly AnyTable[], unreadable: readonly string[], f
 }
 
 /** The tables of one sub-domain that state a sequence, grouped by it, in order. */
-function stagesOf(group: readonly AnyTable[], findings: Findings): AnyTable[][] {
+function stagesOf(group: readonly AnyTable[], diagnostics: Diagnostics): AnyTable[][] {
   const sequenced = group.filter((table) => table.schedule.sequence !== undefined).sort(bySchedule);
   const stages = [...groupBy(sequenced, (table) => table.schedule.sequence).values()];
   for (const stage of stages.filter((tables) => tables.length > 1)) {
     for (const table of stage.filter(({ schedule }) => !schedule.parallel)) {
       const others = stage.filter((other) => other !== table).map(({ name }) => name);
-      findings
+      diagnostics
         .in(table.file)
         .error("sequence", `The same as that of ${others.join(", ")}. Change one, or give each "parallel": true.`);
     }
@@ -80,10 +80,10 @@ function orderSubDomains(
   groups: Map<string | undefined, AnyTable[]>,
   order: readonly AnyTable[],
   needs: Edges,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): AnyTable[][] {
   const names = [...groups.keys()].filter((name) => name !== undefined);
-  const loadOrders = new Map(names.map((name) => [name, loadOrderOf(groups.get(name) ?? [], findings)]));
+  const loadOrders = new Map(names.map((name) => [name, loadOrderOf(groups.get(name) ?? [], diagnostics)]));
   const rank = (name: string): number => loadOrders.get(name) ?? Infinity;
   const before = new Map(
     names.map((name) => [name, new Set(names.filter((other) => rank(other) < rank(name) && rank(name) < Infinity))]),
@@ -100,7 +100,7 @@ function orderSubDomains(
 
   const sorted = sortGraph(before, (a, b) => (rank(a) === rank(b) ? byText(a, b) : rank(a) - rank(b)));
   if ("order" in sorted) return sorted.order.map((name) => groups.get(name) ?? []);
-  findings
+  diagnostics
     .in(groups.get(sorted.cycle[0])?.[0]?.file ?? "")
     .error(
       "sub_domain",
@@ -110,10 +110,12 @@ function orderSubDomains(
   return [];
 }
 
-function loadOrderOf(group: readonly AnyTable[], findings: Findings): number | undefined {
+function loadOrderOf(group: readonly AnyTable[], diagnostics: Diagnostics): number | undefined {
   const [first, ...others] = group.filter(({ schedule }) => schedule.loadOrder !== undefined);
   for (const table of others.filter(({ schedule }) => schedule.loadOrder !== first?.schedule.loadOrder)) {
-    findings.in(table.file).error("load_order", `${first?.name ?? ""} gives this sub-domain another. State it once.`);
+    diagnostics
+      .in(table.file)
+      .error("load_order", `${first?.name ?? ""} gives this sub-domain another. State it once.`);
   }
   return first?.schedule.loadOrder;
 }
@@ -129,9 +131,9 @@ function chain(stages: readonly AnyTable[][], after: Edges): void {
   });
 }
 
-function reportCycle(cycle: readonly AnyTable[], findings: Findings, relation: string, remedy: string): void {
+function reportCycle(cycle: readonly AnyTable[], diagnostics: Diagnostics, relation: string, remedy: string): void {
   const path = cycle.map(({ name }) => name).join(" -> ");
-  findings.in(cycle[0]?.file ?? "").error("depends_on", `Tables ${relation} in a cycle: ${path}. ${remedy}`);
+  diagnostics.in(cycle[0]?.file ?? "").error("depends_on", `Tables ${relation} in a cycle: ${path}. ${remedy}`);
 }
 
 function bySchedule(a: AnyTable, b: AnyTable): number {

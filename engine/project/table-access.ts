@@ -1,9 +1,9 @@
-import { isEngineColumn, orderingColumns } from "./engine-columns";
-import type { Findings } from "./findings";
-import { byText } from "./graph";
-import type { Grants, Privilege, Table, Tags } from "./model";
-import { hasName } from "./names";
-import type { StackAccess } from "./stack";
+import { byText } from "../base/graph";
+import { hasName } from "../base/names";
+import { isEngineColumn, orderingColumns } from "../formats/engine-columns";
+import type { StackAccess } from "../model/stack";
+import type { Grants, Privilege, Table, Tags } from "../model/table";
+import type { Diagnostics } from "./diagnostics";
 
 /** Who may read a table, and which of its values. */
 
@@ -38,25 +38,36 @@ export function governanceOf({ grants, tags, columns }: Governed): Governance[] 
 }
 
 /** Two sets for one principal on one table would each overwrite the other. */
-export function checkRunAs({ runAs, grantRunAs }: StackAccess, grants: Grants, at: string, findings: Findings): void {
+export function checkRunAs(
+  { runAs, grantRunAs }: StackAccess,
+  grants: Grants,
+  at: string,
+  diagnostics: Diagnostics,
+): void {
   if (runAs !== undefined && grantRunAs && hasName(Object.keys(grants), runAs)) {
-    findings.error(at, `${runAs} is curation:runAs, which is granted what it needs. Leave it out here.`);
+    diagnostics.error(at, `${runAs} is curation:runAs, which is granted what it needs. Leave it out here.`);
   }
 }
 
 /** A mask must not be undone by a column that the engine derives from the masked one. */
-export function checkMasks(table: Table, findings: Findings): void {
+export function checkMasks(table: Table, diagnostics: Diagnostics): void {
   const key = [...table.key.hashColumns, ...(table.resolution ? [table.key.sourceSystemColumn ?? ""] : [])];
   table.columns.forEach(({ name, origin, masked, tags }, index) => {
     const at = `columns[${index}]`;
     const among = (names: readonly string[]): boolean =>
       hasName(names, name) || (origin.reference === undefined && hasName(names, origin.column));
     if ((masked || tags) && isEngineColumn(table, name)) {
-      findings.error(at, `${name} is the engine's own column. Remove its "mask" and "tags".`);
+      diagnostics.error(at, `${name} is the engine's own column. Remove its "mask" and "tags".`);
     } else if (masked && among(key)) {
-      findings.error(`${at}.mask`, `${name} is a key, which _pk_hash and error messages give away. Use another key.`);
+      diagnostics.error(
+        `${at}.mask`,
+        `${name} is a key, which _pk_hash and error messages give away. Use another key.`,
+      );
     } else if (masked && among(orderingColumns(table))) {
-      findings.error(`${at}.mask`, `${name} orders events, so the engine keeps a copy of it. Order by another column.`);
+      diagnostics.error(
+        `${at}.mask`,
+        `${name} orders events, so the engine keeps a copy of it. Order by another column.`,
+      );
     }
   });
 }

@@ -2,19 +2,20 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { z } from "zod";
-import { allTables, isUnified, type AnyTable } from "./any-table";
-import { CurationError, ProjectError } from "./errors";
-import { scalarText, timestamp } from "./field-schemas";
-import { Findings } from "./findings";
-import type { Project } from "./model";
-import { findNamed, repeatedName, suggest } from "./names";
-import { resolveFixed, variablesOf } from "./placeholders";
-import { filesUnder } from "./project-files";
-import { mappedName, mappedSql } from "./schema-mapping";
-import { checkShape, keys, text } from "./shape-check";
-import { parseTableName, type TableName } from "./sql/table-name";
-import { minusSeconds, parseTimestamp, type Timestamp } from "./time";
-import { readYaml } from "./yaml-file";
+import { CurationError, ProjectError } from "../base/errors";
+import { findNamed, repeatedName, suggest } from "../base/names";
+import { scalarText, text } from "../base/text-schemas";
+import { minusSeconds, parseTimestamp, type Timestamp } from "../base/time";
+import { allTables, isUnified, type AnyTable } from "../model/any-table";
+import type { Project } from "../model/project";
+import { parseTableName, type TableName } from "../sql/table-name";
+import { Diagnostics } from "./diagnostics";
+import { timestamp } from "./files/field-schemas";
+import { filesUnder } from "./files/project-files";
+import { checkShape, keys } from "./files/shape-check";
+import { readYaml } from "./files/yaml-file";
+import { mappedName, mappedSql } from "./stack/schema-mapping";
+import { resolveFixed, variablesOf } from "./templates/placeholders";
 
 /** Users' own tests of their tables: the YAML files under `tests/`. */
 
@@ -68,7 +69,7 @@ const FIRST_RUN = parseTimestamp("2025-01-01");
 
 /** @throws ProjectError with every problem found. */
 export async function loadTests(directory: string, project: Project): Promise<TableTest[]> {
-  const all = new Findings();
+  const all = new Diagnostics();
   const tests: TableTest[] = [];
   for (const file of [".yaml", ".yml"].flatMap((extension) => filesUnder(directory, "tests", extension))) {
     tests.push(...(await readTests(directory, project, all.in(file))));
@@ -77,21 +78,21 @@ export async function loadTests(directory: string, project: Project): Promise<Ta
   return tests;
 }
 
-async function readTests(directory: string, project: Project, findings: Findings): Promise<TableTest[]> {
-  const content = await readYaml(join(directory, findings.file), findings);
+async function readTests(directory: string, project: Project, diagnostics: Diagnostics): Promise<TableTest[]> {
+  const content = await readYaml(join(directory, diagnostics.file), diagnostics);
   if (content === undefined) return [];
   const { value, rejected } = checkShape(
     testFileSchema,
     z.record(z.string(), z.unknown()).catch({}).parse(content),
-    findings,
+    diagnostics,
   );
   for (const key of ["table", "tests"] as const) {
-    if (value[key] === undefined && !rejected.has(key)) findings.error(key, "Missing. Add this key.");
+    if (value[key] === undefined && !rejected.has(key)) diagnostics.error(key, "Missing. Add this key.");
   }
   const tables = allTables(project);
   const table = findNamed(tables, value.table ?? "");
   if (!table && value.table)
-    findings.error(
+    diagnostics.error(
       "table",
       `There is no table "${value.table}". ${suggest(
         value.table,
@@ -100,9 +101,9 @@ async function readTests(directory: string, project: Project, findings: Findings
     );
   if (!table) return [];
 
-  const setup = value.setup === undefined ? undefined : readSetup(directory, value.setup, project, findings);
+  const setup = value.setup === undefined ? undefined : readSetup(directory, value.setup, project, diagnostics);
   return (value.tests ?? []).map(({ name, runs }, index) => {
-    const place = findings.under(`tests[${index}]`);
+    const place = diagnostics.under(`tests[${index}]`);
     if (!runs.some((run) => run.expect ?? run.expect_current ?? run.quarantined ?? run.fails)) {
       place.error("", 'The test checks nothing. Give a run "expect", "expect_current", "quarantined" or "fails".');
     }
@@ -111,15 +112,20 @@ async function readTests(directory: string, project: Project, findings: Findings
       at = run.at ?? minusSeconds(at, -86_400);
       return readRun(run, at, table, project, place.under(`runs[${number}]`));
     });
-    return { file: findings.file, name, table, setup, defaults: value.defaults ?? {}, runs: read };
+    return { file: diagnostics.file, name, table, setup, defaults: value.defaults ?? {}, runs: read };
   });
 }
 
-function readSetup(directory: string, file: string, { settings }: Project, findings: Findings): TableTest["setup"] {
+function readSetup(
+  directory: string,
+  file: string,
+  { settings }: Project,
+  diagnostics: Diagnostics,
+): TableTest["setup"] {
   const path = join(directory, file);
   if (!existsSync(path))
-    return void findings.error("setup", `There is no file "${file}". Give its path from the project folder.`);
-  const place = findings.in(file);
+    return void diagnostics.error("setup", `There is no file "${file}". Give its path from the project folder.`);
+  const place = diagnostics.in(file);
   const script = place.attempt("", () =>
     mappedSql(resolveFixed(place.read(path) ?? "", variablesOf(settings)), settings),
   );
@@ -131,7 +137,7 @@ function readRun(
   at: Timestamp,
   table: AnyTable,
   { settings }: Project,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): TestRun {
   const sources = isUnified(table) ? table.flows.map(({ source }) => source) : [table.source];
   const named = (name: string | undefined): TableName => {
@@ -146,12 +152,13 @@ function readRun(
     const entries = typeof stated === "string" ? [[undefined, stated] as const] : Object.entries(stated);
     return entries.flatMap(
       ([name, lines]) =>
-        findings.attempt(key, () => ({ table: named(name), grid: readGrid(lines), replaces: key === "replace" })) ?? [],
+        diagnostics.attempt(key, () => ({ table: named(name), grid: readGrid(lines), replaces: key === "replace" })) ??
+        [],
     );
   });
   const expected = (key: "expect" | "expect_current"): Grid | undefined => {
     const lines = run[key];
-    return lines === undefined ? undefined : findings.attempt(key, () => readGrid(lines));
+    return lines === undefined ? undefined : diagnostics.attempt(key, () => readGrid(lines));
   };
   return {
     at,

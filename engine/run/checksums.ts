@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { canonicalText, columnOperand } from "../compile/hash";
-import { isAtomic, type Column } from "../project/sql/data-type";
-import type { Dialect } from "../project/sql/dialect";
-import type { TableName } from "../project/sql/table-name";
+import { canonicalText, columnOperand } from "../formats/hashes";
+import { isAtomic, type Column } from "../sql/data-type";
+import type { Dialect } from "../sql/dialect";
+import type { TableName } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
 
 /** Changes when someone edits these tables' rows or columns. It gives away no value, and compares within one engine. */

@@ -1,17 +1,17 @@
-import { readTotalsSql } from "../compile/reading";
-import type { Timestamp } from "../project/time";
+import { awaitAll } from "../base/await-all";
+import type { Timestamp } from "../base/time";
+import { readTotalsSql } from "../compile/readers/watermark";
 import type { Scratch } from "../warehouse/warehouse";
-import { adopt } from "./adoption";
-import { fillUnstaged } from "./first-load";
 import { refuseMaskedReads } from "./masked-reads";
-import { prepareTable, type Prepared } from "./prepare-table";
-import { settling } from "./settled";
+import { adopt } from "./silver/adoption";
+import { settling } from "./silver/idle";
+import { needsAdoption } from "./silver/stored-keys";
+import { prepareTable, type Prepared } from "./silver/transform";
 import { stageBatch, type Staged } from "./stage-batch";
 import { attempting, type Stage } from "./staging";
-import { isForeign } from "./stored-keys";
 import { forgetIfEmptied, provisionedStores } from "./stores";
-import { together } from "./together";
 import { evolveStores, writeBatch, type TableRun } from "./write-batch";
+import { fillUnstaged } from "./writers/first-load";
 
 interface Pass {
   readonly watermark: Timestamp | null;
@@ -30,9 +30,9 @@ function pass(run: TableRun): Promise<Pass> {
 }
 
 async function attempt(run: TableRun, stage: Stage, scratch: Scratch): Promise<Pass> {
-  const { warehouse, table, tally } = run;
-  let [found] = await together([provisionedStores(warehouse, table), refuseMaskedReads(warehouse, table)]);
-  if (isForeign(found.target)) {
+  const { warehouse, table, metrics } = run;
+  let [found] = await awaitAll([provisionedStores(warehouse, table), refuseMaskedReads(warehouse, table)]);
+  if (needsAdoption(found.target)) {
     await adopt(run, stage);
     found = await provisionedStores(warehouse, table);
   }
@@ -47,9 +47,9 @@ async function attempt(run: TableRun, stage: Stage, scratch: Scratch): Promise<P
   // If something has changed since the last run, there is nearly always a batch, so it need not wait to be counted.
   const early = mayBeSettled && !isSettled && !warehouse.exclusive ? staging() : undefined;
   // Where there is no batch after all, a failure to stage it does not count.
-  const [{ newest, faulty, ignored, rows }] = await together([readTotals(run, prepared), early?.catch(() => {})]);
+  const [{ newest, faulty, ignored, rows }] = await awaitAll([readTotals(run, prepared), early?.catch(() => {})]);
   // The memory may hold what the target lacks, after a crash or an edit, though the source has no row to show for it.
-  const mayBeBehind = stores.memory?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
+  const mayBeBehind = stores.eventLog?.hasRows && (prepared.touched !== undefined || prepared.from === undefined);
   if (isSettled || (rows === 0 && !mayBeBehind)) await evolveStores(run, prepared);
   else if (faulty > 0 || !(await fillUnstaged(run, prepared, scratch))) {
     await writeBatch(run, prepared, stage, await (early ?? staging()), faulty > 0);
@@ -59,7 +59,7 @@ async function attempt(run: TableRun, stage: Stage, scratch: Scratch): Promise<P
   const reached = newest !== null && newest > run.now ? run.now : newest;
   const kept = watermark.holds ? watermark.value : null;
   const next = kept !== null && (reached === null || kept > reached) ? kept : reached;
-  tally.settled = isSettled && next === watermark.value ? watermark.settled : await inputs.digestFrom(next);
+  metrics.settled = isSettled && next === watermark.value ? watermark.settled : await inputs.digestFrom(next);
   return {
     watermark: next,
     leftEvents: ignored > 0 && prepared.table.strategy.kind === "scd2_passthrough",
@@ -70,9 +70,9 @@ interface Totals extends Record<"faulty" | "ignored" | "rows", number> {
   readonly newest: Timestamp | null;
 }
 
-async function readTotals({ warehouse, tally, afterHistory }: TableRun, prepared: Prepared): Promise<Totals> {
+async function readTotals({ warehouse, metrics, afterHistory }: TableRun, prepared: Prepared): Promise<Totals> {
   const totals = await warehouse.execute(prepared.through("incremental", readTotalsSql(prepared, prepared.touched)));
   const [read, newest, faulty, ignored, rows] = totals.rows[0] as [number, Timestamp | null, number, number, number];
-  if (!afterHistory) Object.assign(tally, { read, watermark: prepared.watermark.value });
+  if (!afterHistory) Object.assign(metrics, { read, watermark: prepared.watermark.value });
   return { newest, faulty, ignored, rows };
 }

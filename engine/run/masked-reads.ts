@@ -1,6 +1,7 @@
-import { tablesRead, tablesWritten, type AnyTable } from "../project/any-table";
-import { CurationError } from "../project/errors";
-import { showTable } from "../project/sql/table-name";
+import { CurationError } from "../base/errors";
+import { tablesWritten } from "../compile/schema/stored-tables";
+import { tablesRead, type AnyTable } from "../model/any-table";
+import { showTable } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
 
 /** A masked value would be compared and written as if it were data, and make versions that never were. */

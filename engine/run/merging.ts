@@ -1,9 +1,10 @@
+import { ConflictError } from "../base/errors";
 import { countsSql, type Merge } from "../compile/merge/merge-statement";
-import { ConflictError } from "../project/errors";
-import type { Table } from "../project/model";
-import { showTable } from "../project/sql/table-name";
+import type { Table } from "../model/table";
+import { showTable } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
-import { damagedTable, numbers, written } from "./batch-checks";
+import { numbers, written } from "./results";
+import { damagedTable } from "./silver/batch-checks";
 import type { Stage } from "./staging";
 import type { Store } from "./stores";
 
@@ -16,7 +17,7 @@ export interface Counts {
   readonly changed: number;
 }
 
-export interface Counted extends Counts, Pick<Merge, "into" | "statement" | "takesTurns"> {
+export interface CountedWrite extends Counts, Pick<Merge, "into" | "statement" | "isSequenced"> {
   /** Whether the statement only inserts, and so is right only if all of its rows are still new. */
   readonly mustBeNew?: boolean;
 }
@@ -27,7 +28,7 @@ interface Counting {
   readonly stage: Stage;
 }
 
-export async function countChanges(counting: Counting, merge: Merge, into: Store): Promise<Counted> {
+export async function countChanges(counting: Counting, merge: Merge, into: Store): Promise<CountedWrite> {
   const { warehouse, table, stage } = counting;
   // Where nobody else writes, the comparison is made once. A plain first load has nothing to compare.
   const isStaged = warehouse.exclusive && (into.hasRows || merge.unique.length > 0);
@@ -45,7 +46,7 @@ export async function byCounts(
   into: Store,
   changes: string,
   [inserted = 0, updated = 0, changed = 0, unsure = 0]: readonly number[],
-): Promise<Counted> {
+): Promise<CountedWrite> {
   if (unsure > 0 && merge.thorough) return countChanges(counting, merge.thorough, into);
   return updated === 0 && inserted === changed
     ? allNew(counting.warehouse, merge, into, changed, changes)
@@ -59,17 +60,20 @@ export function allNew(
   into: Store,
   rows: number,
   changes: string = merge.allInserted ?? merge.changes,
-): Counted {
+): CountedWrite {
   const inserting = warehouse.exclusive && !into.hasRows ? merge.filling : merge.insertion;
   const statement = (inserting ?? merge.over)(changes);
   return { ...merge, statement, inserted: rows, updated: 0, changed: rows, mustBeNew: inserting !== undefined };
 }
 
-export async function carryOut(warehouse: Warehouse, counted: Counted): Promise<Pick<Counts, "inserted" | "updated">> {
+export async function carryOut(
+  warehouse: Warehouse,
+  counted: CountedWrite,
+): Promise<Pick<Counts, "inserted" | "updated">> {
   if (counted.changed === 0) return counted;
   const result = await warehouse.execute(counted.statement);
   const affected = Number(result.rows[0]?.[0]);
-  if ((counted.takesTurns && affected === 0) || (counted.mustBeNew && affected !== counted.changed)) {
+  if ((counted.isSequenced && affected === 0) || (counted.mustBeNew && affected !== counted.changed)) {
     throw new ConflictError(`Another run wrote ${showTable(counted.into)} after this one had read its source.`);
   }
   return {

@@ -1,11 +1,11 @@
-import { describeChanges, identityChanges, planSchema, type SchemaPlan } from "../compile/schema-plan";
-import type { TableSpec } from "../compile/table-spec";
-import { CurationError } from "../project/errors";
-import { FORMAT_PROPERTY, formatRefusal } from "../project/format";
-import { showTable, type TableName } from "../project/sql/table-name";
-import type { TableShape } from "../project/sql/table-shape";
+import { CurationError } from "../base/errors";
+import { describeChanges, identityChanges, planSchema, type SchemaPlan } from "../compile/schema/schema-plan";
+import { FORMAT_PROPERTY, formatRefusal } from "../formats/version";
+import type { TableSpec } from "../model/table-spec";
+import { showTable, type TableName } from "../sql/table-name";
+import type { TableShape } from "../sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
-import { retryingConflicts } from "./conflicts";
+import { retryingConflicts } from "./writers/conflicts";
 
 /** One table's definition. Both the Pulumi provider and `curate apply` go through here. */
 

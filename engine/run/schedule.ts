@@ -1,5 +1,5 @@
-import type { Status } from "../compile/ledger";
-import type { Step } from "../project/model";
+import type { Status } from "../compile/control-tables";
+import type { Step } from "../model/project";
 
 /** How a table ended, as far as the tables after it care. */
 export interface Ending {

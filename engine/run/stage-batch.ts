@@ -1,12 +1,13 @@
-import { acceptedRows } from "../compile/expectations";
+import { within } from "../base/errors";
 import { actionCountsSql } from "../compile/merge/merge-statement";
-import { batchTotalsSql } from "../compile/output";
-import { within } from "../project/errors";
-import { indent } from "../project/sql/layout";
+import { acceptedRows } from "../compile/transform/expectations";
+import { batchTotalsSql } from "../compile/transform/output";
+import { indent } from "../sql/layout";
 import type { Warehouse } from "../warehouse/warehouse";
-import { checkBatch, checkReferenceSizes, numbers } from "./batch-checks";
-import { byCounts, type Counted } from "./merging";
-import type { Prepared } from "./prepare-table";
+import { byCounts, type CountedWrite } from "./merging";
+import { numbers } from "./results";
+import { checkBatch, checkReferenceSizes } from "./silver/batch-checks";
+import type { Prepared } from "./silver/transform";
 import type { Stage } from "./staging";
 
 export interface Staged {
@@ -14,7 +15,7 @@ export interface Staged {
   readonly batch: string;
   readonly rows: number;
   /** The target's merge, if the rows were compared with it as they were staged. */
-  readonly counted?: Counted;
+  readonly counted?: CountedWrite;
 }
 
 /** Holds the batch still, and checks it. A retry has had company, and so leaves the comparing to its MERGE. */
@@ -42,11 +43,11 @@ async function stageCompared(warehouse: Warehouse, prepared: Prepared, stage: St
   const batch = await templated(prepared, stage, comparison.changes);
   const changes = `SELECT * FROM ${acceptedRows(table, batch)} accepted`;
   const [checks, actions] = [batchTotalsSql(dialect, table, plan, output, batch), actionCountsSql(changes, undefined)];
-  const [rows = 0, entities, strays, keyless, , ...counts] = await numbers(
+  const [rows = 0, entities, unmatched, keyless, , ...counts] = await numbers(
     warehouse,
     `SELECT * FROM (${indent(checks)}) checks CROSS JOIN (${indent(actions)}) actions`,
   );
-  if (rows !== entities || strays !== 0 || keyless !== 0) return undefined;
+  if (rows !== entities || unmatched !== 0 || keyless !== 0) return undefined;
   const merge = { ...prepared.writes(batch, undefined).target, over: comparison.verifying };
   return { batch, rows, counted: await byCounts({ warehouse, table, stage }, merge, stores.target, changes, counts) };
 }

@@ -1,7 +1,7 @@
-import { ConflictError, InterruptedError, messageOf } from "../project/errors";
-import type { TableName } from "../project/sql/table-name";
+import { ConflictError, InterruptedError, messageOf } from "../base/errors";
+import type { TableName } from "../sql/table-name";
 import type { Scratch, Warehouse } from "../warehouse/warehouse";
-import { retryingConflicts } from "./conflicts";
+import { retryingConflicts } from "./writers/conflicts";
 
 /** Holds a query's rows until the attempt ends, and returns what to write after FROM. */
 export type Stage = (query: string) => Promise<string>;

@@ -1,14 +1,14 @@
-import { storedSpecs } from "../compile/stored-specs";
-import type { TableSpec } from "../compile/table-spec";
-import { isUnified, type AnyTable } from "../project/any-table";
-import { CurationError, within } from "../project/errors";
-import { showTable, type TableName } from "../project/sql/table-name";
-import type { TableShape } from "../project/sql/table-shape";
-import { StreamingTableCreationError } from "../project/unified/errors";
-import type { UnifiedTable } from "../project/unified/model";
+import { awaitAll } from "../base/await-all";
+import { CurationError, within } from "../base/errors";
+import { StreamingTableCreationError } from "../base/unified-errors";
+import { storedSpecs } from "../compile/schema/stored-tables";
+import { isUnified, type AnyTable } from "../model/any-table";
+import type { TableSpec } from "../model/table-spec";
+import type { UnifiedTable } from "../model/unified-table";
+import { showTable, type TableName } from "../sql/table-name";
+import type { TableShape } from "../sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
 import { checkProvisioned, describeKnown, hasRows } from "./provision";
-import { together } from "./together";
 
 /** The tables that one table's run writes, as it finds them. */
 
@@ -19,7 +19,7 @@ export interface Store extends TableShape {
 
 export interface Stores {
   readonly target: Store;
-  readonly memory?: Store;
+  readonly eventLog?: Store;
 }
 
 /** A unified table always has a memory. */
@@ -41,9 +41,9 @@ export async function describeStores<T extends AnyTable>(
     await check?.(spec, actual);
     return { ...(actual ?? spec), name: spec.name, hasRows: !!actual && (await hasRows(warehouse, spec.name)) };
   };
-  const [target, memory] = storedSpecs(table);
-  const found = await together([describe(target), memory && describe(memory)]);
-  return { target: found[0], memory: found[1] } as StoresOf<T>;
+  const [target, eventLog] = storedSpecs(table);
+  const found = await awaitAll([describe(target), eventLog && describe(eventLog)]);
+  return { target: found[0], eventLog: found[1] } as StoresOf<T>;
 }
 
 /** @throws CurationError if they are not as the metadata says. */
@@ -64,13 +64,13 @@ export function provisionedStores<T extends AnyTable>(warehouse: Warehouse, tabl
  */
 export async function forgetIfEmptied(
   warehouse: Warehouse,
-  { target, memory }: Stores,
+  { target, eventLog }: Stores,
   warn: (message: string) => void,
 ): Promise<Stores> {
-  if (target.hasRows || !memory?.hasRows) return { target, memory };
-  await warehouse.execute(`DELETE FROM ${warehouse.dialect.table(memory.name)}`);
+  if (target.hasRows || !eventLog?.hasRows) return { target, eventLog };
+  await warehouse.execute(`DELETE FROM ${warehouse.dialect.table(eventLog.name)}`);
   warn(
-    `${showTable(target.name)} is empty, so it starts again from its source, and so does ${showTable(memory.name)}.`,
+    `${showTable(target.name)} is empty, so it starts again from its source, and so does ${showTable(eventLog.name)}.`,
   );
-  return { target, memory: { ...memory, hasRows: false } };
+  return { target, eventLog: { ...eventLog, hasRows: false } };
 }

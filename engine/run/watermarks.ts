@@ -1,9 +1,9 @@
-import { watermarksSql } from "../compile/ledger";
-import { isUnified, type AnyTable } from "../project/any-table";
-import type { Settings } from "../project/settings";
-import { showTable } from "../project/sql/table-name";
-import type { TableShape } from "../project/sql/table-shape";
-import type { Timestamp } from "../project/time";
+import type { Timestamp } from "../base/time";
+import { watermarksSql } from "../compile/control-tables";
+import { isUnified, type AnyTable } from "../model/any-table";
+import type { Settings } from "../model/settings";
+import { showTable } from "../sql/table-name";
+import type { TableShape } from "../sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
 
 export interface Watermark {

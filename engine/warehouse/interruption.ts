@@ -1,4 +1,4 @@
-import { InterruptedError, UnknownOutcomeError } from "../project/errors";
+import { InterruptedError, UnknownOutcomeError } from "../base/errors";
 
 /**
  * Starts `action` unless the signal has come. Whatever a cancelled action throws is told as an interruption, but one

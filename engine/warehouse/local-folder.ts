@@ -1,5 +1,5 @@
 import { mkdirSync, realpathSync } from "node:fs";
-import { CurationError, messageOf } from "../project/errors";
+import { CurationError, messageOf } from "../base/errors";
 
 /** Makes the folder if need be, and returns the one name by which every process will know it. */
 export function realFolder(folder: string): string {

@@ -1,7 +1,7 @@
-import type { Column } from "../project/sql/data-type";
-import type { Dialect } from "../project/sql/dialect";
-import type { TableName } from "../project/sql/table-name";
-import type { TableChange, TableShape } from "../project/sql/table-shape";
+import type { Query } from "../sql/data-type";
+import type { Dialect } from "../sql/dialect";
+import type { TableName } from "../sql/table-name";
+import type { TableChange, TableShape } from "../sql/table-shape";
 
 /**
  * A value, exact and ready for JSON. Timestamps, dates, decimals, integers beyond 2^53, NaN and the infinities are
@@ -12,12 +12,6 @@ export type Cell = null | boolean | number | string | Cell[] | { [key: string]: 
 export interface Result {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly Cell[])[];
-}
-
-/** A query in the engine's own dialect, and what it outputs. */
-export interface Query {
-  readonly sql: string;
-  readonly columns: readonly Column[];
 }
 
 export interface Pinned {
@@ -38,7 +32,7 @@ export interface Scratch {
 }
 
 /** Names under which tables can be made for a while, in place of real ones. */
-export interface StandIns {
+export interface ShadowTables {
   /** By the names of those that they stand for. */
   readonly names: ReadonlyMap<string, TableName>;
   /** Drops them. */
@@ -75,7 +69,7 @@ export interface Warehouse {
   pin(table: TableName): Promise<Pinned | undefined>;
   /** An engine that needs tables for the rows puts them in the schema of `target`. */
   scratch(target: TableName, isRetry: boolean): Scratch;
-  standIns(tables: readonly TableName[]): Promise<StandIns>;
+  standIns(tables: readonly TableName[]): Promise<ShadowTables>;
 
   /** Nothing if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { planMasks } from "../../engine/compile/mask-plan";
-import { DATE, STRING } from "../../engine/project/sql/data-type";
-import { maskFunction } from "../../engine/project/sql/masks";
+import { planMasks } from "../../engine/compile/schema/mask-plan";
+import { maskFunction } from "../../engine/formats/mask-functions";
+import { DATE, STRING } from "../../engine/sql/data-type";
 import { deltaWarehouse } from "../../engine/warehouse/delta/delta-warehouse";
 import { ServerError } from "../../engine/warehouse/delta/transport";
 import { scenario } from "../support/sandbox";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { parseType } from "../../engine/project/sql/data-type";
-import { duckdbQuoting } from "../../engine/project/sql/quote";
-import { loadFiles, type LoadOptions } from "../../engine/run/load-files";
+import { loadFiles, type LoadOptions } from "../../engine/operations/load-files";
+import { parseType } from "../../engine/sql/data-type";
+import { duckdbQuoting } from "../../engine/sql/quote";
 import { Session } from "../../engine/warehouse/duckdb/session";
 import { scenario, type Sandbox } from "../support/sandbox";
 

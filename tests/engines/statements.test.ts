@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { sparkQuoting } from "../../engine/project/sql/quote";
+import { sparkQuoting } from "../../engine/sql/quote";
 import { scenario } from "../support/sandbox";
 
 describe("Spark SQL statements", () => {

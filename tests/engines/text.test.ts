@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { sparkQuoting } from "../../engine/project/sql/quote";
-import { loadFiles } from "../../engine/run/load-files";
+import { loadFiles } from "../../engine/operations/load-files";
+import { sparkQuoting } from "../../engine/sql/quote";
 import { selecting } from "../support/folder";
 import { deliver, pipeline } from "../support/pipelines";
 import { scenario } from "../support/sandbox";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { FORMAT } from "../../engine/project/format";
+import { FORMAT } from "../../engine/formats/version";
 import { openEmpty } from "../support/engines";
 import { DATABASE, database, formats, frozen } from "../support/formats";
 import { day, inSandbox, scenario, type Sandbox } from "../support/sandbox";

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { loadProject } from "../../engine";
-import { MIB, MOST } from "../../engine/project/bounds";
-import { loadFiles } from "../../engine/run/load-files";
+import { LIMITS, MIB } from "../../engine/base/limits";
+import { loadFiles } from "../../engine/operations/load-files";
 import { selecting, type Folder } from "../support/folder";
 import { scenario } from "../support/sandbox";
 
@@ -37,10 +37,10 @@ describe("past a limit, a clear refusal names the file", () => {
     ["YAML that multiplies", stack(`{ ${bomb.join(", ")} }`), /local.yaml: .*repeat too often/],
     [
       "too many columns",
-      (f) => f.table({ columns: declared(MOST.columns + 1) }),
+      (f) => f.table({ columns: declared(LIMITS.columns + 1) }),
       /items.json: columns: .*2000 columns/,
     ],
-    ["too many tables", (f) => f.write("metadata/all.json", { tables: Array(MOST.tables).fill({}) }), /5000 tables/],
+    ["too many tables", (f) => f.write("metadata/all.json", { tables: Array(LIMITS.tables).fill({}) }), /5000 tables/],
   ];
   for (const [what, write, message] of projects) {
     scenario.light(what, async (s) => {
@@ -53,16 +53,16 @@ describe("past a limit, a clear refusal names the file", () => {
     });
   }
 
-  const long = () => "x".repeat((MOST.rowMiB + 1) * MIB);
+  const long = () => "x".repeat((LIMITS.rowMiB + 1) * MIB);
   const files: [string, () => string, RegExp][] = [
     ["a quote that swallows a file", () => `a,b\n1,"${long()}`, /rows: line 2: .*32 MiB.*quote/],
     ["an endless JSON line", () => `{"a":1}\r\n{"a":"${long()}`, /rows: line 2: .*32 MiB/],
     ["a deep JSON line", () => nested('{"a":', "1", "}", 50_000), /rows: line 1: .*64 levels/],
-    ["a wide header", () => names(MOST.columns + 1).join(), /rows: line 1: .*2000 columns/],
+    ["a wide header", () => names(LIMITS.columns + 1).join(), /rows: line 1: .*2000 columns/],
     [
       "ever new keys",
       () =>
-        names(MOST.columns + 1)
+        names(LIMITS.columns + 1)
           .map((name) => `{"${name}":1}`)
           .join("\n"),
       /rows: line 2001: .*2000 columns/,

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { CurationError } from "../../engine";
-import { Findings } from "../../engine/project/findings";
+import { Diagnostics } from "../../engine/project/diagnostics";
 import { readFixture } from "../../engine/project/fixture";
-import { resolveFixed, resolveFragment, type Variables } from "../../engine/project/placeholders";
-import { mappedSql } from "../../engine/project/schema-mapping";
-import { parseType } from "../../engine/project/sql/data-type";
-import { loadParser } from "../../engine/project/sql/parser";
-import { sparkQuoting } from "../../engine/project/sql/quote";
-import { nameOf, rewritten, splitStatements, stringOf, tokenize } from "../../engine/project/sql/tokens";
+import { mappedSql } from "../../engine/project/stack/schema-mapping";
+import { resolveFixed, resolveFragment, type Variables } from "../../engine/project/templates/placeholders";
+import { parseType } from "../../engine/sql/data-type";
+import { loadParser } from "../../engine/sql/parser";
+import { sparkQuoting } from "../../engine/sql/quote";
+import { nameOf, rewritten, splitStatements, stringOf, tokenize } from "../../engine/sql/tokens";
 import { withoutVariables } from "../../engine/warehouse/delta/statement-text";
 import { RUNS, SEED } from "../support/properties";
 
@@ -119,9 +119,9 @@ describe("whatever the text", () => {
       fc.asyncProperty(text, async (sql) => {
         assert.notEqual(unlessRefused(() => parse(`SELECT ${sql}`))?.root, null);
         unlessRefused(() => parseType(sql));
-        const findings = new Findings();
-        const fixture = await readFixture(`INSERT INTO silver.t ${sql}`, variables("main"), findings);
-        assert.equal(fixture === undefined, findings.errorCount > 0);
+        const diagnostics = new Diagnostics();
+        const fixture = await readFixture(`INSERT INTO silver.t ${sql}`, variables("main"), diagnostics);
+        assert.equal(fixture === undefined, diagnostics.errorCount > 0);
       }),
       options,
     );

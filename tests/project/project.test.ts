@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { ProjectError, loadProject, type StackOptions } from "../../engine";
-import { formatProblem } from "../../engine/project/errors";
+import { formatProblem } from "../../engine/base/errors";
 import { Folder, selecting } from "../support/folder";
 
 describe("a project", () => {

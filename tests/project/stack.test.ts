@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { applyProject, loadProject, runProject, type ProjectError } from "../../engine";
-import { checkCron } from "../../engine/project/cron";
-import { formatProblem } from "../../engine/project/errors";
-import { mappedSql } from "../../engine/project/schema-mapping";
+import { formatProblem } from "../../engine/base/errors";
+import { checkCron } from "../../engine/project/jobs/cron";
+import { mappedSql } from "../../engine/project/stack/schema-mapping";
 import { Folder, selecting } from "../support/folder";
 import { scenario } from "../support/sandbox";
 

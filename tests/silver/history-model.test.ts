@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { loadProject } from "../../engine";
-import type { Engine } from "../../engine/project/stack";
-import { checkTables } from "../../engine/run/check";
+import type { Engine } from "../../engine/model/stack";
+import { checkTables } from "../../engine/operations/check";
 import { crashAt } from "../support/crashes";
 import { EXHAUSTIVE, onEngines } from "../support/engines";
 import {

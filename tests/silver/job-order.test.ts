@@ -3,9 +3,9 @@ import fc from "fast-check";
 import { readArguments } from "../../cli/job/arguments";
 import { scheduledTasks } from "../../components/job/tasks";
 import { ProjectError, applyProject, loadProject, runProject, type RunReport } from "../../engine";
-import { readJobFile, writeJobFile } from "../../engine/project/job-file";
-import { tablesOfJob } from "../../engine/project/job-graph";
-import { runTask, summariseJob } from "../../engine/run/job-task";
+import { runTask, summariseJob } from "../../engine/operations/job-task";
+import { readJobFile, writeJobFile } from "../../engine/project/jobs/job-file";
+import { tablesOfJob } from "../../engine/project/jobs/job-graph";
 import { JobRun } from "../support/job-run";
 import { day, inSandbox } from "../support/sandbox";
 

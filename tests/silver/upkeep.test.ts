@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { loadProject } from "../../engine";
-import { checkTables } from "../../engine/run/check";
-import { maintainTables } from "../../engine/run/maintain";
+import { checkTables } from "../../engine/operations/check";
+import { maintainTables } from "../../engine/operations/maintain";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 
 async function check(s: Sandbox) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SqlError } from "../../engine";
-import { parseType, showType } from "../../engine/project/sql/data-type";
+import { parseType, showType } from "../../engine/sql/data-type";
 import { functionsPage } from "../../scripts/functions-page";
 import { ROOT } from "../support/folder";
 import { Sandbox } from "../support/sandbox";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { SqlError, type Warehouse } from "../../engine";
-import { showType } from "../../engine/project/sql/data-type";
+import { showType } from "../../engine/sql/data-type";
 
 /** Sends one query to both engines, and says how DuckDB's answer stands to Spark's. */
 
@@ -90,9 +90,9 @@ export class Comparison {
 
     const answers = await Promise.all(parts.map((part) => this.duckdb("rows", part)));
     const answered = parts.filter((_, at) => answers[at]!.rows);
-    const together = answered.join(" UNION ALL ");
-    const whole = answered.length > 0 ? await this.spark("rows", together) : undefined;
-    const verdicts = whole?.rows ? [judge(together, whole, await this.duckdb("rows", together), rules)] : [];
+    const awaitAll = answered.join(" UNION ALL ");
+    const whole = answered.length > 0 ? await this.spark("rows", awaitAll) : undefined;
+    const verdicts = whole?.rows ? [judge(awaitAll, whole, await this.duckdb("rows", awaitAll), rules)] : [];
     // Where Spark took every row, it need not be asked about those that DuckDB failed.
     for (const [at, part] of parts.entries()) {
       if (whole?.rows && answers[at]!.rows) continue;

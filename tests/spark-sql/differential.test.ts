@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { sparkQuoting } from "../../engine/project/sql/quote";
-import { together } from "../../engine/run/together";
-import { FUNCTIONS } from "../../engine/warehouse/duckdb/spark-sql/functions/index";
-import { GENERATORS } from "../../engine/warehouse/duckdb/spark-sql/generators";
+import { awaitAll } from "../../engine/base/await-all";
+import { sparkQuoting } from "../../engine/sql/quote";
+import { FUNCTIONS } from "../../engine/transpiler/functions/index";
+import { GENERATORS } from "../../engine/transpiler/generators";
 import { EXHAUSTIVE, onEngines } from "../support/engines";
 import { SEED } from "../support/properties";
 import { Comparison, type Answering, type Rules, type Verdict } from "./comparison";
@@ -52,7 +52,7 @@ async function compareAll(spark: Answering, mostRefused: number, ask: Ask) {
     const answer = async () => {
       for await (const question of questions) results.push(await question());
     };
-    await together([answer(), answer(), answer()]);
+    await awaitAll([answer(), answer(), answer()]);
   });
   const wrong = results
     .flatMap((verdicts) => verdicts.find(({ kind }) => kind === "wrong") ?? [])

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Engine } from "../../engine/project/stack";
+import type { Engine } from "../../engine/model/stack";
 import { isWrite, runIntercepted, type Intercept } from "./interception";
 import { day, type Sandbox } from "./sandbox";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { UnknownOutcomeError } from "../../engine";
-import type { Engine } from "../../engine/project/stack";
+import type { Engine } from "../../engine/model/stack";
 import { Points, isWrite, runIntercepted, scratchTables, type Intercept } from "./interception";
 import { inSandbox, type Sandbox } from "./sandbox";
 import { storedRows, type Strategy } from "./strategies";

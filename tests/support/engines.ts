@@ -1,6 +1,6 @@
 import { openWarehouse, type Warehouse } from "../../engine";
+import { ENGINES, type Engine } from "../../engine/model/stack";
 import { loadStack } from "../../engine/project/load-project";
-import { ENGINES, type Engine } from "../../engine/project/stack";
 import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import { emptySpark, needSpark, sharedSpark } from "./spark";
 import { StandIn } from "./stand-in";

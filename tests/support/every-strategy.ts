@@ -1,4 +1,4 @@
-import { sparkQuoting } from "../../engine/project/sql/quote";
+import { sparkQuoting } from "../../engine/sql/quote";
 import { selecting, type Folder } from "./folder";
 import { PIPELINE, RAW_COLUMNS, direct, pipelineOf } from "./pipelines";
 import { day, type Sandbox } from "./sandbox";

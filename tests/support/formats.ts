@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { FORMAT } from "../../engine/project/format";
+import { FORMAT } from "../../engine/formats/version";
 import { ROOT, type Folder } from "./folder";
 
 /** `tests/formats/<n>/` holds what a release of that format stored. With WRITE_FORMAT set, missing files are made. */

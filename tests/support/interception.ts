@@ -1,5 +1,5 @@
 import { loadProject, runProject, type RunOptions, type Warehouse } from "../../engine";
-import type { Engine } from "../../engine/project/stack";
+import type { Engine } from "../../engine/model/stack";
 import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import { day, type Sandbox } from "./sandbox";
 import { sharedSpark } from "./spark";

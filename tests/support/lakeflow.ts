@@ -1,5 +1,5 @@
 import { loadProject } from "../../engine";
-import { lakeflowSource } from "../../engine/compile/unified/lakeflow-source";
+import { lakeflowSource } from "../../engine/compile/lakeflow-source";
 
 export const ON_LAKEFLOW = { "curation:engine": "databricks", "curation:unifiedRuntime": "lakeflow" };
 

@@ -1,4 +1,4 @@
-import { sparkQuoting } from "../../engine/project/sql/quote";
+import { sparkQuoting } from "../../engine/sql/quote";
 import type { Folder } from "./folder";
 import { day, dayOf, type Sandbox } from "./sandbox";
 

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Engine } from "../../engine/project/stack";
+import type { Engine } from "../../engine/model/stack";
 
 export const SEED = 20250303;
 export const RUNS = Number(process.env.PROPERTY_RUNS ?? 10);

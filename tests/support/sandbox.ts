@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { applyProject, loadProject, runProject, type RunOptions, type Warehouse } from "../../engine";
-import { showType } from "../../engine/project/sql/data-type";
-import { sparkQuoting } from "../../engine/project/sql/quote";
-import type { Engine } from "../../engine/project/stack";
-import { runScript } from "../../engine/run/script";
+import type { Engine } from "../../engine/model/stack";
+import { runScript } from "../../engine/operations/script";
+import { showType } from "../../engine/sql/data-type";
+import { sparkQuoting } from "../../engine/sql/quote";
 import { onEngines, openEmpty, type Reach } from "./engines";
 import { Folder } from "./folder";
 

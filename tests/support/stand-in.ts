@@ -8,7 +8,7 @@ import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { openWarehouse, type OpenOptions } from "../../engine";
-import type { Workspace } from "../../engine/project/stack";
+import type { Workspace } from "../../engine/model/stack";
 import { Folder } from "./folder";
 import { sharedSpark } from "./spark";
 import { ThriftService, type Call } from "./thrift-service";

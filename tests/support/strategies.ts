@@ -1,6 +1,7 @@
 import { loadProject } from "../../engine";
-import { allTables, tablesWritten } from "../../engine/project/any-table";
-import { showTable } from "../../engine/project/sql/table-name";
+import { tablesWritten } from "../../engine/compile/schema/stored-tables";
+import { allTables } from "../../engine/model/any-table";
+import { showTable } from "../../engine/sql/table-name";
 import { deliver, pipeline } from "./pipelines";
 import type { Sandbox } from "./sandbox";
 

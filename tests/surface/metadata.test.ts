@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { z } from "zod";
-import { stackSchema } from "../../engine/project/stack-schema";
+import { stackSchema } from "../../engine/project/stack/schema";
 import { ROOT } from "../support/folder";
 import { assertSurface } from "./snapshot";
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { loadProject } from "../../engine";
-import { allTables } from "../../engine/project/any-table";
-import { parseTimestamp } from "../../engine/project/time";
-import { readHistory } from "../../engine/run/entity-history";
-import { readStatus } from "../../engine/run/status";
+import { parseTimestamp } from "../../engine/base/time";
+import { allTables } from "../../engine/model/any-table";
+import { readHistory } from "../../engine/operations/entity-history";
+import { readStatus } from "../../engine/operations/status";
 import { pipeline, play } from "../support/pipelines";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 

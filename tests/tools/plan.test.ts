@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { planAsMarkdown } from "../../cli/plan-display";
 import { loadProject, planProject, type PlanOptions, type RunReport } from "../../engine";
-import { withOtherTables } from "../../engine/project/sql/renaming";
+import { withOtherTables } from "../../engine/sql/renaming";
 import { selecting } from "../support/folder";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 import { STRATEGIES, sortedRows } from "../support/strategies";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { loadProject, type Warehouse } from "../../engine";
-import { rebuildTable, type RebuildOptions } from "../../engine/run/rebuild/rebuild-table";
+import { rebuildTable, type RebuildOptions } from "../../engine/operations/rebuild/rebuild-table";
 import { selecting } from "../support/folder";
 import { scratchTables } from "../support/interception";
 import { day, inSandbox, scenario, type Sandbox } from "../support/sandbox";

@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { asJUnit, showResult } from "../../cli/test-display";
 import { loadProject } from "../../engine";
-import { allTables } from "../../engine/project/any-table";
+import { allTables } from "../../engine/model/any-table";
+import { runTableTest } from "../../engine/operations/table-tests/play-test";
 import { loadTests } from "../../engine/project/table-tests";
-import { playTest } from "../../engine/run/table-tests/play-test";
 import { Folder, ROOT, selecting } from "../support/folder";
 
 async function results(directory: string) {
   const project = await loadProject(directory, { config: {} });
   const played = [];
   for (const test of await loadTests(directory, project))
-    played.push(await playTest(project, test, new AbortController().signal));
+    played.push(await runTableTest(project, test, new AbortController().signal));
   return played;
 }
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readArguments } from "../../cli/job/arguments";
 import { scheduledTasks } from "../../components/job/tasks";
 import { applyProject, loadProject, runProject } from "../../engine";
-import { runTask, summariseJob } from "../../engine/run/job-task";
+import { runTask, summariseJob } from "../../engine/operations/job-task";
 import { ROOT } from "../support/folder";
 import { assertGolden } from "../support/golden";
 import { JobRun, type Task } from "../support/job-run";

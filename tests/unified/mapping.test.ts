@@ -7,8 +7,9 @@ import {
   WatermarkColumnNotFoundError,
   loadProject,
 } from "../../engine";
-import { inspectRows, inspectSql, type Step } from "../../engine/run/inspect";
-import { currentTimestamp } from "../../engine/project/time";
+import { currentTimestamp } from "../../engine/base/time";
+import { inspectRows, inspectSql } from "../../engine/operations/inspect/inspect";
+import type { InspectStep } from "../../engine/operations/inspect/inspection";
 import { CONVERSIONS } from "../support/conversions";
 import {
   ITEMS,
@@ -142,7 +143,7 @@ describe("a mapping", () => {
     await deliver(s, [{ v: "A" }, { v: "B", at: 2 }, { id: null }]);
     const project = await loadProject(s.dir);
     const inspection = { project, table: project.unified[0]!, clock: { now: currentTimestamp() } };
-    const last = async (step: Step) =>
+    const last = async (step: InspectStep) =>
       (await inspectRows(s.warehouse, inspection, step, 9)).rows.map((row) => row.at(-1));
     assert.deepEqual(await last("dedup"), ["superseded", "accepted", "rejected"]);
     assert.deepEqual(await last("transform"), [null, null, "missing_key"]);

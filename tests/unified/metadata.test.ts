@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import * as engine from "../../engine";
-import { formatProblem } from "../../engine/project/errors";
-import { showTable } from "../../engine/project/sql/table-name";
-import { selectTables } from "../../engine/run/selection";
+import { formatProblem } from "../../engine/base/errors";
+import { selectTables } from "../../engine/operations/selection";
+import { showTable } from "../../engine/sql/table-name";
 import { Folder } from "../support/folder";
 import { ITEMS, PIPELINE, direct, pipeline, pipelineOf, schema } from "../support/pipelines";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { Engine } from "../../engine/project/stack";
+import type { Engine } from "../../engine/model/stack";
 import { crashAt } from "../support/crashes";
 import { onEngines } from "../support/engines";
 import { PIPELINE, deliver, pipelineOf, type Message } from "../support/pipelines";
@@ -93,11 +93,11 @@ describe("a unified table, against a plain model", function () {
             source: seed % 2 ? { lookback_interval } : { arrival_column: undefined },
             target: { name, keys, sequence_by: ["event_ts", "tie"], track_history_except_columns: untracked },
           });
-          const [apart, together] = [
+          const [apart, awaitAll] = [
             pipelineOf(parts("apart", ["id", "source_system"])),
             pipelineOf(parts("together", ["id"])),
           ];
-          s.write(PIPELINE, { ...apart, targets: [...apart.targets, ...together.targets] });
+          s.write(PIPELINE, { ...apart, targets: [...apart.targets, ...awaitAll.targets] });
           await playAll(s, engine, cuts, seed);
           const events = cuts.flat().filter(isWhole);
           assert.deepEqual(await stored(s, "apart"), modelOf(events, bySystem));

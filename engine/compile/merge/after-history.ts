@@ -1,5 +1,5 @@
-import { DELETED, PK_HASH } from "../../project/engine-columns";
-import { indent, withSteps } from "../../project/sql/layout";
+import { DELETED, PK_HASH } from "../../formats/engine-columns";
+import { indent, withSteps } from "../../sql/layout";
 import { anyOf, hasKeyIn, isOutdated, versionColumns } from "./merge-input";
 import type { SourceInput } from "./writes";
 

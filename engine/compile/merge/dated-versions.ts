@@ -1,9 +1,9 @@
-import { PK_HASH } from "../../project/engine-columns";
-import { TIMESTAMP } from "../../project/sql/data-type";
-import { selectList, withSteps } from "../../project/sql/layout";
-import { timestampValue } from "../../project/sql/quote";
-import type { Timestamp } from "../../project/time";
-import { ENDS_AT, STARTS_AT } from "../history";
+import type { Timestamp } from "../../base/time";
+import { PK_HASH } from "../../formats/engine-columns";
+import { TIMESTAMP } from "../../sql/data-type";
+import { selectList, withSteps } from "../../sql/layout";
+import { timestampValue } from "../../sql/quote";
+import { ENDS_AT, STARTS_AT } from "./history-builder";
 import {
   ACTION,
   actionOf,

@@ -1,17 +1,17 @@
-import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../project/engine-columns";
-import type { Resolution } from "../../project/model";
-import { sameName } from "../../project/names";
-import { indent, selectList, withSteps } from "../../project/sql/layout";
-import { orderBy } from "../batch";
-import { columnOperand, hashOf } from "../hash";
-import type { Seen } from "../source-binding";
+import { sameName } from "../../base/names";
+import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { columnOperand, hashOf } from "../../formats/hashes";
+import type { Resolution } from "../../model/table";
+import { indent, selectList, withSteps } from "../../sql/layout";
+import type { SeenColumn } from "../readers/source-binding";
+import { orderBy } from "../transform/deduplicate";
 import { rowColumns, rowNames } from "./merge-input";
 import { rememberedRows, type SourceInput } from "./writes";
 
 const PLACE = `${SCRATCH_PREFIX}place`;
 
 /** One row for each entity, from the records that the memory holds of it. */
-export function goldenRecords(input: SourceInput, { priority, fillNulls }: Resolution, system: Seen): string {
+export function goldenRecords(input: SourceInput, { priority, fillNulls }: Resolution, system: SeenColumn): string {
   const { dialect, source } = input;
   const ranks = priority.map((name, index) => `WHEN lower(${dialect.string(name)}) THEN ${index}`);
   // With no live record, the one that was deleted last is what the entity was last.

@@ -1,8 +1,8 @@
-import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../project/engine-columns";
-import { indent, selectList, withSteps } from "../../project/sql/layout";
-import { orderBy } from "../batch";
-import { INFERRED } from "../event-plan";
-import { storedEntity } from "../reading";
+import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { indent, selectList, withSteps } from "../../sql/layout";
+import { storedEntity } from "../readers/watermark";
+import { INFERRED } from "../strategies/row-order";
+import { orderBy } from "../transform/deduplicate";
 import { rowColumns } from "./merge-input";
 import type { SourceInput } from "./writes";
 
@@ -13,8 +13,8 @@ const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
  * ones where it has no such row, be that because of the watermark, the template or an expectation.
  */
 export function withInferredDeletes(input: SourceInput): string {
-  const { dialect, source, output, absences, batch, stored } = input;
-  if (absences === undefined) return batch;
+  const { dialect, source, output, inferredDeletes, batch, stored } = input;
+  if (inferredDeletes === undefined) return batch;
   const { delivery, entity, rowKey } = source;
   const extract = delivery.kind === "extracts" ? dialect.name(delivery.extract.storedAs) : undefined;
   const whenAbsent = (name: string, value: string): [string, string] => [
@@ -37,7 +37,7 @@ export function withInferredDeletes(input: SourceInput): string {
       `${row("b", true)}\nFROM ${batch} b`,
       "UNION ALL",
       `${row("t", false)}\nFROM ${dialect.table(stored.name)} t`,
-      `WHERE ${stored.isCurrent} AND NOT coalesce(${DELETED}, false) AND ${knownAs} IN (SELECT entity FROM ${absences} a)`,
+      `WHERE ${stored.isCurrent} AND NOT coalesce(${DELETED}, false) AND ${knownAs} IN (SELECT entity FROM ${inferredDeletes} a)`,
     ].join("\n"),
     last_known: `SELECT * FROM known\nQUALIFY row_number() OVER (PARTITION BY ${groups.join(", ")} ORDER BY ${orderBy(preference)}) = 1`,
   };
@@ -46,7 +46,7 @@ export function withInferredDeletes(input: SourceInput): string {
   const rows = [
     selectList(rowColumns(input, "b", values)),
     "FROM last_known b",
-    `LEFT JOIN ${absences} a ON a.entity = b.${entity.name}${isStillAbsent}`,
+    `LEFT JOIN ${inferredDeletes} a ON a.entity = b.${entity.name}${isStillAbsent}`,
   ].join("\n");
   return `(${indent(withSteps(steps, rows))})`;
 }

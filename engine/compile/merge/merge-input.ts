@@ -1,11 +1,11 @@
-import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../project/engine-columns";
-import type { Table } from "../../project/model";
-import { showType, type Column } from "../../project/sql/data-type";
-import type { Dialect } from "../../project/sql/dialect";
-import type { Timestamp } from "../../project/time";
-import type { OrderKey } from "../event-plan";
-import { canonicalText, columnOperand } from "../hash";
-import type { OutputPlan } from "../output-plan";
+import type { Timestamp } from "../../base/time";
+import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { canonicalText, columnOperand } from "../../formats/hashes";
+import type { Table } from "../../model/table";
+import { showType, type Column } from "../../sql/data-type";
+import type { Dialect } from "../../sql/dialect";
+import type { OrderKey } from "../strategies/row-order";
+import type { OutputPlan } from "../transform/output-plan";
 
 /** What the load strategies share. In their SQL, `b` is a batch row and `t` the stored row that it is compared with. */
 
@@ -31,7 +31,7 @@ export interface MergeInput {
    * Where rows have no order, a run that read the source earlier could undo one that read it later. So each write is
    * numbered, and writes nothing unless it is the first since this one, which was the last before the source was read.
    */
-  readonly lastTurn?: number;
+  readonly lastWrite?: number;
 }
 
 /**

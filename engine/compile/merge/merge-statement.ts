@@ -1,9 +1,9 @@
-import { PK_HASH, SCRATCH_PREFIX, TURN } from "../../project/engine-columns";
-import type { Column } from "../../project/sql/data-type";
-import type { Dialect } from "../../project/sql/dialect";
-import { indent, withSteps } from "../../project/sql/layout";
-import type { TableName } from "../../project/sql/table-name";
-import { rowKeyOf, surrogateOf } from "../hash";
+import { PK_HASH, SCRATCH_PREFIX, WRITE_SEQUENCE } from "../../formats/engine-columns";
+import { rowKeyOf, surrogateOf } from "../../formats/hashes";
+import type { Column } from "../../sql/data-type";
+import type { Dialect } from "../../sql/dialect";
+import { indent, withSteps } from "../../sql/layout";
+import type { TableName } from "../../sql/table-name";
 import { ACTION, ownNames, rowNames, valueColumns, type MergeInput } from "./merge-input";
 
 /** From rows that have their actions to the MERGE that carries them out. */
@@ -36,7 +36,7 @@ export interface Merge {
   /** The merge to use instead, if any row's action is `compare`. */
   readonly thorough?: Merge;
   /** Whether it writes nothing once another run has had its turn. */
-  readonly takesTurns: boolean;
+  readonly isSequenced: boolean;
 }
 
 export function countsSql(dialect: Dialect, { changes, unique }: Merge, hasRows: boolean): string {
@@ -63,11 +63,11 @@ export function actionCountsSql(changes: string, rowKey: string | undefined): st
 /** Further columns, quoted, with their values. */
 export type Assignments = readonly (readonly [name: string, value: string])[];
 
-function assignments({ dialect, lastTurn }: MergeInput, names: readonly string[], more: Assignments): Assignments {
+function assignments({ dialect, lastWrite }: MergeInput, names: readonly string[], more: Assignments): Assignments {
   return [
     ...names.map((name) => [dialect.name(name), `b.${dialect.name(name)}`] as const),
     ...more,
-    ...(lastTurn === undefined ? [] : [[TURN, String(lastTurn + 1)] as const]),
+    ...(lastWrite === undefined ? [] : [[WRITE_SEQUENCE, String(lastWrite + 1)] as const]),
   ];
 }
 
@@ -103,8 +103,8 @@ function newRow(
 const LATER = `${SCRATCH_PREFIX}later_writes`;
 
 /** For a step named `later`. Delta cannot read a MERGE's own target in a scalar subquery. */
-export function laterWritesSql(target: string, lastTurn: number): string {
-  return `SELECT count(*) AS ${LATER} FROM ${target} WHERE ${TURN} > ${lastTurn}`;
+export function laterWritesSql(target: string, lastWrite: number): string {
+  return `SELECT count(*) AS ${LATER} FROM ${target} WHERE ${WRITE_SEQUENCE} > ${lastWrite}`;
 }
 
 /** These rows, unless that step has found a write. */
@@ -160,7 +160,7 @@ function fillingSql(input: MergeInput, opening: Assignments, changes: string): s
 }
 
 export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
-  const { dialect, table, lastTurn } = input;
+  const { dialect, table, lastWrite } = input;
   const { changes, unique = [], among = "true", rows = `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL` } = parts;
   const target = dialect.table(table.target);
   const { opening = [] } = parts;
@@ -172,9 +172,9 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     isStaleUnmatched?: string,
   ): string => {
     const steps: Record<string, string> =
-      lastTurn === undefined
+      lastWrite === undefined
         ? { changes: proposed }
-        : { proposed, later: laterWritesSql(target, lastTurn), changes: noneLater("proposed") };
+        : { proposed, later: laterWritesSql(target, lastWrite), changes: noneLater("proposed") };
     return [
       `MERGE INTO ${target} AS t`,
       `USING (${indent(withSteps(steps, source))}) AS b`,
@@ -203,7 +203,7 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
       }),
     ...(parts.mayOnlyInsert && { insertion }),
     filling: (proposed) => fillingSql(input, opening, proposed),
-    takesTurns: lastTurn !== undefined,
+    isSequenced: lastWrite !== undefined,
   };
 }
 

@@ -1,5 +1,5 @@
-import type { Stored } from "../reading";
-import type { SourcePlan } from "../source-plan";
+import type { SourcePlan } from "../plan-source";
+import type { Stored } from "../readers/watermark";
 import { hasKeyIn, type MergeInput } from "./merge-input";
 import type { Merge } from "./merge-statement";
 
@@ -12,7 +12,7 @@ export interface SourceInput extends MergeInput {
   /** The query of the entities that the batch is about, where it has only some of a source of versions. */
   readonly touched?: string;
   /** What to write after FROM, if any entity has gone from the source. */
-  readonly absences?: string;
+  readonly inferredDeletes?: string;
   /** Whether the whole source was read. */
   readonly readsAll: boolean;
   /** Whether the user has asked for rows to be transformed again. */
@@ -21,7 +21,7 @@ export interface SourceInput extends MergeInput {
 
 export interface Writes {
   /** It comes first. The target is made from it, so a run that is cut short between the two is finished by the next. */
-  readonly memory?: Merge;
+  readonly eventLog?: Merge;
   readonly target: Merge;
   /** Outputs the number of the target's versions that no event of the batch accounts for. */
   readonly unexplained?: string;

@@ -1,7 +1,7 @@
-import { CurationError } from "../errors";
-import { hasName, uniqueNames } from "../names";
-import { resolveFragment, type Variables } from "../placeholders";
-import { relationsIn, type NodeOf, type Parser } from "../sql/parser";
+import { CurationError } from "../../base/errors";
+import { hasName, uniqueNames } from "../../base/names";
+import { relationsIn, type NodeOf, type Parser } from "../../sql/parser";
+import { resolveFragment, type Variables } from "../templates/placeholders";
 
 /** A condition over one row, in Spark SQL. */
 export interface RowCondition {

@@ -1,7 +1,7 @@
-import type { Findings } from "../findings";
-import { hasName } from "../names";
-import { InvalidDedupConfigError } from "./errors";
-import type { Layers, Source } from "./model";
+import { hasName } from "../../base/names";
+import { InvalidDedupConfigError } from "../../base/unified-errors";
+import type { Layers, Source } from "../../model/unified-table";
+import type { Diagnostics } from "../diagnostics";
 import { layersSchema, shortDedupSchema } from "./schema";
 import { readSection } from "./section";
 
@@ -11,12 +11,12 @@ const KAFKA = ["kafka_partition", "kafka_offset"];
 export function readLayers(
   raw: Record<string, unknown>,
   identity: readonly string[],
-  all: Findings,
+  all: Diagnostics,
 ): Layers | undefined {
   const section = readSection(layersSchema, raw, all.blaming(InvalidDedupConfigError));
-  const { input, findings } = section;
+  const { input, diagnostics } = section;
   if (input.enabled === undefined && !section.reported("enabled")) {
-    findings.warn("", 'This is off, since "enabled" is false unless it is stated. State it.');
+    diagnostics.warn("", 'This is off, since "enabled" is false unless it is stated. State it.');
   }
   if (!input.enabled) return undefined;
 
@@ -25,13 +25,13 @@ export function readLayers(
   const { offset_dedup: offset = {}, logical_dedup: logical = {} } = input;
   const columns = logical.enabled === false ? undefined : logical.columns;
   if (logical.enabled !== false && !columns && !section.reported("logical_dedup")) {
-    findings.error(
+    diagnostics.error(
       "logical_dedup.columns",
       'Missing. Name the columns that identify a message, or write "logical_dedup": {"enabled": false}.',
     );
   }
   if (columns?.every((name) => hasName(identity, name))) {
-    findings.warn(
+    diagnostics.warn(
       "logical_dedup.columns",
       "These name only the entity, so a real update within the delay is set aside as a duplicate. " +
         "Add a column that tells events apart, such as a message id.",
@@ -48,8 +48,8 @@ export function readLayers(
 }
 
 /** A source's short "dedup" block. */
-export function readOnePerBatch(raw: Record<string, unknown>, findings: Findings): Source["onePerBatch"] {
-  const section = readSection(shortDedupSchema, raw, findings.blaming(InvalidDedupConfigError));
+export function readOnePerBatch(raw: Record<string, unknown>, diagnostics: Diagnostics): Source["onePerBatch"] {
+  const section = readSection(shortDedupSchema, raw, diagnostics.blaming(InvalidDedupConfigError));
   const {
     enabled = true,
     order_column: order,

@@ -1,13 +1,13 @@
-import { SOURCE_SYSTEM } from "../engine-columns";
-import type { Findings } from "../findings";
-import { findNamed, hasName, repeatedName, sameName, suggest, uniqueNames } from "../names";
+import { findNamed, hasName, repeatedName, sameName, suggest, uniqueNames } from "../../base/names";
+import { ColumnSchemaNotFoundError, InvalidMappingConfigError, UnknownTransformError } from "../../base/unified-errors";
+import { TRANSFORMS } from "../../compile/transform/mapping/transforms";
+import { SOURCE_SYSTEM } from "../../formats/engine-columns";
+import type { Field, Flow, Need, Source, UnifiedTable } from "../../model/unified-table";
+import type { Diagnostics } from "../diagnostics";
 import type { RowCondition } from "./conditions";
 import { readLayers } from "./dedup";
-import { ColumnSchemaNotFoundError, InvalidMappingConfigError, UnknownTransformError } from "./errors";
-import type { Field, Flow, Need, Source, UnifiedTable } from "./model";
 import { fieldSchema, mappingSchema } from "./schema";
 import { readSection } from "./section";
-import { TRANSFORMS } from "./transforms";
 
 /** One entry of a target's "source_mappings". */
 
@@ -18,7 +18,7 @@ export interface StatedSource extends Source {
 /** A mapping as it is written, before the target's other mappings are known. */
 export interface Mapping extends Flow {
   readonly enabled: boolean;
-  readonly findings: Findings;
+  readonly diagnostics: Diagnostics;
 }
 
 type Target = Pick<UnifiedTable, "name" | "keys" | "sequence" | "columns">;
@@ -28,35 +28,35 @@ export function readMapping(
   { system, ...source }: StatedSource,
   target: Pick<Target, "name" | "keys">,
   readCondition: (stated: string) => RowCondition,
-  all: Findings,
+  all: Diagnostics,
 ): Mapping {
   const section = readSection(mappingSchema, raw, all.blaming(InvalidMappingConfigError));
-  const { input, findings } = section;
+  const { input, diagnostics } = section;
   const stated = section.need("column_mapping", "Say where each of the target's columns comes from.") ?? {};
   const twice = repeatedName(Object.keys(stated));
-  if (twice !== undefined) findings.error("column_mapping", `"${twice}" is mapped twice. Keep one.`);
+  if (twice !== undefined) diagnostics.error("column_mapping", `"${twice}" is mapped twice. Keep one.`);
   const fields = Object.entries(stated).map(([name, entry]) =>
-    readField(name, entry, findings.under(`column_mapping.${name}`)),
+    readField(name, entry, diagnostics.under(`column_mapping.${name}`)),
   );
   const { filter, dedup_config: layers } = input;
   return {
     ...source,
     enabled: input.enabled ?? true,
-    findings,
+    diagnostics,
     viewName: input.view_name ?? `${source.name}_to_${target.name}_v`,
     flowName: input.flow_name ?? `${source.name}_to_${target.name}_flow`,
-    filter: filter ? findings.attempt("filter", () => readCondition(filter).sql) : undefined,
+    filter: filter ? diagnostics.attempt("filter", () => readCondition(filter).sql) : undefined,
     fields: system === undefined ? fields : withSystem(fields, system),
-    layers: layers && readLayers(layers, [...target.keys, SOURCE_SYSTEM], findings.under("dedup_config")),
+    layers: layers && readLayers(layers, [...target.keys, SOURCE_SYSTEM], diagnostics.under("dedup_config")),
   };
 }
 
-function readField(name: string, raw: Record<string, unknown>, findings: Findings): Field {
-  const { source_col: stated, transform, default: fallback } = readSection(fieldSchema, raw, findings).input;
+function readField(name: string, raw: Record<string, unknown>, diagnostics: Diagnostics): Field {
+  const { source_col: stated, transform, default: fallback } = readSection(fieldSchema, raw, diagnostics).input;
   if (transform && !TRANSFORMS.has(transform.toLowerCase())) {
     const known = [...TRANSFORMS.keys()];
     const message = `There is no transform "${transform}". Use one of: ${known.join(", ")}.`;
-    findings.raise("transform", new UnknownTransformError(message, transform, known));
+    diagnostics.raise("transform", new UnknownTransformError(message, transform, known));
   }
   const path = stated === undefined && fallback === undefined ? ([name] as const) : stated;
   return {
@@ -77,7 +77,7 @@ function withSystem(fields: readonly Field[], system: string): Field[] {
  * A source may lack a column of the delete condition only if another mapping states it, as not every source deletes.
  */
 export function completed(
-  { findings, enabled, ...flow }: Mapping,
+  { diagnostics, enabled, ...flow }: Mapping,
   target: Target,
   deletion: readonly string[],
   others: readonly Mapping[],
@@ -94,7 +94,7 @@ export function completed(
   const names = uniqueNames([...stored, ...needs.flatMap(([, columns]) => columns)]);
   for (const { name } of flow.fields.filter((field) => !hasName(names, field.name))) {
     const message = `The target's "schema" has no column "${name}". ${suggest(name, stored)}`;
-    findings.raise(`column_mapping.${name}`, new ColumnSchemaNotFoundError(message));
+    diagnostics.raise(`column_mapping.${name}`, new ColumnSchemaNotFoundError(message));
   }
 
   const fields = names.map((name): Field => {
@@ -112,7 +112,10 @@ export function completed(
   for (const { name, from, fallback } of enabled ? fields : []) {
     if (from || fallback !== undefined || !hasName(required, name)) continue;
     const remedy = sameName(name, SOURCE_SYSTEM) ? 'give the source a "source_system_value"' : 'give it a "default"';
-    findings.error("column_mapping", `Nothing supplies ${name}, so every row would be rejected. Map it, or ${remedy}.`);
+    diagnostics.error(
+      "column_mapping",
+      `Nothing supplies ${name}, so every row would be rejected. Map it, or ${remedy}.`,
+    );
   }
   return { ...flow, fields };
 }

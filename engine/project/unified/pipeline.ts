@@ -1,17 +1,17 @@
-import type { Findings } from "../findings";
-import { repeatedName } from "../names";
-import { variablesOf } from "../placeholders";
-import { mappedName } from "../schema-mapping";
-import type { Settings } from "../settings";
-import { loadParser } from "../sql/parser";
-import { parseTableName, showTable, tableNameOf, type TableName } from "../sql/table-name";
-import type { Stack } from "../stack";
+import { repeatedName } from "../../base/names";
+import { MetadataValidationError, TargetNotFoundError } from "../../base/unified-errors";
+import type { Settings } from "../../model/settings";
+import type { Stack } from "../../model/stack";
+import type { Pipeline, UnifiedTable } from "../../model/unified-table";
+import { loadParser } from "../../sql/parser";
+import { parseTableName, showTable, tableNameOf, type TableName } from "../../sql/table-name";
+import type { Diagnostics } from "../diagnostics";
+import { mappedName } from "../stack/schema-mapping";
+import { variablesOf } from "../templates/placeholders";
 import { readRowCondition } from "./conditions";
 import { readOnePerBatch } from "./dedup";
-import { MetadataValidationError, TargetNotFoundError } from "./errors";
 import type { StatedSource } from "./flow";
 import { checkForLakeflow } from "./lakeflow-limits";
-import type { Pipeline, UnifiedTable } from "./model";
 import { NAME, NAME_RULE, fileSchema, sourceSchema } from "./schema";
 import { readSection } from "./section";
 import { readTarget, type Surroundings } from "./target";
@@ -28,16 +28,16 @@ export async function readPipeline(
   raw: Record<string, unknown>,
   stack: Stack,
   settings: Settings,
-  all: Findings,
+  all: Diagnostics,
 ): Promise<ReadPipeline> {
   const section = readSection(fileSchema, raw, all.blaming(MetadataValidationError));
-  const { input, findings } = section;
+  const { input, diagnostics } = section;
   const { name = "", ...about } = section.need("pipeline", 'Add "pipeline": {"name": "..."}.') ?? {};
   const stated = section.need("sources", "List the raw tables, each under a name.") ?? {};
   const twice = repeatedName(Object.keys(stated));
-  if (twice !== undefined) findings.error("sources", `"${twice}" is used twice. Give each source its own name.`);
+  if (twice !== undefined) diagnostics.error("sources", `"${twice}" is used twice. Give each source its own name.`);
   if (!input.targets?.length && !section.reported("targets")) {
-    findings.raise("targets", new TargetNotFoundError("Missing. List the tables that the sources feed.", 0, 0));
+    diagnostics.raise("targets", new TargetNotFoundError("Missing. List the tables that the sources feed.", 0, 0));
   }
 
   const parse = await loadParser();
@@ -46,13 +46,13 @@ export async function readPipeline(
     runtime: stack.unified.runtime,
     schema: stack.unified.schema,
     sources: Object.entries(stated).map(([key, source]) =>
-      readSource(key, source, stack, settings, findings.under(`sources.${key}`)),
+      readSource(key, source, stack, settings, diagnostics.under(`sources.${key}`)),
     ),
     readCondition: (condition) => readRowCondition(condition, variablesOf(settings), parse),
   };
   const [targets, unreadable]: [UnifiedTable[], string[]] = [[], []];
   for (const [index, target] of (input.targets ?? []).entries()) {
-    const place = findings.under(`targets[${index}]`);
+    const place = diagnostics.under(`targets[${index}]`);
     const table = input.sources && readTarget(target, around, place);
     if (!table) unreadable.push(String(target.name));
     else {
@@ -60,7 +60,7 @@ export async function readPipeline(
       targets.push(table);
     }
   }
-  return { pipeline: { name, file: findings.file, ...about }, targets, unreadable };
+  return { pipeline: { name, file: diagnostics.file, ...about }, targets, unreadable };
 }
 
 function readSource(
@@ -68,22 +68,22 @@ function readSource(
   raw: Record<string, unknown>,
   stack: Stack,
   settings: Settings,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): StatedSource {
-  if (!NAME.test(name)) findings.error("", NAME_RULE);
-  const section = readSection(sourceSchema, raw, findings);
+  if (!NAME.test(name)) diagnostics.error("", NAME_RULE);
+  const section = readSection(sourceSchema, raw, diagnostics);
   const { arrival_column: column, lookback_interval: lookback, source_system_value: system, dedup } = section.input;
   if (lookback !== undefined && column === undefined && !section.reported("arrival_column")) {
-    findings.error("lookback_interval", 'This looks back along the "arrival_column". Name one, or remove this.');
+    diagnostics.error("lookback_interval", 'This looks back along the "arrival_column". Name one, or remove this.');
   }
   const table = section.need("table_name", "Name the raw table.");
-  const source = table === undefined ? undefined : findings.attempt("table_name", () => sourceTable(table, stack));
+  const source = table === undefined ? undefined : diagnostics.attempt("table_name", () => sourceTable(table, stack));
   return {
     name,
     source: source ?? { schema: "", name },
     system,
     arrival: column === undefined ? undefined : { column, lookbackSeconds: lookback ?? settings.lookbackSeconds },
-    onePerBatch: dedup && readOnePerBatch(dedup, findings.under("dedup")),
+    onePerBatch: dedup && readOnePerBatch(dedup, diagnostics.under("dedup")),
   };
 }
 
@@ -94,7 +94,7 @@ function sourceTable(stated: string, stack: Stack): TableName {
   return mappedName(tableNameOf([sourceCatalog, sourceSchema, stated], stack), stack);
 }
 
-function checkTarget(table: UnifiedTable, earlier: readonly UnifiedTable[], findings: Findings): void {
+function checkTarget(table: UnifiedTable, earlier: readonly UnifiedTable[], diagnostics: Diagnostics): void {
   const namesIn = ({ name, flows }: UnifiedTable): string[] => [
     name,
     ...flows.flatMap((it) => [it.viewName, it.flowName]),
@@ -104,10 +104,13 @@ function checkTarget(table: UnifiedTable, earlier: readonly UnifiedTable[], find
     ...namesIn(table),
   ]);
   if (twice !== undefined && twice !== table.name) {
-    findings.error("source_mappings", `"${twice}" is used twice. Give each view and flow of a pipeline its own name.`);
+    diagnostics.error(
+      "source_mappings",
+      `"${twice}" is used twice. Give each view and flow of a pipeline its own name.`,
+    );
   }
   for (const { name } of table.flows.filter(({ source }) => showTable(source) === showTable(table.target))) {
-    findings.error(`source_mappings.${name}`, "The table would overwrite its own source. Give it another name.");
+    diagnostics.error(`source_mappings.${name}`, "The table would overwrite its own source. Give it another name.");
   }
-  if (table.runtime === "lakeflow") checkForLakeflow(table, findings);
+  if (table.runtime === "lakeflow") checkForLakeflow(table, diagnostics);
 }

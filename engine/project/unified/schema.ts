@@ -1,10 +1,11 @@
 import { z } from "zod";
-import { MOST, TOO_WIDE } from "../bounds";
-import { CurationError } from "../errors";
-import { columnName, interval, scalarText, tags } from "../field-schemas";
-import { keys, text, textAs, word } from "../shape-check";
-import { readColumnType, tableSchema } from "../table-schema";
-import { TRANSFORMS } from "./transforms";
+import { CurationError } from "../../base/errors";
+import { LIMITS, TOO_WIDE } from "../../base/limits";
+import { scalarText, text, textAs } from "../../base/text-schemas";
+import { TRANSFORMS } from "../../compile/transform/mapping/transforms";
+import { columnName, interval, tags } from "../files/field-schemas";
+import { keys, word } from "../files/shape-check";
+import { readColumnType, tableSchema } from "../silver/schema";
 
 /** The shape of a pipeline's metadata. Each level is checked by itself, so that one mistake does not hide the others. */
 
@@ -61,7 +62,7 @@ export const targetSchema = keys({
   keys: columnNames,
   delete_condition: text.nullable(),
   track_history_except_columns: z.array(columnName),
-  schema: objects.refine((columns) => Object.keys(columns).length <= MOST.columns, TOO_WIDE),
+  schema: objects.refine((columns) => Object.keys(columns).length <= LIMITS.columns, TOO_WIDE),
   transforms,
   source_mappings: objects,
 }).partial();

@@ -1,10 +1,10 @@
-import { LAKEFLOW_COLUMNS, SOURCE_SYSTEM, UNIFIED_AT, isReservedName } from "../engine-columns";
-import { columnName } from "../field-schemas";
-import type { Findings } from "../findings";
-import { findNamed, hasName, repeatedName, suggest } from "../names";
-import { STRING, isAtomic, isNumeric, showType } from "../sql/data-type";
-import { isTemporal } from "./conversions";
-import type { UnifiedColumn, UnifiedTable } from "./model";
+import { findNamed, hasName, repeatedName, suggest } from "../../base/names";
+import { isTemporal } from "../../compile/transform/mapping/conversions";
+import { LAKEFLOW_COLUMNS, SOURCE_SYSTEM, UNIFIED_AT, isReservedName } from "../../formats/engine-columns";
+import type { UnifiedColumn, UnifiedTable } from "../../model/unified-table";
+import { STRING, isAtomic, isNumeric, showType } from "../../sql/data-type";
+import type { Diagnostics } from "../diagnostics";
+import { columnName } from "../files/field-schemas";
 import { columnSchema } from "./schema";
 import { readSection } from "./section";
 
@@ -16,16 +16,16 @@ export function readSchema(
   schema: Record<string, Record<string, unknown>>,
   hasSystem: boolean,
   untracked: readonly string[],
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): UnifiedColumn[] {
   // Lakeflow asks for its own columns in a schema, so they may be listed.
   const entries = Object.entries(schema).filter(([name]) => !hasName(MANAGED, name));
   const columns = entries.map(([name, raw]): Omit<UnifiedColumn, "tracked"> => {
     const at = `schema.${name}`;
     if (columnName.safeParse(name).data !== name || isReservedName(name)) {
-      findings.error(at, "This cannot be a column's name, or is one that the engine uses. Choose another.");
+      diagnostics.error(at, "This cannot be a column's name, or is one that the engine uses. Choose another.");
     }
-    const section = readSection(columnSchema, raw, findings.under(at));
+    const section = readSection(columnSchema, raw, diagnostics.under(at));
     const { nullable = true, description: comment, renamed_from: renamedFrom, mask, tags } = section.input;
     const type = section.need("dtype", 'Give the column a Spark SQL type, like "STRING".') ?? STRING;
     return { name, type, nullable, comment, renamedFrom, masked: mask || undefined, tags };
@@ -35,29 +35,29 @@ export function readSchema(
   }
   const twice = repeatedName(columns.flatMap(({ name, renamedFrom }) => [name, renamedFrom ?? []].flat()));
   if (twice !== undefined) {
-    findings.error("schema", `"${twice}" is used twice, as a column's name or its "renamed_from". Keep one.`);
+    diagnostics.error("schema", `"${twice}" is used twice, as a column's name or its "renamed_from". Keep one.`);
   }
   const names = columns.map(({ name }) => name);
   for (const name of untracked.filter((each) => !hasName([...names, ...MANAGED], each))) {
-    findings.warn("track_history_except_columns", `"${name}" is not in the "schema". ${suggest(name, names)}`);
+    diagnostics.warn("track_history_except_columns", `"${name}" is not in the "schema". ${suggest(name, names)}`);
   }
   return columns.map((column) => ({ ...column, tracked: !hasName(untracked, column.name) }));
 }
 
-export function checkRoles({ keys, sequence, columns, clusterBy }: UnifiedTable, findings: Findings): void {
+export function checkRoles({ keys, sequence, columns, clusterBy }: UnifiedTable, diagnostics: Diagnostics): void {
   const names = columns.map(({ name }) => name);
   const roles = { keys, sequence_by: sequence, cluster_by: clusterBy };
   for (const [at, stated] of Object.entries(roles)) {
     const twice = repeatedName(stated);
-    if (twice !== undefined) findings.error(at, `"${twice}" is listed twice. Keep one.`);
+    if (twice !== undefined) diagnostics.error(at, `"${twice}" is listed twice. Keep one.`);
     for (const name of stated) {
       const column = findNamed(columns, name);
       if (!column && at !== "sequence_by")
-        findings.error(at, `"${name}" is not in the "schema". ${suggest(name, names)}`);
+        diagnostics.error(at, `"${name}" is not in the "schema". ${suggest(name, names)}`);
       if (column && !isAtomic(column.type))
-        findings.error(at, `${name} is ${showType(column.type)}. Use a plain value.`);
+        diagnostics.error(at, `${name} is ${showType(column.type)}. Use a plain value.`);
       if (column?.masked && at !== "cluster_by") {
-        findings.error(
+        diagnostics.error(
           `schema.${name}.mask`,
           `${name} is in "${at}", which messages and versions give away. Remove this.`,
         );
@@ -66,13 +66,13 @@ export function checkRoles({ keys, sequence, columns, clusterBy }: UnifiedTable,
   }
   const dating = findNamed(columns, sequence[0]);
   if (dating && !isTemporal(dating.type) && !isNumeric(dating.type)) {
-    findings.error(
+    diagnostics.error(
       "sequence_by",
       `${dating.name} is ${showType(dating.type)}. Make it a timestamp, a date or a number.`,
     );
   }
   if (hasName(keys, sequence[0])) {
-    findings.error(
+    diagnostics.error(
       "sequence_by",
       `${sequence[0]} is a key, so no entity could have a second version. Use another column.`,
     );

@@ -1,12 +1,12 @@
 import type { z } from "zod";
-import { SOURCE_SYSTEM } from "../engine-columns";
-import type { Findings } from "../findings";
-import { findNamed, hasName, suggest } from "../names";
+import { findNamed, hasName, suggest } from "../../base/names";
+import { SchemaNotFoundError, SourceMappingNotFoundError, SourceNotFoundError } from "../../base/unified-errors";
+import { SOURCE_SYSTEM } from "../../formats/engine-columns";
+import type { Runtime, UnifiedTable } from "../../model/unified-table";
+import type { Diagnostics } from "../diagnostics";
 import { readStorage } from "../table-storage";
 import type { RowCondition } from "./conditions";
-import { SchemaNotFoundError, SourceMappingNotFoundError, SourceNotFoundError } from "./errors";
 import { completed, readMapping, type Mapping, type StatedSource } from "./flow";
-import type { Runtime, UnifiedTable } from "./model";
 import { targetSchema } from "./schema";
 import { readSection, type Section } from "./section";
 import { checkRoles, readSchema } from "./target-columns";
@@ -26,33 +26,33 @@ type TargetSection = Section<z.output<typeof targetSchema>>;
 export function readTarget(
   raw: Record<string, unknown>,
   around: Surroundings,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): UnifiedTable | undefined {
-  const errors = findings.errorCount;
-  const section = readSection(targetSchema, raw, findings);
+  const errors = diagnostics.errorCount;
+  const section = readSection(targetSchema, raw, diagnostics);
   const { input } = section;
   const name = section.need("name", "Give the table a name.");
   const keys = section.need("keys", "Name the columns that identify an entity.");
   const [dating, ...ties] = section.need("sequence_by", "Name the column that puts events in order.") ?? [];
   const stated = input.delete_condition;
-  const deletion = stated ? findings.attempt("delete_condition", () => around.readCondition(stated)) : undefined;
+  const deletion = stated ? diagnostics.attempt("delete_condition", () => around.readCondition(stated)) : undefined;
   const mappings = readMappings(section, around);
   if (Object.keys(input.schema ?? {}).length === 0 && !section.reported("schema")) {
-    findings.raise("schema", new SchemaNotFoundError('Missing. List the table\'s columns, each with its "dtype".'));
+    diagnostics.raise("schema", new SchemaNotFoundError('Missing. List the table\'s columns, each with its "dtype".'));
   }
   const hasSystem =
     hasName(keys ?? [], SOURCE_SYSTEM) || mappings.some(({ fields }) => findNamed(fields, SOURCE_SYSTEM));
-  const columns = readSchema(input.schema ?? {}, hasSystem, input.track_history_except_columns ?? [], findings);
+  const columns = readSchema(input.schema ?? {}, hasSystem, input.track_history_except_columns ?? [], diagnostics);
   checkWords(section);
-  const storage = readStorage(input, findings);
+  const storage = readStorage(input, diagnostics);
   // The checks below would only repeat what has been said.
-  if (name === undefined || !keys || dating === undefined || findings.errorCount > errors) return undefined;
+  if (name === undefined || !keys || dating === undefined || diagnostics.errorCount > errors) return undefined;
 
   const target = { name, keys, columns, sequence: [dating, ...ties] as const };
   const flows = mappings.map((mapping) => completed(mapping, target, deletion?.columns ?? [], mappings));
   const table: UnifiedTable = {
     ...target,
-    file: findings.file,
+    file: diagnostics.file,
     description: input.description,
     pipeline: around.pipeline,
     runtime: around.runtime,
@@ -68,18 +68,18 @@ export function readTarget(
       dependsOn: input.depends_on ?? [],
     },
   };
-  checkRoles(table, findings);
+  checkRoles(table, diagnostics);
   if (table.flows.length === 0 && table.schedule.enabled) {
-    findings.warn("source_mappings", "None is enabled, so the table gets no new rows. Enable one.");
+    diagnostics.warn("source_mappings", "None is enabled, so the table gets no new rows. Enable one.");
   }
   return table;
 }
 
 function readMappings(section: TargetSection, { sources, readCondition }: Surroundings): Mapping[] {
-  const { input, findings } = section;
+  const { input, diagnostics } = section;
   const entries = Object.entries(input.source_mappings ?? {});
   if (entries.length === 0 && !section.reported("source_mappings")) {
-    findings.raise(
+    diagnostics.raise(
       "source_mappings",
       new SourceMappingNotFoundError('Missing. Map one of the "sources" to the table.'),
     );
@@ -87,7 +87,7 @@ function readMappings(section: TargetSection, { sources, readCondition }: Surrou
   const target = { name: input.name ?? "", keys: input.keys ?? [] };
   return entries.flatMap(([name, raw]) => {
     const source = sources.find((each) => each.name === name);
-    const place = findings.under(`source_mappings.${name}`);
+    const place = diagnostics.under(`source_mappings.${name}`);
     if (source) return readMapping(raw, source, target, readCondition, place);
     const known = sources.map((each) => each.name);
     place.raise(
@@ -98,9 +98,9 @@ function readMappings(section: TargetSection, { sources, readCondition }: Surrou
   });
 }
 
-function checkWords({ input, findings }: TargetSection): void {
+function checkWords({ input, diagnostics }: TargetSection): void {
   for (const [name, options] of Object.entries((input.transforms as UnifiedTable["transforms"]) ?? {})) {
     const both = options.true_values?.find((word) => options.false_values?.includes(word));
-    if (both !== undefined) findings.error(`transforms.${name}`, `"${both}" is both true and false. Keep one.`);
+    if (both !== undefined) diagnostics.error(`transforms.${name}`, `"${both}" is both true and false. Keep one.`);
   }
 }

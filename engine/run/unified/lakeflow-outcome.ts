@@ -1,7 +1,7 @@
-import { CurationError } from "../../project/errors";
-import { showTable } from "../../project/sql/table-name";
-import { StreamingTableCreationError } from "../../project/unified/errors";
-import type { UnifiedTable } from "../../project/unified/model";
+import { CurationError } from "../../base/errors";
+import { StreamingTableCreationError } from "../../base/unified-errors";
+import type { UnifiedTable } from "../../model/unified-table";
+import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 
 /**

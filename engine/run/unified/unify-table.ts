@@ -1,21 +1,21 @@
-import { batchTotalsSql, outboxSql, rememberSql } from "../../compile/unified/memory";
-import { SET_ASIDE } from "../../compile/unified/memory-columns";
-import { versionsMerge, type Catching } from "../../compile/unified/versions";
-import { memoryBeside } from "../../project/engine-columns";
-import { CurationError } from "../../project/errors";
-import { showTable } from "../../project/sql/table-name";
-import type { Timestamp } from "../../project/time";
-import { CDCFlowCreationError, TransformExecutionError } from "../../project/unified/errors";
-import type { UnifiedTable } from "../../project/unified/model";
-import { numbers } from "../batch-checks";
-import { isFinal } from "../conflicts";
+import { CurationError } from "../../base/errors";
+import type { Timestamp } from "../../base/time";
+import { CDCFlowCreationError, TransformExecutionError } from "../../base/unified-errors";
+import { appendSql, batchTotalsSql, outboxSql } from "../../compile/event-log/unified-log";
+import { versionsMerge, type LogRange } from "../../compile/merge/unified-versions";
+import { eventLogBeside } from "../../formats/table-names";
+import { SET_ASIDE } from "../../formats/unified-event-log";
+import type { UnifiedTable } from "../../model/unified-table";
+import { showTable } from "../../sql/table-name";
 import { refuseMaskedReads } from "../masked-reads";
 import { carryOut } from "../merging";
-import { addToQuarantine, quarantineNotice } from "../rejections";
+import { addToQuarantine, quarantineNotice } from "../quarantine";
+import { numbers } from "../results";
 import { attempting, type Stage } from "../staging";
 import { provisionedStores } from "../stores";
 import type { TableRun } from "../write-batch";
-import { prepareFlows, type PreparedFlows } from "./prepare";
+import { isFinal } from "../writers/conflicts";
+import { prepareFlows, type PreparedFlows } from "./transform";
 
 export type UnifiedRun = Omit<TableRun, "table"> & { readonly table: UnifiedTable };
 
@@ -26,15 +26,15 @@ export type UnifiedRun = Omit<TableRun, "table"> & { readonly table: UnifiedTabl
 export function unifyTable(run: UnifiedRun): Promise<Timestamp | null> {
   return attempting(run, async (stage) => {
     const { warehouse, table } = run;
-    const { target, memory } = await provisionedStores(warehouse, table);
-    if (table.flows.length === 0 && !memory.hasRows) return null;
+    const { target, eventLog } = await provisionedStores(warehouse, table);
+    if (table.flows.length === 0 && !eventLog.hasRows) return null;
     await refuseMaskedReads(warehouse, table);
-    const prepared = await prepareFlows(run, target, memory);
+    const prepared = await prepareFlows(run, target, eventLog);
     for (const [name, changes] of prepared.changes) if (changes.length > 0) await warehouse.alterTable(name, changes);
 
     const { progress } = prepared;
     const batch = table.flows.length > 0 ? await remember(run, prepared, stage) : NO_ROWS;
-    const through = progress.lastTurn + (batch.rows > 0 ? 1 : 0);
+    const through = progress.lastWrite + (batch.rows > 0 ? 1 : 0);
     if (progress.hasOutbox || batch.rejected > 0) await emptyOutbox(run, prepared, through);
     const after = batch.again > 0 ? undefined : progress.applied;
     if (through > (after ?? 0)) await writeVersions(run, prepared, stage, { after, through });
@@ -60,7 +60,7 @@ interface Batch {
 const NO_ROWS: Batch = { rows: 0, newest: null, rejected: 0, again: 0 };
 
 async function remember(run: UnifiedRun, prepared: PreparedFlows, stage: Stage): Promise<Batch> {
-  const { warehouse, table, tally } = run;
+  const { warehouse, table, metrics } = run;
   const batch = await stage(prepared.batch).catch((error: unknown) => {
     const sources = table.flows.map(({ source }) => showTable(source)).join(", ");
     throw isFinal(error)
@@ -70,29 +70,29 @@ async function remember(run: UnifiedRun, prepared: PreparedFlows, stage: Stage):
   const totals = (await warehouse.execute(batchTotalsSql(batch))).rows[0];
   const [rows, newest, rejected, again, ...counts] = totals as [number, Timestamp | null, number, number, ...number[]];
   if (rows > 0) {
-    const write = { into: memoryBeside(table.target), statement: rememberSql(prepared, batch), takesTurns: true };
+    const write = { into: eventLogBeside(table.target), statement: appendSql(prepared, batch), isSequenced: true };
     await carryOut(warehouse, { ...write, inserted: rows, updated: 0, changed: rows });
   }
-  tally.read += rows;
-  SET_ASIDE.forEach((verdict, index) => (tally.setAside[verdict] += counts[index] ?? 0));
+  metrics.read += rows;
+  SET_ASIDE.forEach((verdict, index) => (metrics.setAside[verdict] += counts[index] ?? 0));
   return { rows, newest, rejected, again };
 }
 
-async function emptyOutbox(run: UnifiedRun, { memory }: PreparedFlows, through: number): Promise<void> {
-  const { rows, sent } = outboxSql(memory, through);
+async function emptyOutbox(run: UnifiedRun, { eventLog }: PreparedFlows, through: number): Promise<void> {
+  const { rows, sent } = outboxSql(eventLog, through);
   const added = await addToQuarantine(run.warehouse, run.quarantine, run.table, rows);
-  run.tally.quarantined += added;
+  run.metrics.quarantined += added;
   if (added > 0) run.warn(quarantineNotice(run.quarantine, added));
   await run.warehouse.execute(sent);
 }
 
 async function writeVersions(
-  { warehouse, table, tally }: UnifiedRun,
+  { warehouse, table, metrics }: UnifiedRun,
   prepared: PreparedFlows,
   stage: Stage,
-  catching: Catching,
+  range: LogRange,
 ): Promise<void> {
-  const { counts, changes, over } = versionsMerge(prepared, catching);
+  const { counts, changes, over } = versionsMerge(prepared, range);
   const name = showTable(table.target);
   try {
     const held = warehouse.exclusive ? `SELECT * FROM ${await stage(changes)}` : changes;
@@ -102,10 +102,10 @@ async function writeVersions(
         `${name} has versions that share a key and a start. \`curate check\` names them. Leave one.`,
       );
     }
-    const write = { into: table.target, statement: over(held), takesTurns: false };
+    const write = { into: table.target, statement: over(held), isSequenced: false };
     const done = await carryOut(warehouse, { ...write, inserted, updated, changed });
-    tally.inserted += done.inserted;
-    tally.updated += done.updated;
+    metrics.inserted += done.inserted;
+    metrics.updated += done.updated;
   } catch (error) {
     if (!isFinal(error)) throw error;
     const flows = table.flows.map(({ flowName }) => flowName).join(", ");

@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { parse } from "ini";
-import { CurationError, messageOf } from "../../project/errors";
-import { suggest } from "../../project/names";
-import type { Workspace } from "../../project/stack";
-import { readText } from "../../project/text-file";
+import { CurationError, messageOf } from "../../base/errors";
+import { suggest } from "../../base/names";
+import { readText } from "../../base/text-file";
+import type { Workspace } from "../../model/stack";
 
 /** A token, or a service principal's OAuth id and secret. */
 export interface Credentials {

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { dirname } from "node:path";
-import { CurationError } from "../../project/errors";
-import { sparkQuoting } from "../../project/sql/quote";
+import { CurationError } from "../../base/errors";
+import { sparkQuoting } from "../../sql/quote";
+import type { Connection, OpenOptions } from "../connection";
 import { deltaWarehouse } from "../delta/delta-warehouse";
 import { isShown } from "../delta/statement-text";
 import type { Transport } from "../delta/transport";
-import type { Connection, OpenOptions } from "../open-warehouse";
 import type { Warehouse } from "../warehouse";
 import { findAccess, type Access } from "./credentials";
 import { WarehouseSession } from "./warehouse-session";

@@ -1,4 +1,4 @@
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
 import { ServerError } from "../delta/transport";
 import { TokenRequestError } from "./tokens";
 

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { CurationError, NoWarehouseError } from "../../project/errors";
+import { CurationError, NoWarehouseError } from "../../base/errors";
 import type { Access } from "./credentials";
 import { classify } from "./failures";
-import type { Patience } from "./patience";
 import { askWorkspace } from "./rest";
+import type { Patience } from "./retry-policy";
 import type { Tokens } from "./tokens";
 
 const pageSchema = z.object({

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
 import type { Access } from "./credentials";
 import { askWorkspace } from "./rest";
 

@@ -1,13 +1,13 @@
 import { DBSQLClient } from "@databricks/sql";
-import { SqlError } from "../../project/errors";
-import { sameName } from "../../project/names";
+import { SqlError } from "../../base/errors";
+import { sameName } from "../../base/names";
+import type { OpenOptions } from "../connection";
 import { ServerError } from "../delta/transport";
-import type { OpenOptions } from "../open-warehouse";
 import type { Cell, Result } from "../warehouse";
 import type { Access } from "./credentials";
 import { classify } from "./failures";
 import { findWarehouseId } from "./find-warehouse";
-import { Patience, unknownOutcome } from "./patience";
+import { Patience, unknownOutcome } from "./retry-policy";
 import { tokensFor, type Tokens } from "./tokens";
 
 type Session = Awaited<ReturnType<DBSQLClient["openSession"]>>;

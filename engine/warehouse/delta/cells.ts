@@ -1,7 +1,7 @@
-import { STRING, isFloating, isInteger, showType, type DataType } from "../../project/sql/data-type";
+import { STRING, isFloating, isInteger, showType, type DataType } from "../../sql/data-type";
 import { floatCell, integerCell } from "../number-cells";
 import type { Cell } from "../warehouse";
-import type { Described } from "./statements";
+import type { Described } from "./transport";
 import { readTypeName } from "./type-names";
 
 /** Drivers round timestamps, long integers and decimals. So the server spells each value, and a row travels as JSON. */

@@ -1,20 +1,20 @@
-import { CurationError } from "../../project/errors";
-import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../project/sql/quote";
-import { showTable, type TableName } from "../../project/sql/table-name";
-import type { TableShape } from "../../project/sql/table-shape";
-import type { StandIns } from "../warehouse";
+import { CurationError } from "../../base/errors";
+import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../sql/quote";
+import { showTable, type TableName } from "../../sql/table-name";
+import type { TableShape } from "../../sql/table-shape";
+import type { ShadowTables } from "../warehouse";
 import { createTableSql, fillTableSql, settable } from "./definitions";
 import { describeMasks, describeTable, orNothingIfAbsent, orNothingIfUnsupported } from "./describe";
-import { standInName } from "./scratch";
+import { shadowTableName } from "./scratch";
 import type { Statements } from "./statements";
 
 /** Each stand-in is in its table's schema. One that has to be made for it is dropped again, unless it has been used. */
-export async function standInsFor(
+export async function shadowTablesFor(
   statements: Statements,
   tidying: Statements,
   tables: readonly TableName[],
-): Promise<StandIns> {
-  const names = new Map(tables.map((table) => [showTable(table), standInName(table)]));
+): Promise<ShadowTables> {
+  const names = new Map(tables.map((table) => [showTable(table), shadowTableName(table)]));
   const absent: string[] = [];
   for (const schema of new Set(tables.map(sparkSchemaName))) {
     if (!(await statements.command(`DESCRIBE SCHEMA ${schema}`).catch(orNothingIfAbsent))) absent.push(schema);

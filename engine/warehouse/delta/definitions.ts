@@ -1,8 +1,8 @@
-import { hasName } from "../../project/names";
-import { showType, type DataType } from "../../project/sql/data-type";
-import { sparkQuoting, sparkTableName } from "../../project/sql/quote";
-import type { TableName } from "../../project/sql/table-name";
-import type { StoredColumn, TableChange, TableShape } from "../../project/sql/table-shape";
+import { hasName } from "../../base/names";
+import { showType, type DataType } from "../../sql/data-type";
+import { sparkQuoting, sparkTableName } from "../../sql/quote";
+import type { TableName } from "../../sql/table-name";
+import type { StoredColumn, TableChange, TableShape } from "../../sql/table-shape";
 import { maskSql } from "./masks";
 
 /** Delta's DDL. A table feature shuts out older readers, so each is turned on only by a change that needs it. */

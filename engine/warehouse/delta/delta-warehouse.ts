@@ -1,13 +1,13 @@
-import { ConflictError, SqlError } from "../../project/errors";
-import { findNamed } from "../../project/names";
-import { sameType, showType } from "../../project/sql/data-type";
-import { indent, withSteps } from "../../project/sql/layout";
-import { sparkSchemaName } from "../../project/sql/quote";
-import { sparkDialect as dialect } from "../../project/sql/spark-dialect";
-import type { TableName } from "../../project/sql/table-name";
-import type { TableShape } from "../../project/sql/table-shape";
+import { ConflictError, SqlError } from "../../base/errors";
+import { findNamed } from "../../base/names";
+import { sameType, showType } from "../../sql/data-type";
+import { indent, withSteps } from "../../sql/layout";
+import { sparkSchemaName } from "../../sql/quote";
+import { sparkDialect as dialect } from "../../sql/spark-dialect";
+import type { TableName } from "../../sql/table-name";
+import type { TableShape } from "../../sql/table-shape";
 import type { Warehouse } from "../warehouse";
-import { cloneTable, copyTable, standInsFor } from "./copies";
+import { cloneTable, copyTable, shadowTablesFor } from "./copies";
 import { alterTableSql, createTableSql, dependsOnShape, fillTableSql } from "./definitions";
 import { describeTable, pinTable, storedColumn } from "./describe";
 import { hiddenColumns } from "./masks";
@@ -76,7 +76,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       },
       pin: (table) => pinTable(statements, table),
       scratch: (target, isRetry) => new DeltaScratch(statements, tidying, target, isRetry),
-      standIns: (tables) => standInsFor(statements, tidying, tables),
+      standIns: (tables) => shadowTablesFor(statements, tidying, tables),
 
       describe: (table) => describeTable(statements, table),
       hiddenColumns: (table) => (options.local ? Promise.resolve([]) : hiddenColumns(statements, table)),

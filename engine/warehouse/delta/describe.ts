@@ -1,10 +1,11 @@
-import { SqlError } from "../../project/errors";
-import { sparkTableName } from "../../project/sql/quote";
-import { showTable, type TableName } from "../../project/sql/table-name";
-import type { StoredColumn, TableShape } from "../../project/sql/table-shape";
-import { nameOf, tokenize } from "../../project/sql/tokens";
+import { SqlError } from "../../base/errors";
+import { sparkTableName } from "../../sql/quote";
+import { showTable, type TableName } from "../../sql/table-name";
+import type { StoredColumn, TableShape } from "../../sql/table-shape";
+import { nameOf, tokenize } from "../../sql/tokens";
 import type { Cell, Pinned, Result } from "../warehouse";
-import type { Described, Statements } from "./statements";
+import type { Statements } from "./statements";
+import type { Described } from "./transport";
 import { readTypeName } from "./type-names";
 
 const ABSENT = /^(TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_TABLE_NOT_FOUND)/;

@@ -1,5 +1,5 @@
-import { ConflictError, OVERTAKEN, SqlError, type ServerDetail } from "../../project/errors";
-import { is, stringOf, tokenize } from "../../project/sql/tokens";
+import { ConflictError, SqlError, WRITE_CONFLICT, type ServerDetail } from "../../base/errors";
+import { is, stringOf, tokenize } from "../../sql/tokens";
 import type { ServerError } from "./transport";
 
 /** Spark quotes the offending value in many errors. Its own text gets through only where it is known to hold none. */
@@ -47,7 +47,8 @@ export function withoutData(error: ServerError, statement: string): SqlError {
   const tell = (words: string): string =>
     [condition && `[${condition}]`, words, sqlState && `SQLSTATE: ${sqlState}`].filter(Boolean).join(" ");
 
-  if (condition === "USER_RAISED_EXCEPTION" && text.startsWith(OVERTAKEN)) return new ConflictError(OVERTAKEN, detail);
+  if (condition === "USER_RAISED_EXCEPTION" && text.startsWith(WRITE_CONFLICT))
+    return new ConflictError(WRITE_CONFLICT, detail);
   if (CONFLICT.test(condition ?? "") || /^\(?io\.delta\.exceptions\./.test(message)) {
     return new ConflictError(tell("Another writer changed the table at the same time. Run again."), detail);
   }

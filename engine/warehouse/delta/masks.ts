@@ -1,10 +1,10 @@
-import { SqlError } from "../../project/errors";
-import { isGroup } from "../../project/principals";
-import { STRING, showType, type DataType } from "../../project/sql/data-type";
-import { maskFunction, stringMaskLike } from "../../project/sql/masks";
-import { sparkQuoting, sparkTableName } from "../../project/sql/quote";
-import type { TableName } from "../../project/sql/table-name";
-import type { TableChange } from "../../project/sql/table-shape";
+import { SqlError } from "../../base/errors";
+import { maskFunction, stringMaskLike } from "../../formats/mask-functions";
+import { isGroup } from "../../model/principals";
+import { STRING, showType, type DataType } from "../../sql/data-type";
+import { sparkQuoting, sparkTableName } from "../../sql/quote";
+import type { TableName } from "../../sql/table-name";
+import type { TableChange } from "../../sql/table-shape";
 import { describeMasks, type Mask } from "./describe";
 import type { Statements } from "./statements";
 import { readTypeName } from "./type-names";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { shortDigest } from "../../project/digest";
-import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../project/sql/quote";
-import { showTable, type TableName } from "../../project/sql/table-name";
+import { shortDigest } from "../../formats/digest";
+import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../sql/quote";
+import { showTable, type TableName } from "../../sql/table-name";
 import type { Scratch } from "../warehouse";
 import { COLUMN_MAPPING, INDEXED_COLUMNS, propertiesClause } from "./definitions";
 import { orNothingIfAbsent } from "./describe";
@@ -18,7 +18,7 @@ const MOST_ATTEMPTS = 4;
 const newAttempt = (): string => `${Date.now()}_${randomBytes(4).toString("hex")}`;
 
 /** It belongs to no table's run, so it is swept only once it is abandoned. */
-export function standInName(table: TableName): TableName {
+export function shadowTableName(table: TableName): TableName {
   return { ...table, name: `${PREFIX}${shortDigest(`in place of ${showTable(table)}`)}_${newAttempt()}_0` };
 }
 

@@ -1,7 +1,7 @@
-import { SqlError } from "../../project/errors";
-import { sameName } from "../../project/names";
-import { sparkQuoting } from "../../project/sql/quote";
-import { findOutermost, is, nameOf, rewritten, stringOf, tokenize, type Token } from "../../project/sql/tokens";
+import { SqlError } from "../../base/errors";
+import { sameName } from "../../base/names";
+import { sparkQuoting } from "../../sql/quote";
+import { findOutermost, is, nameOf, rewritten, stringOf, tokenize, type Token } from "../../sql/tokens";
 
 /** What must be known of a statement, or changed in it, before Spark sees it. */
 

@@ -1,19 +1,12 @@
-import { indent } from "../../project/sql/layout";
-import { sparkQuoting } from "../../project/sql/quote";
+import { indent } from "../../sql/layout";
+import { sparkQuoting } from "../../sql/quote";
 import { interruptibly } from "../interruption";
 import type { Cell, Result } from "../warehouse";
 import { exactRow, readRow } from "./cells";
 import { withoutData } from "./errors";
 import { isQuery, withoutVariables } from "./statement-text";
-import { ServerError, type Offered, type Transport } from "./transport";
+import { ServerError, type Described, type Offered, type Transport } from "./transport";
 import { isCutShort } from "./type-names";
-
-/** A column as the server describes it. */
-export interface Described {
-  readonly name: string;
-  readonly typeName: string;
-  readonly comment?: string;
-}
 
 /** Runs statements so that values come back exact, and errors come back without data. */
 export class Statements {

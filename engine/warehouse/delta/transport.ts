@@ -29,3 +29,10 @@ export class ServerError extends Error {
     super(message);
   }
 }
+
+/** A column as the server describes it. */
+export interface Described {
+  readonly name: string;
+  readonly typeName: string;
+  readonly comment?: string;
+}

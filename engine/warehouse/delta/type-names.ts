@@ -1,4 +1,4 @@
-import { parseType, type Column, type DataType } from "../../project/sql/data-type";
+import { parseType, type Column, type DataType } from "../../sql/data-type";
 
 /** Types as Spark prints them. That is not quite SQL: field names are not quoted, and a long struct is cut short. */
 

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { duckdbQuoting } from "../../project/sql/quote";
-import { showTable, type TableName } from "../../project/sql/table-name";
-import type { StoredColumn, TableChange, TableShape } from "../../project/sql/table-shape";
-import { takeTurns } from "../turns";
-import { DATABASE, STAND_INS, duckdbSchema, duckdbTable } from "./names";
+import { createMutex } from "../../base/mutex";
+import { duckdbQuoting } from "../../sql/quote";
+import { showTable, type TableName } from "../../sql/table-name";
+import type { StoredColumn, TableChange, TableShape } from "../../sql/table-shape";
+import { DATABASE, SHADOW_CATALOG, duckdbSchema, duckdbTable } from "../../transpiler/duckdb-names";
+import { duckdbType } from "../../transpiler/duckdb-type";
 import type { Session } from "./session";
-import { duckdbType } from "./types";
 
 const { name: quoteName, string: quoteString } = duckdbQuoting;
 
@@ -28,7 +28,7 @@ interface Entry {
 /** The tables of the attached file. Nobody else can change them while it is open, so they are read once. */
 export class Catalog {
   #entries: Promise<Map<string, Entry>> | undefined;
-  readonly #inTurn = takeTurns();
+  readonly #inTurn = createMutex();
 
   constructor(private readonly session: Session) {}
 
@@ -90,7 +90,7 @@ export class Catalog {
 
   async #read(only?: TableName): Promise<Map<string, Entry>> {
     const isStandIn = "database_name = 'memory' AND schema_name <> 'main'";
-    const name = `lower(CASE WHEN ${isStandIn} THEN '${STAND_INS}.' ELSE '' END || schema_name || '.' || table_name)`;
+    const name = `lower(CASE WHEN ${isStandIn} THEN '${SHADOW_CATALOG}.' ELSE '' END || schema_name || '.' || table_name)`;
     const { rows } = await this.session.execute(
       `SELECT ${name}, t.comment, c.column_name, c.comment, c.is_nullable
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)

@@ -1,11 +1,11 @@
 import { existsSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CurationError, messageOf } from "../../project/errors";
-import { duckdbQuoting } from "../../project/sql/quote";
+import { CurationError, messageOf } from "../../base/errors";
+import { duckdbQuoting } from "../../sql/quote";
+import { DATABASE } from "../../transpiler/duckdb-names";
+import type { OpenOptions } from "../connection";
 import { realFolder } from "../local-folder";
-import type { OpenOptions } from "../open-warehouse";
-import { DATABASE } from "./names";
 import { Session } from "./session";
 
 export interface OpenFile {

@@ -1,12 +1,12 @@
-import { OVERTAKEN } from "../../project/errors";
-import type { Dialect } from "../../project/sql/dialect";
-import { duckdbQuoting } from "../../project/sql/quote";
-import { raise } from "./errors";
-import { duckdbTable } from "./names";
-import { withYearSign } from "./spark-sql/as-string";
-import { cast } from "./spark-sql/casts";
-import { stringLiteral } from "./spark-sql/value";
-import { fromUtc, toUtc } from "./spark-sql/zones";
+import { WRITE_CONFLICT } from "../../base/errors";
+import type { Dialect } from "../../sql/dialect";
+import { duckdbQuoting } from "../../sql/quote";
+import { withYearSign } from "../../transpiler/as-string";
+import { cast } from "../../transpiler/casts";
+import { duckdbTable } from "../../transpiler/duckdb-names";
+import { raise } from "../../transpiler/raise";
+import { stringLiteral } from "../../transpiler/value";
+import { fromUtc, toUtc } from "../../transpiler/zones";
 
 export const duckdbDialect: Dialect = {
   ...duckdbQuoting,
@@ -14,7 +14,7 @@ export const duckdbDialect: Dialect = {
   cast: (sql, from, to, label) => cast({ sql, type: from, label }, to).sql,
   trimSpaces: (sql) => `trim_spaces(${sql})`,
   escapePipes: (sql) => `escape_pipes(${sql})`,
-  conflict: `CAST(${raise(OVERTAKEN)} AS VARCHAR)`,
+  conflict: `CAST(${raise(WRITE_CONFLICT)} AS VARCHAR)`,
   eagerInMerge: "values",
   mergeAddsColumns: false,
   timestampText: (sql) => withYearSign(sql, (time) => `strftime(${time}, '%Y-%m-%d %H:%M:%S.%f')`),

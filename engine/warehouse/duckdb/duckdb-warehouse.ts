@@ -1,15 +1,15 @@
-import { SqlError } from "../../project/errors";
-import { duckdbQuoting } from "../../project/sql/quote";
-import { showTable } from "../../project/sql/table-name";
-import type { Connection, OpenOptions } from "../open-warehouse";
+import { SqlError } from "../../base/errors";
+import { duckdbQuoting } from "../../sql/quote";
+import { showTable } from "../../sql/table-name";
+import { DATABASE, SHADOW_CATALOG, duckdbSchema, duckdbTable } from "../../transpiler/duckdb-names";
+import { MACROS } from "../../transpiler/macros";
+import type { Connection, OpenOptions } from "../connection";
 import type { Scratch, Warehouse } from "../warehouse";
 import { Catalog } from "./catalog";
 import { openDatabaseFile } from "./database-file";
 import { duckdbDialect } from "./dialect";
-import { DATABASE, STAND_INS, duckdbSchema, duckdbTable } from "./names";
 import type { Session } from "./session";
-import type { Database } from "./spark-sql/database";
-import { MACROS } from "./spark-sql/macros";
+import type { Database } from "./user-sql/database";
 
 export async function openDuckDb(connection: Connection, options: OpenOptions): Promise<Warehouse> {
   const file = await openDatabaseFile(connection.path, options);
@@ -38,9 +38,9 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     exclusive: true,
     until: (signal) => over(session.until(signal)),
     execute: (sql) => session.execute(sql),
-    executeSparkSql: async (sql) => (await import("./spark-sql/statement.js")).executeStatement(sql, database(session)),
+    executeSparkSql: async (sql) => (await import("./user-sql/statement.js")).executeStatement(sql, database(session)),
     prepareSparkSql: async (sql, views) =>
-      (await import("./spark-sql/statement.js")).prepareQuery(sql, database(session), views),
+      (await import("./user-sql/statement.js")).prepareQuery(sql, database(session), views),
 
     // Nobody else can write while we hold the file.
     pin: (table) => Promise.resolve({ relation: duckdbTable(table) }),
@@ -66,7 +66,7 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
       const names = new Map(
         tables.map((table) => [
           showTable(table),
-          { ...table, catalog: STAND_INS, schema: `${prefix}_${table.schema}` },
+          { ...table, catalog: SHADOW_CATALOG, schema: `${prefix}_${table.schema}` },
         ]),
       );
       const drops = [...names.values()].map((name) => `DROP SCHEMA IF EXISTS ${duckdbSchema(name)} CASCADE`);

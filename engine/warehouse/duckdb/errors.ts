@@ -1,12 +1,5 @@
-import { ConflictError, OVERTAKEN, SqlError, messageOf } from "../../project/errors";
-import { duckdbQuoting } from "../../project/sql/quote";
-
-const OURS = "curation: ";
-
-/** An expression that fails its statement with this message, which must hold no data value. */
-export function raise(message: string): string {
-  return `error(${duckdbQuoting.string(OURS + message)})`;
-}
+import { ConflictError, SqlError, WRITE_CONFLICT, messageOf } from "../../base/errors";
+import { RAISED_BY_ENGINE } from "../../transpiler/raise";
 
 // These are raised before any row is read, or are about the machine.
 const WITHOUT_DATA = ["Binder", "Catalog", "Dependency", "IO", "Out of Memory", "Permission"];
@@ -21,8 +14,9 @@ const CAUSES: Record<string, string> = {
 export function withoutData(error: unknown): SqlError {
   const [, kind = "", detail = ""] = /^(?:Failed to [\w ]+: )?([\w ]+?) Error: ([^]*)$/.exec(messageOf(error)) ?? [];
   const [firstLine = ""] = detail.split("\n");
-  if (firstLine === OURS + OVERTAKEN) return new ConflictError(OVERTAKEN);
-  if (kind === "Invalid Input" && detail.startsWith(OURS)) return new SqlError(firstLine.slice(OURS.length));
+  if (firstLine === RAISED_BY_ENGINE + WRITE_CONFLICT) return new ConflictError(WRITE_CONFLICT);
+  if (kind === "Invalid Input" && detail.startsWith(RAISED_BY_ENGINE))
+    return new SqlError(firstLine.slice(RAISED_BY_ENGINE.length));
   if (kind === "Constraint" && detail.startsWith("NOT NULL constraint failed")) {
     return new SqlError(`${firstLine}. Give that column a value.`);
   }

@@ -1,7 +1,7 @@
 import { DuckDBInstance, type DuckDBResultReader } from "@duckdb/node-api";
-import { SqlError, UsageError } from "../../project/errors";
-import type { Column } from "../../project/sql/data-type";
-import { duckdbQuoting } from "../../project/sql/quote";
+import { SqlError, UsageError } from "../../base/errors";
+import type { Column } from "../../sql/data-type";
+import { duckdbQuoting } from "../../sql/quote";
 import { interruptibly } from "../interruption";
 import type { Result } from "../warehouse";
 import { toCell } from "./cells";

@@ -1,30 +1,5 @@
 import { DuckDBTypeId, type DuckDBType } from "@duckdb/node-api";
-import { decimal, type DataType, type SimpleKind } from "../../project/sql/data-type";
-import { duckdbQuoting } from "../../project/sql/quote";
-
-/** Both of Spark's timestamp types are DuckDB's plain TIMESTAMP, read as UTC. */
-const NAMES: Partial<Record<SimpleKind, string>> = {
-  int: "INTEGER",
-  string: "VARCHAR",
-  binary: "BLOB",
-  timestamp_ntz: "TIMESTAMP",
-  void: "INTEGER",
-};
-
-export function duckdbType(type: DataType): string {
-  switch (type.kind) {
-    case "decimal":
-      return `DECIMAL(${type.precision},${type.scale})`;
-    case "array":
-      return `${duckdbType(type.element)}[]`;
-    case "map":
-      return `MAP(${duckdbType(type.key)}, ${duckdbType(type.value)})`;
-    case "struct":
-      return `STRUCT(${type.fields.map((field) => `${duckdbQuoting.name(field.name)} ${duckdbType(field.type)}`).join(", ")})`;
-    default:
-      return NAMES[type.kind] ?? type.kind.toUpperCase();
-  }
-}
+import { decimal, type DataType, type SimpleKind } from "../../sql/data-type";
 
 // The types on the second lines come only from Parquet files, and from tables made without us.
 const KINDS: Partial<Record<SimpleKind, DuckDBTypeId[]>> = {

@@ -1,5 +1,5 @@
-import { findNamed, hasName } from "../../project/names";
-import type { Column } from "../../project/sql/data-type";
+import { findNamed, hasName } from "../../base/names";
+import type { Column } from "../../sql/data-type";
 
 /** `Chain ID ` is `chain_id`, and so is `chainId`. Leading underscores stay, as in `_kafka_offset`. */
 function snakeCase(header: string): string {

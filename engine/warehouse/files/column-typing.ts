@@ -1,4 +1,4 @@
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
 import {
   BIGINT,
   BOOLEAN,
@@ -14,7 +14,7 @@ import {
   isNumeric,
   isTimestamp,
   type DataType,
-} from "../../project/sql/data-type";
+} from "../../sql/data-type";
 import type { ColumnProfile, NumberReading } from "./column-profile";
 
 /** The two ways to write a number, as `--format` takes them. Any other format is a date pattern. */

@@ -1,9 +1,9 @@
-import { STRING, TIMESTAMP, isNumeric, type DataType } from "../../project/sql/data-type";
-import { duckdbQuoting } from "../../project/sql/quote";
-import { asDecimal, widensTo } from "../../project/sql/widening";
-import { tryCast } from "../duckdb/spark-sql/casts";
-import { parseTimestampOrNull } from "../duckdb/spark-sql/date-patterns";
-import { typed, type Value } from "../duckdb/spark-sql/value";
+import { STRING, TIMESTAMP, isNumeric, type DataType } from "../../sql/data-type";
+import { duckdbQuoting } from "../../sql/quote";
+import { asDecimal, widensTo } from "../../sql/widening";
+import { tryCast } from "../../transpiler/casts";
+import { parseTimestampOrNull } from "../../transpiler/date-patterns";
+import { typed, type Value } from "../../transpiler/value";
 import { NULL_MARKERS } from "./column-profile";
 import { COMMA_FORMAT, type Reading } from "./column-typing";
 import type { InputColumn } from "./input-file";

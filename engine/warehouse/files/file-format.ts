@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
 import iconv from "iconv-lite";
-import { CurationError } from "../../project/errors";
-import { NarrowEncoding, unreadable, wideEncoding, type Encoding } from "../../project/text-file";
+import { CurationError } from "../../base/errors";
+import { NarrowEncoding, unreadable, wideEncoding, type Encoding } from "../../base/text-file";
 import { bytesOf, type GivenFile } from "./given-file";
 
 export type FileFormat = { readonly kind: "parquet" } | TextFormat;

@@ -1,8 +1,8 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { CurationError } from "../../project/errors";
-import { unreadable } from "../../project/text-file";
+import { CurationError } from "../../base/errors";
+import { unreadable } from "../../base/text-file";
 import { interruptibly } from "../interruption";
 
 export interface GivenFile {

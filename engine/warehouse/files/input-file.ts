@@ -1,13 +1,13 @@
 import { createWriteStream } from "node:fs";
-import { link, copyFile, realpath } from "node:fs/promises";
+import { copyFile, link, realpath } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { MOST, TOO_WIDE } from "../../project/bounds";
-import { CurationError } from "../../project/errors";
-import type { Column } from "../../project/sql/data-type";
-import { duckdbQuoting } from "../../project/sql/quote";
-import { NOT_UTF8 } from "../../project/text-file";
+import { CurationError } from "../../base/errors";
+import { LIMITS, TOO_WIDE } from "../../base/limits";
+import { NOT_UTF8 } from "../../base/text-file";
+import type { Column } from "../../sql/data-type";
+import { duckdbQuoting } from "../../sql/quote";
+import { duckdbType } from "../../transpiler/duckdb-type";
 import type { Session } from "../duckdb/session";
-import { duckdbType } from "../duckdb/types";
 import { columnNames } from "./column-names";
 import { emptyProfile, observe, type ColumnProfile } from "./column-profile";
 import type { TextColumn } from "./column-typing";
@@ -49,7 +49,7 @@ async function readParquet({ name: given, path }: GivenFile, context: InputConte
     throw new CurationError("The Parquet file is damaged or cut off. Copy or export it again.");
   });
   const stored = await session.columnsOf(relation);
-  if (stored.length > MOST.columns) throw new CurationError(TOO_WIDE);
+  if (stored.length > LIMITS.columns) throw new CurationError(TOO_WIDE);
   const names = columnNames(
     stored.map(({ name }) => name),
     existing,

@@ -1,15 +1,7 @@
-import { CurationError, UsageError } from "../../project/errors";
-import { findNamed, sameName, suggest, uniqueNames } from "../../project/names";
-import {
-  STRING,
-  TIMESTAMP,
-  isInteger,
-  isTimestamp,
-  showType,
-  type Column,
-  type DataType,
-} from "../../project/sql/data-type";
-import { widerOf } from "../../project/sql/widening";
+import { CurationError, UsageError } from "../../base/errors";
+import { findNamed, sameName, suggest, uniqueNames } from "../../base/names";
+import { STRING, TIMESTAMP, isInteger, isTimestamp, showType, type Column, type DataType } from "../../sql/data-type";
+import { widerOf } from "../../sql/widening";
 import { readingOf, type Reading } from "./column-typing";
 import type { InputColumn, InputFile } from "./input-file";
 

@@ -1,8 +1,8 @@
 import { Readable, pipeline } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseJson, stringify } from "lossless-json";
-import { MIB, MOST, TOO_DEEP, TOO_WIDE, tooDeepAt } from "../../project/bounds";
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
+import { LIMITS, MIB, TOO_DEEP, TOO_WIDE, tooDeepAt } from "../../base/limits";
 import { detectLayout, isBlank } from "./csv-layout";
 import { decoded, type TextFormat } from "./file-format";
 import type { GivenFile } from "./given-file";
@@ -18,7 +18,7 @@ export interface TextRows {
   readonly rows: AsyncIterable<{ line: number; cells: (string | null)[] }>;
 }
 
-const MOST_ROW = MOST.rowMiB * MIB;
+const MOST_ROW = LIMITS.rowMiB * MIB;
 
 export function readRows(file: GivenFile, format: TextFormat, warn: (message: string) => void): TextRows {
   const text = Readable.from(decoded(file, format.encoding));
@@ -44,7 +44,7 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
         next += raw.match(/\r\n?|\n/g)?.length ?? 0;
         if (isBlank(record) || (record.length === 1 && record[0] === "\x1a")) continue;
         if (titles-- > 0) warn(`Line ${line} is taken for a title, and is not loaded.`);
-        else if (record.length > MOST.columns && headers.length === 0)
+        else if (record.length > LIMITS.columns && headers.length === 0)
           throw new CurationError(`line ${line}: ${TOO_WIDE}`);
         else if (headers.length === 0) headers.push(...record);
         else if (record.length > 1 && record.every((cell, index) => cell === headers[index])) {
@@ -89,7 +89,7 @@ function jsonRows(text: Readable): TextRows {
       const cells: (string | null)[] = [];
       for (const [key, value] of Object.entries<unknown>(readObject(written, line))) {
         const position = positions.get(key) ?? headers.push(key) - 1;
-        if (position >= MOST.columns) throw new CurationError(`line ${line}: ${TOO_WIDE}`);
+        if (position >= LIMITS.columns) throw new CurationError(`line ${line}: ${TOO_WIDE}`);
         positions.set(key, position);
         if (typeof value === "string") quoted.add(position);
         // Numbers keep their digits, and nested values stay JSON.
@@ -119,7 +119,7 @@ async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<[number, st
 }
 
 function tooLong(line: number, remedy: string): CurationError {
-  return new CurationError(`line ${line}: The row has more than ${MOST.rowMiB} MiB, which is the limit. ${remedy}.`);
+  return new CurationError(`line ${line}: The row has more than ${LIMITS.rowMiB} MiB, which is the limit. ${remedy}.`);
 }
 
 function readObject(text: string, line: number): Record<string, unknown> {

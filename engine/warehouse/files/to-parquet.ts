@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { CurationError, UsageError, within } from "../../project/errors";
-import { findNamed } from "../../project/names";
-import { showType, type Column } from "../../project/sql/data-type";
-import { duckdbQuoting } from "../../project/sql/quote";
+import { CurationError, UsageError, within } from "../../base/errors";
+import { findNamed } from "../../base/names";
+import { showType, type Column } from "../../sql/data-type";
+import { duckdbQuoting } from "../../sql/quote";
+import { MACROS } from "../../transpiler/macros";
+import { typed } from "../../transpiler/value";
 import { Session } from "../duckdb/session";
-import { MACROS } from "../duckdb/spark-sql/macros";
-import { typed } from "../duckdb/spark-sql/value";
 import { interruptibly } from "../interruption";
 import { emptyProfile, observe } from "./column-profile";
 import { convert } from "./conversion";

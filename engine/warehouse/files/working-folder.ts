@@ -1,7 +1,7 @@
 import { mkdtemp, readdir, readlink, rm } from "node:fs/promises";
 import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
-import { shortDigest } from "../../project/digest";
+import { shortDigest } from "../../formats/digest";
 
 /** Lends a private temporary folder. It holds rows, so those that killed processes have left are removed first. */
 export async function withWorkingFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";
-import { SqlError, UnknownOutcomeError } from "../../project/errors";
+import { SqlError, UnknownOutcomeError } from "../../base/errors";
 import { isShown } from "../delta/statement-text";
 import { ServerError, type Offered, type Transport } from "../delta/transport";
 import type { Result } from "../warehouse";

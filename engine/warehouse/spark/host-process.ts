@@ -1,7 +1,7 @@
 import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { join } from "node:path";
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
 import type { Offered, Transport } from "../delta/transport";
 import { HostChannel, type Answer } from "./host-channel";
 

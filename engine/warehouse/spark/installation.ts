@@ -5,8 +5,8 @@ import { mkdir, mkdtemp, readFile, readdir, rename, rm } from "node:fs/promises"
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
-import { CurationError } from "../../project/errors";
-import type { OpenOptions } from "../open-warehouse";
+import { CurationError } from "../../base/errors";
+import type { OpenOptions } from "../connection";
 
 /** PySpark and Delta Lake, fetched on first use into a cache that all projects share. */
 

@@ -1,5 +1,5 @@
-import { sameName } from "../../project/names";
-import { sparkQuoting } from "../../project/sql/quote";
+import { sameName } from "../../base/names";
+import { sparkQuoting } from "../../sql/quote";
 import { deltaWarehouse } from "../delta/delta-warehouse";
 import { Statements } from "../delta/statements";
 import type { Transport } from "../delta/transport";

@@ -1,6 +1,6 @@
-import { CurationError } from "../../project/errors";
+import { CurationError } from "../../base/errors";
+import type { Connection, OpenOptions } from "../connection";
 import { realFolder } from "../local-folder";
-import type { Connection, OpenOptions } from "../open-warehouse";
 import type { Warehouse } from "../warehouse";
 import { HostProcess } from "./host-process";
 import { findDelta, findJava, findPython } from "./installation";

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { sparkQuoting } from "../../../engine/project/sql/quote";
+import { sparkQuoting } from "../../../engine/sql/quote";
 import { startCurate, until } from "../../support/curate";
 import { itOnSpark } from "../../support/engines";
 import { Folder } from "../../support/folder";

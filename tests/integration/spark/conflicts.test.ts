@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { loadProject, runProject } from "../../../engine";
-import { sparkQuoting } from "../../../engine/project/sql/quote";
+import { sparkQuoting } from "../../../engine/sql/quote";
 import { runWith } from "../../support/crashes";
 import { until } from "../../support/curate";
 import { mergesInto, runIntercepted, scratchTables, type Intercept } from "../../support/interception";
@@ -20,13 +20,13 @@ describe("Delta tables", () => {
     ] as const) {
       await s.arrive(events);
       let release!: () => void;
-      const together = new Promise<void>((resolve) => (release = resolve));
+      const awaitAll = new Promise<void>((resolve) => (release = resolve));
       const seen = { merges: 0, reads: 0 };
       const meet = (sql: string) => {
         if (sql.endsWith("FROM incremental")) seen.reads++;
         if (!mergesInto("items", sql)) return;
         if (++seen.merges === 2) release();
-        return together;
+        return awaitAll;
       };
       const [a, b] = await Promise.all([runWith(s, meet), runWith(s, meet)]);
       assert.ok(seen.reads > 2, "Neither run met a conflict");

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { loadProject, runProject } from "../../../engine";
-import { allTables, tablesWritten } from "../../../engine/project/any-table";
-import { showTable } from "../../../engine/project/sql/table-name";
+import { tablesWritten } from "../../../engine/compile/schema/stored-tables";
+import { allTables } from "../../../engine/model/any-table";
+import { showTable } from "../../../engine/sql/table-name";
 import {
   TABLES,
   changesOf,

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { applyProject, loadProject, planProject, runProject } from "../../../engine";
-import { rebuildTable } from "../../../engine/run/rebuild/rebuild-table";
+import { rebuildTable } from "../../../engine/operations/rebuild/rebuild-table";
 import { day } from "../../support/sandbox";
 import { withStandIn } from "../../support/with-stand-in";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { STRING, TIMESTAMP_NTZ } from "../../../engine/project/sql/data-type";
+import { STRING, TIMESTAMP_NTZ } from "../../../engine/sql/data-type";
 import { runWith } from "../../support/crashes";
 import { scratchTables } from "../../support/interception";
 import { scenario } from "../../support/sandbox";

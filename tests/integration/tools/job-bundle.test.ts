@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { loadProject } from "../../../engine";
-import { writeJobFile } from "../../../engine/project/job-file";
+import { writeJobFile } from "../../../engine/project/jobs/job-file";
 import { Folder, ROOT } from "../../support/folder";
 import { pythonPackage } from "../../support/rehearsal";
 import { needSpark } from "../../support/spark";

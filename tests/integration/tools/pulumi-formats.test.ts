@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { FORMAT } from "../../../engine/project/format";
+import { FORMAT } from "../../../engine/formats/version";
 import { curate } from "../../support/curate";
 import { DATABASE, database, formats, frozen } from "../../support/formats";
 import { PulumiProject } from "../../support/pulumi-project";

@@ -1,0 +1,11 @@
+/** Runs a task once those given before it have ended, however they ended. */
+export type Mutex = <T>(task: () => Promise<T>) => Promise<T>;
+
+export function createMutex(): Mutex {
+  let last: Promise<unknown> = Promise.resolve();
+  return (task) => {
+    const done = last.then(task);
+    last = done.catch(() => undefined);
+    return done;
+  };
+}

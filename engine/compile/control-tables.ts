@@ -1,0 +1,162 @@
+import { findNamed } from "../base/names";
+import type { Timestamp } from "../base/time";
+import { SET_ASIDE } from "../formats/unified-event-log";
+import type { Column } from "../sql/data-type";
+import type { Dialect } from "../sql/dialect";
+import { timestampValue } from "../sql/quote";
+import type { TableName } from "../sql/table-name";
+
+/** Statements on the control table and the audit log. */
+
+export type Status = "SUCCESS" | "FAILED" | "SKIPPED";
+
+/** What became of one table in one run. These names are those of the audit log and of `curate run --json`. */
+export interface TableReport {
+  readonly table_name: string;
+  readonly status: Status;
+  readonly records_read: number;
+  readonly records_inserted: number;
+  readonly records_updated: number;
+  readonly records_quarantined: number;
+  readonly records_warned: number;
+  /** These four are only in the report of a unified table. */
+  readonly records_late?: number;
+  readonly records_redelivered?: number;
+  readonly records_duplicate?: number;
+  readonly records_superseded?: number;
+  readonly watermark_before: string | null;
+  readonly watermark_after: string | null;
+  readonly duration_ms: number;
+  readonly error_message: string | null;
+}
+
+export const SET_ASIDE_COUNTS = SET_ASIDE.map((verdict) => `records_${verdict}` as const);
+
+export interface Entry {
+  readonly runId: string;
+  readonly attempt: number;
+  readonly startedAt: Timestamp;
+  readonly endedAt: Timestamp;
+  readonly report: TableReport;
+  readonly settled?: string;
+}
+
+/** Outputs each table's name, watermark, scope and digest. Another tool's control table lacks the last two. */
+export function watermarksSql(dialect: Dialect, control: TableName, columns: readonly Column[]): string {
+  const ours = ["watermark_scope", "settled_digest"].map((name) =>
+    findNamed(columns, name) ? `min(${name})` : "CAST(NULL AS STRING)",
+  );
+  return `SELECT table_name, min(watermark_value), ${ours.join(", ")} FROM ${dialect.table(control)} GROUP BY table_name`;
+}
+
+/** Outputs each table's name, and how many attempts it has had under this run id. */
+export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
+  return `SELECT table_name, count(*) FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)} GROUP BY table_name`;
+}
+
+/** Outputs a `TableReport` for each table's last attempt under this run id, with its two times in place of a duration. */
+export function lastAttemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
+  return [
+    "SELECT table_name, status, records_read, records_inserted, records_updated, records_quarantined,",
+    `  ${SET_ASIDE_COUNTS.join(", ")},`,
+    "  records_warned, watermark_before, watermark_after, error_message, run_start_ts, run_end_ts",
+    `FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)}`,
+    "QUALIFY row_number() OVER (PARTITION BY table_name ORDER BY attempt DESC NULLS LAST, run_end_ts DESC) = 1",
+  ].join("\n");
+}
+
+/** Outputs the last `depth` attempts at each table, oldest first. */
+export function recentRunsSql(
+  dialect: Dialect,
+  audit: TableName,
+  counts: readonly string[],
+  hasAttempts: boolean,
+  depth: number,
+): string {
+  const order = ["run_start_ts", ...(hasAttempts ? ["attempt"] : []), "run_end_ts"].map(
+    (name) => `${name} DESC NULLS LAST`,
+  );
+  return [
+    `SELECT table_name, run_id, status, run_start_ts, run_end_ts, error_message, ${counts.join(", ")}`,
+    `FROM (SELECT *, row_number() OVER (PARTITION BY table_name ORDER BY ${order.join(", ")}) AS age FROM ${dialect.table(audit)}) runs`,
+    `WHERE age <= ${depth} ORDER BY age DESC`,
+  ].join("\n");
+}
+
+export function quarantineCountsSql(dialect: Dialect, quarantine: TableName): string {
+  return `SELECT table_name, reason, count(*) FROM ${dialect.table(quarantine)} GROUP BY table_name, reason ORDER BY 3 DESC, 2`;
+}
+
+export function resetWatermarkSql(dialect: Dialect, control: TableName, name: string): string {
+  return `UPDATE ${dialect.table(control)} SET watermark_value = NULL WHERE table_name = ${dialect.string(name)}`;
+}
+
+/** Makes a control row that another tool keyed by the target's name the table's own. */
+export function takeOverSql(dialect: Dialect, control: TableName, keyedBy: string, name: string): string {
+  return `UPDATE ${dialect.table(control)} SET table_name = ${dialect.string(name)} WHERE table_name = ${dialect.string(keyedBy)}`;
+}
+
+/** Only a success moves the watermark, and within one scope only forwards, even if another run has moved it meanwhile. */
+export function controlSql(
+  dialect: Dialect,
+  control: TableName,
+  { runId, endedAt, report, settled }: Entry,
+  scope: string,
+): string {
+  const name = dialect.string(report.table_name);
+  const watermark = timestampValue(dialect, report.watermark_after);
+  const success = {
+    watermark_value: watermark,
+    records_processed: String(report.records_read),
+    watermark_scope: dialect.string(scope),
+  };
+  const values = {
+    last_run_id: dialect.string(runId),
+    last_run_status: dialect.string(report.status),
+    settled_digest: settled === undefined ? "NULL" : dialect.string(settled),
+    updated_at: timestampValue(dialect, endedAt),
+    ...(report.status === "SUCCESS" ? success : {}),
+  };
+  const isVoid = `coalesce(t.watermark_scope <> ${success.watermark_scope}, t.watermark_value > ${values.updated_at})`;
+  const forwards = `CASE WHEN ${isVoid} THEN ${watermark} ELSE greatest(t.watermark_value, ${watermark}) END`;
+  const assignments = Object.entries(values).map(
+    ([column, value]) => `${column} = ${column === "watermark_value" ? forwards : value}`,
+  );
+  return [
+    `MERGE INTO ${dialect.table(control)} AS t`,
+    `USING (SELECT ${name} AS table_name) AS s`,
+    `ON t.table_name = s.table_name AND t.table_name = ${name}`,
+    `WHEN MATCHED THEN UPDATE SET ${assignments.join(", ")}`,
+    `WHEN NOT MATCHED THEN INSERT (table_name, ${Object.keys(values).join(", ")}) VALUES (${name}, ${Object.values(values).join(", ")})`,
+  ].join("\n");
+}
+
+/** A plain INSERT, which on Delta conflicts with nothing. */
+export function auditSql(dialect: Dialect, audit: TableName, entries: readonly Entry[]): string {
+  const rows = entries.map((entry) => auditValues(dialect, entry));
+  const tuples = rows.map((values) => `(${Object.values(values).join(", ")})`);
+  return `INSERT INTO ${dialect.table(audit)} (${Object.keys(rows[0] ?? {}).join(", ")})\nVALUES ${tuples.join(",\n")}`;
+}
+
+function auditValues(
+  dialect: Dialect,
+  { runId, attempt, startedAt, endedAt, report }: Entry,
+): Record<string, string | number> {
+  return {
+    run_id: dialect.string(runId),
+    table_name: dialect.string(report.table_name),
+    run_start_ts: timestampValue(dialect, startedAt),
+    run_end_ts: timestampValue(dialect, endedAt),
+    status: dialect.string(report.status),
+    records_read: report.records_read,
+    records_inserted: report.records_inserted,
+    records_updated: report.records_updated,
+    watermark_before: timestampValue(dialect, report.watermark_before),
+    watermark_after: timestampValue(dialect, report.watermark_after),
+    error_message: report.error_message === null ? "NULL" : dialect.string(report.error_message),
+    attempt,
+    records_quarantined: report.records_quarantined,
+    records_warned: report.records_warned,
+    ...Object.fromEntries(SET_ASIDE_COUNTS.map((name) => [name, report[name] ?? "NULL"])),
+  };
+}

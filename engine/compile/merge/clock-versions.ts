@@ -1,0 +1,121 @@
+import { CurationError } from "../../base/errors";
+import { DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import type { Strategy } from "../../model/table";
+import { selectList } from "../../sql/layout";
+import { timestampValue } from "../../sql/quote";
+import { STARTS_AT } from "./history-builder";
+import {
+  ACTION,
+  DELETION_DIFFERS,
+  actionOf,
+  anyOf,
+  anyValueDiffers,
+  comparedColumns,
+  isOtherAction,
+  isOutdated,
+  isTouched,
+  textDiffers,
+  versionColumns,
+  type MergeInput,
+} from "./merge-input";
+import { mergeOf, updateInPlace, type Merge } from "./merge-statement";
+
+const MATCHES = `${SCRATCH_PREFIX}matches`;
+
+type Managed = Strategy & { kind: "scd2_managed" };
+
+/** Versions dated by the run's clock. Nearly always the hashes tell, and then no tracked column of the target is read. */
+export function scd2ManagedMerge(input: MergeInput, strategy: Managed): Merge {
+  return { ...mergeBy("hashes", input, strategy), thorough: mergeBy("values", input, strategy) };
+}
+
+function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Managed): Merge {
+  const { dialect, table } = input;
+  if (input.now >= strategy.openEnd) {
+    throw new CurationError(`The run's clock is past "scd2_end_date_value" (${strategy.openEnd}). Set a later one.`);
+  }
+  const target = dialect.table(table.target);
+  const { start, end, current } = versionColumns(input);
+  const now = timestampValue(dialect, input.now);
+
+  const inPlace = strategy.untrackedColumns === "update";
+  const byHashes = means === "hashes";
+  const tracked = byHashes
+    ? { changed: `t.${DIFF_HASH} <> b.${DIFF_HASH}`, unsettled: "false" }
+    : compareTracked(input);
+  const cannotTell = `t.${DIFF_RECIPE} IS DISTINCT FROM b.${DIFF_RECIPE} OR t.${DIFF_HASH} IS NULL`;
+  const action = actionOf(input, [
+    [isOutdated(input), null],
+    ...(byHashes ? [[cannotTell, "compare"] as const] : []),
+    [`${DELETION_DIFFERS} OR ${tracked.changed}`, "version"],
+    ...(inPlace ? [[anyValueDiffers(input), "update"] as const] : []),
+    [tracked.unsettled, null],
+  ]);
+  // A clock that stands still or steps back must not give a version no length, or make two overlap.
+  const startsAt = `greatest(${now}, ${dialect.plusMicrosecond(`t.${start}`)}, closed.last_end) AS ${STARTS_AT}`;
+  const closedLater = `SELECT ${PK_HASH}, max(${end}) AS last_end FROM ${target} WHERE NOT ${current} AND ${end} > ${now} GROUP BY ${PK_HASH}`;
+  const changes = [
+    selectList([...comparedColumns(input), `${action} AS ${ACTION}`, startsAt]),
+    `FROM ${input.batch} b`,
+    `LEFT JOIN (SELECT * FROM ${target} WHERE ${current} AND ${isTouched(input)}) t ON t.${PK_HASH} = b.${PK_HASH}`,
+    `LEFT JOIN (${closedLater}) closed ON closed.${PK_HASH} = b.${PK_HASH}`,
+  ].join("\n");
+
+  // A changed entity appears twice: once to match and close its current row, and once to match nothing and be inserted.
+  const rows = [
+    `SELECT *, ${PK_HASH} AS ${MATCHES} FROM changes WHERE ${ACTION} IS NOT NULL`,
+    `SELECT *, NULL AS ${MATCHES} FROM changes WHERE ${ACTION} = 'version'`,
+  ].join("\nUNION ALL\n");
+  const opening = [
+    [start, `b.${STARTS_AT}`],
+    [end, timestampValue(dialect, strategy.openEnd)],
+    [current, "true"],
+  ] as const;
+  const clauses = [
+    `WHEN MATCHED AND b.${ACTION} = 'version' THEN UPDATE SET ${end} = b.${STARTS_AT}, ${current} = false`,
+    ...(inPlace ? [updateInPlace(input, "update")] : []),
+    updateInPlace(input, "remember", [], byHashes ? [DIFF_HASH, DIFF_RECIPE] : []),
+    // There were none when the changes were counted. An engine may work a constant out even for no row.
+    ...(byHashes
+      ? [
+          `WHEN MATCHED AND b.${ACTION} = 'compare' THEN UPDATE SET ${DIFF_HASH} = CASE WHEN b.${ACTION} = 'compare' THEN ${dialect.conflict} END`,
+        ]
+      : []),
+  ];
+  return mergeOf(input, {
+    changes,
+    allInserted: `SELECT b.*, 'insert' AS ${ACTION}, ${now} AS ${STARTS_AT} FROM ${input.batch} b`,
+    among: current,
+    rows,
+    on: `t.${PK_HASH} = b.${MATCHES} AND t.${current}`,
+    clauses,
+    opening,
+    mayOnlyInsert: true,
+    isStale: {
+      matched: anyOf([isOtherAction(action), `b.${STARTS_AT} <= t.${start}`]),
+      unmatched: `b.${MATCHES} IS NOT NULL AND b.${ACTION} <> 'insert'`,
+    },
+  });
+}
+
+/**
+ * Hashes from different recipes cannot be compared, so then the stored values are. A column that was added after the
+ * row was written is NULL there, and reading the same event again does not make that a change. Such a row is
+ * `unsettled`: it keeps its old recipe, so that the entity's next event is compared by value too.
+ */
+function compareTracked({ dialect, output }: MergeInput): { changed: string; unsettled: string } {
+  const sameRecipe = `t.${DIFF_RECIPE} IS NOT DISTINCT FROM b.${DIFF_RECIPE}`;
+  const anyDiffers = anyOf(output.comparable.map((column) => textDiffers(dialect, column)));
+  const storedDiffers = anyOf(
+    output.comparable.map((column) => `t.${dialect.name(column.name)} IS NOT NULL AND ${textDiffers(dialect, column)}`),
+  );
+  const sameEvent = output.seen.map(
+    ({ name }) => `t.${dialect.name(name)} IS NOT DISTINCT FROM b.${dialect.name(name)}`,
+  );
+  const changed = [
+    `CASE WHEN ${sameRecipe} THEN t.${DIFF_HASH} <> b.${DIFF_HASH}`,
+    `WHEN ${sameEvent.join(" AND ")} THEN ${storedDiffers}`,
+    `ELSE ${anyDiffers} END`,
+  ].join("\n      ");
+  return { changed, unsettled: `CASE WHEN ${sameRecipe} THEN false ELSE ${anyDiffers} END` };
+}

@@ -1,0 +1,221 @@
+import { z } from "zod";
+import { findNamed, hasName, sameName } from "../../base/names";
+import { FORMAT, FORMAT_PROPERTY, formatRefusal } from "../../formats/version";
+import type { ColumnSpec, TableSpec } from "../../model/table-spec";
+import { sameType, showType, type Column } from "../../sql/data-type";
+import type { StoredColumn, TableChange, TableShape } from "../../sql/table-shape";
+import { widensTo } from "../../sql/widening";
+import { planMasks } from "./mask-plan";
+import { DELETION_VECTORS, UNIFIED_HISTORY } from "./table-spec";
+
+/** How to bring one table into line. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
+export interface SchemaPlan {
+  /** Present if the table does not exist. The changes follow it. */
+  readonly create?: TableShape;
+  readonly changes: readonly TableChange[];
+  readonly warnings: readonly string[];
+  /** If there are any, nothing may be applied. */
+  readonly refusals: readonly string[];
+}
+
+const KEY_PROPERTY = "curation.key";
+const HISTORY_PROPERTY = "curation.history";
+/** What the last applied spec stated, so that taking it out of the metadata takes it off the table, and nothing else. */
+const STATED_PROPERTY = "curation.stated";
+
+export const REBUILD = "Or load the table anew with `curate rebuild`, which keeps the old one as a backup.";
+
+const statedSchema = z.object({
+  columns: z.array(z.string()).default([]),
+  /** The commented columns, and "" for the table. */
+  comments: z.array(z.string()).default([]),
+  properties: z.array(z.string()).default([]),
+  clustered: z.boolean().default(false),
+});
+type Stated = z.infer<typeof statedSchema>;
+
+/** `filled` matters only where `identityChanges` finds something. */
+export function planSchema(spec: TableSpec, actual: TableShape | undefined, filled: boolean): SchemaPlan {
+  const properties = {
+    ...spec.properties,
+    ...identityProperties(spec),
+    [FORMAT_PROPERTY]: String(FORMAT),
+    [STATED_PROPERTY]: JSON.stringify(statedBy(spec)),
+  };
+  if (!actual) {
+    // Only a new table gets them. An adopted one may have readers that cannot follow.
+    const create = { ...spec, properties: { ...(spec.identity ? DELETION_VECTORS : {}), ...properties } };
+    return { create, ...planMasks(spec, []), refusals: [] };
+  }
+
+  const tooNew = formatRefusal(actual.properties[FORMAT_PROPERTY]);
+  if (tooNew !== undefined) return { changes: [], warnings: [], refusals: [tooNew] };
+  const before = readStated(actual);
+  const columns = spec.columns.map((column) => planColumn(column, actual, before));
+  const known = spec.columns.flatMap(({ name, renamedFrom }) => [name, renamedFrom ?? name]);
+  const removed = before.columns.filter((name) => !hasName(known, name) && findNamed(actual.columns, name));
+  const comment = newComment(spec.comment, actual.comment, before.comments.includes(""));
+  const masks = planMasks(spec, actual.columns);
+  const reclusters =
+    (spec.clusterBy.length > 0 || before.clustered) && !sameName(spec.clusterBy.join(), actual.clusterBy.join());
+  return {
+    changes: [
+      ...columns.flatMap((plan) => plan.changes),
+      ...masks.changes,
+      ...(comment === undefined ? [] : [{ kind: "comment_table", comment } as const]),
+      ...(reclusters ? [{ kind: "cluster", columns: spec.clusterBy } as const] : []),
+      ...before.properties
+        .filter((key) => !(key in properties) && key in actual.properties)
+        .map((key) => ({ kind: "unset_property", key }) as const),
+      // Last, so that a plan that is cut short is made again.
+      ...Object.entries(properties)
+        .filter(([key, value]) => actual.properties[key] !== value)
+        .map(([key, value]) => ({ kind: "set_property", key, value }) as const),
+    ],
+    warnings: [
+      ...removed.map((name) => `Column ${name} is no longer declared. It is kept, with its data.`),
+      ...masks.warnings,
+    ],
+    refusals: [...columns.flatMap((plan) => plan.refusal ?? []), ...(filled ? identityChanges(spec, actual) : [])],
+  };
+}
+
+/** Why stored rows would no longer be understood. A table that we have not seen before has no such record. */
+export function identityChanges(spec: TableSpec, actual: TableShape): string[] {
+  const wanted = identityProperties(spec);
+  const { [KEY_PROPERTY]: key, [HISTORY_PROPERTY]: history } = actual.properties;
+  const formerly = (name: string): string => findNamed(spec.columns, name)?.renamedFrom?.toLowerCase() ?? name;
+  const sameKey =
+    key === undefined || [wanted, identityProperties(spec, formerly)].some((each) => each[KEY_PROPERTY] === key);
+  const refusal = (what: string, from: string | undefined, to: string | undefined): string =>
+    `The ${what} would change from ${from ?? ""} to ${to ?? ""}, and the table has rows. Put it back. ${REBUILD}`;
+  if (!spec.identity) return [];
+  if (history === undefined && spec.identity.history.startsWith(UNIFIED_HISTORY)) {
+    return [
+      "The table has rows from another tool, and a unified history is made only from its own events. Choose another name.",
+    ];
+  }
+  const renamed = spec.identity.history.replace(new RegExp(`(?<=^${UNIFIED_HISTORY}\\().*(?=\\))`), formerly);
+  // The run's clock can carry on any history, but nothing else can carry on one that it did not date.
+  const carriesOn =
+    [undefined, spec.identity.history, renamed].includes(history) ||
+    history?.startsWith(`${spec.identity.history} by `);
+  return [
+    ...(sameKey ? [] : [refusal("key", key, wanted[KEY_PROPERTY])]),
+    ...(carriesOn ? [] : [refusal("history", history, spec.identity.history)]),
+  ];
+}
+
+/** Whether it is a unified table that the `engine` runtime has made. */
+export function wasMadeByEngine({ properties }: TableShape): boolean {
+  return properties[HISTORY_PROPERTY]?.endsWith(" on the engine runtime") ?? false;
+}
+
+export function identityProperties(
+  { identity }: TableSpec,
+  rename: (name: string) => string = String,
+): Record<string, string> {
+  if (!identity) return {};
+  return {
+    [KEY_PROPERTY]: `${identity.algorithm}(${identity.key.map(rename).join(", ")})`,
+    [HISTORY_PROPERTY]: identity.history,
+  };
+}
+
+function planColumn(
+  column: ColumnSpec,
+  actual: TableShape,
+  before: Stated,
+): { changes: TableChange[]; refusal?: string } {
+  const { name, type, renamedFrom } = column;
+  const present = findNamed(actual.columns, name);
+  const former = renamedFrom === undefined ? undefined : findNamed(actual.columns, renamedFrom);
+  const stored: StoredColumn | undefined = present ?? former;
+  if (!stored) return { changes: [{ kind: "add_column", column: { name, type, comment: column.comment } }] };
+  if (present && former) {
+    const refusal = `Column ${former.name} cannot be renamed to ${name}, as both exist. Remove "renamed_from", or drop one of them.`;
+    return { changes: [], refusal };
+  }
+  if (!widensTo(stored.type, type)) {
+    const refusal =
+      `Column ${name} cannot change from ${showType(stored.type)} to ${showType(type)} without risk to its data. ` +
+      `Keep it ${showType(stored.type)}, or declare a column of the new type under another name.`;
+    return { changes: [], refusal };
+  }
+  const comment = newComment(column.comment, stored.comment, hasName(before.comments, stored.name));
+  return {
+    changes: [
+      ...(former ? [{ kind: "rename_column", from: former.name, to: name } as const] : []),
+      ...(sameType(stored.type, type)
+        ? []
+        : [{ kind: "widen_column", column: name, from: stored.type, to: type } as const]),
+      ...(comment === undefined ? [] : [{ kind: "comment_column", column: name, comment } as const]),
+    ],
+  };
+}
+
+/** What a table needs in order to hold these columns, whose types are known to be no narrower than its own. */
+export function changesToHold(columns: readonly Column[], actual: readonly Column[]): TableChange[] {
+  return columns.flatMap(({ name, type }): TableChange[] => {
+    const stored = findNamed(actual, name);
+    if (!stored) return [{ kind: "add_column", column: { name, type } }];
+    return sameType(stored.type, type)
+      ? []
+      : [{ kind: "widen_column", column: stored.name, from: stored.type, to: type }];
+  });
+}
+
+function newComment(wanted: string | undefined, actual: string | undefined, wasOurs: boolean): string | undefined {
+  return (wanted || wasOurs) && (wanted ?? "") !== (actual ?? "") ? (wanted ?? "") : undefined;
+}
+
+function statedBy(spec: TableSpec): Stated {
+  const names = (columns: readonly ColumnSpec[]): string[] => columns.map(({ name }) => name.toLowerCase()).sort();
+  return {
+    columns: names(spec.columns),
+    comments: [...(spec.comment ? [""] : []), ...names(spec.columns.filter(({ comment }) => comment))],
+    properties: Object.keys(spec.properties).sort(),
+    clustered: spec.clusterBy.length > 0,
+  };
+}
+
+function readStated({ properties }: TableShape): Stated {
+  try {
+    return statedSchema.parse(JSON.parse(properties[STATED_PROPERTY] ?? "{}"));
+  } catch {
+    // Overwritten by hand. Forgetting only means that nothing is taken off.
+    return statedSchema.parse({});
+  }
+}
+
+/** The changes in words. The engine's record of what was stated is not worth a line. */
+export function describeChanges(changes: readonly TableChange[]): string[] {
+  return changes
+    .filter((change) => change.kind !== "set_property" || change.key !== STATED_PROPERTY)
+    .map(describeChange);
+}
+
+function describeChange(change: TableChange): string {
+  switch (change.kind) {
+    case "add_column":
+      return `add column ${change.column.name} ${showType(change.column.type)}`;
+    case "rename_column":
+      return `rename column ${change.from} to ${change.to}`;
+    case "widen_column":
+      return `widen column ${change.column} from ${showType(change.from)} to ${showType(change.to)}`;
+    case "comment_column":
+      return `set the comment of ${change.column}`;
+    case "mask_column":
+      return `mask column ${change.column}`;
+    case "unmask_column":
+      return `take the mask off column ${change.column}`;
+    case "comment_table":
+      return "set the table's comment";
+    case "set_property":
+      return `set property ${change.key}`;
+    case "unset_property":
+      return `unset property ${change.key}`;
+    case "cluster":
+      return `cluster by ${change.columns.join(", ") || "nothing"}`;
+  }
+}

@@ -1,0 +1,119 @@
+import { findNamed } from "../../base/names";
+import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { columnOperand, hashOf } from "../../formats/hashes";
+import type { Table } from "../../model/table";
+import { TIMESTAMP, sameType, type Column } from "../../sql/data-type";
+import type { Dialect } from "../../sql/dialect";
+import { indent } from "../../sql/layout";
+import { timestampValue } from "../../sql/quote";
+import { isOutdated } from "../merge/merge-input";
+import type { SourcePlan } from "../plan-source";
+import { seenColumn } from "../readers/source-binding";
+import type { LowerBound } from "../readers/watermark";
+import type { OrderKey } from "../strategies/row-order";
+import type { OutputPlan } from "../transform/output-plan";
+
+/** Giving another tool's rows what the engine knows of its own. Each statement may be repeated, and changes no value. */
+
+export interface Adoption {
+  readonly dialect: Dialect;
+  readonly table: Table;
+  readonly plan: SourcePlan;
+  readonly output: OutputPlan;
+  /** As the target has them. */
+  readonly key: readonly Column[];
+}
+
+const STORED_AS = `${SCRATCH_PREFIX}stored_as`;
+const DIGITS = { "SHA2-256": 64, MD5: 32 };
+
+function keyHash({ dialect, table, key }: Adoption, alias?: string): string {
+  return hashOf(
+    dialect,
+    table.key.algorithm,
+    key.map((column) => columnOperand(dialect, column, alias)),
+  );
+}
+
+export function isCurrentRow({ dialect, table }: Adoption, alias?: string): string {
+  return table.strategy.kind === "scd1"
+    ? "true"
+    : `${alias ? `${alias}.` : ""}${dialect.name(table.versionColumns.current)}`;
+}
+
+/** The order columns that the target may have copies of, under their own names. */
+export function orderCopies({ plan, output }: Adoption, stored: readonly Column[]): OrderKey[] {
+  return plan.order.filter(({ name, storedAs }) => {
+    const [column, seen] = [findNamed(output.columns, name), findNamed(output.seen, storedAs)];
+    return column && seen && !column.convertsZone && sameType(column.type, seen.type) && findNamed(stored, name);
+  });
+}
+
+/** Over the step `curated`, of the whole source: what each entity is known by, and its newest event. */
+export function latestSourceRowsSql(adoption: Adoption, copies: readonly OrderKey[]): string {
+  const { dialect, output, key } = adoption;
+  const storedAs = key.every(({ name }) => findNamed(output.columns, name)) ? keyHash(adoption) : PK_HASH;
+  const names = [...output.seen, ...copies].map(({ name }) => dialect.name(name));
+  return `SELECT ${[PK_HASH, `${storedAs} AS ${STORED_AS}`, ...names].join(", ")} FROM curated`;
+}
+
+/** Outputs the number of rows, of those whose key the template has altered, and of those with each copy altered. */
+export function alterationsSql({ dialect }: Adoption, latestRows: string, copies: readonly OrderKey[]): string {
+  const pairs = [[PK_HASH, STORED_AS], ...copies.map(({ name, storedAs }) => [name, storedAs])];
+  const counts = pairs.map(
+    (pair) => `count(CASE WHEN ${pair.map((name) => dialect.name(name)).join(" IS DISTINCT FROM ")} THEN 1 END)`,
+  );
+  return `SELECT count(*), ${counts.join(", ")} FROM ${latestRows}`;
+}
+
+/** `_pk_hash` is of the source's key. Where the template alters that, the stored key cannot better a stored hash. */
+export function rehashed(adoption: Adoption, altersKey: boolean): string {
+  const isKept = `length(${PK_HASH}) = ${DIGITS[adoption.table.key.algorithm]}`;
+  return altersKey ? `CASE WHEN ${isKept} THEN ${PK_HASH} ELSE ${keyHash(adoption)} END` : keyHash(adoption);
+}
+
+export function rehashSql({ dialect, table }: Adoption, hash: string): string {
+  return [
+    `UPDATE ${dialect.table(table.target)} SET ${PK_HASH} = ${hash}, ${DELETED} = coalesce(${DELETED}, false)`,
+    `WHERE ${PK_HASH} IS DISTINCT FROM ${hash} OR ${DELETED} IS NULL`,
+  ].join("\n");
+}
+
+/** Gives each row the hash of the one source key that the template turns into its own. */
+export function traceKeysSql(adoption: Adoption, latestRows: string): string {
+  const traced = `SELECT ${STORED_AS}, min(${PK_HASH}) AS ${PK_HASH} FROM ${latestRows}\nGROUP BY ${STORED_AS} HAVING min(${PK_HASH}) = max(${PK_HASH})`;
+  return [
+    `MERGE INTO ${adoption.dialect.table(adoption.table.target)} AS t`,
+    `USING (${indent(traced)}) AS b`,
+    `ON ${keyHash(adoption, "t")} = b.${STORED_AS}`,
+    `WHEN MATCHED AND t.${PK_HASH} <> b.${PK_HASH} THEN UPDATE SET ${PK_HASH} = b.${PK_HASH}`,
+  ].join("\n");
+}
+
+/** A row's own order values stand for its event, which the source may no longer have. */
+export function rememberCopiesSql(adoption: Adoption, copies: readonly OrderKey[]): string {
+  const { dialect, table, plan } = adoption;
+  const assignments = copies.map(({ name, storedAs }) => `${dialect.name(storedAs)} = ${dialect.name(name)}`);
+  const isBlank = plan.order.map(({ storedAs }) => `${dialect.name(storedAs)} IS NULL`);
+  return `UPDATE ${dialect.table(table.target)} SET ${assignments.join(", ")}\nWHERE ${[isCurrentRow(adoption), ...isBlank].join(" AND ")}`;
+}
+
+/** Of the entities whose newest event lies before `from`, so that no run will read it. */
+export function rememberEventsSql(adoption: Adoption, latestRows: string, from: LowerBound): string {
+  const { dialect, table, plan, output } = adoption;
+  const { storedAs } = seenColumn(dialect, plan.watermark);
+  const type = findNamed(output.seen, storedAs)?.type ?? plan.watermark.type;
+  const arrived = dialect.cast(dialect.name(storedAs), type, TIMESTAMP, plan.watermark.name);
+  const unread = [
+    `SELECT * FROM ${latestRows} WHERE ${arrived} ${from.inclusive ? "<" : "<="} ${timestampValue(dialect, from.instant)}`,
+    `QUALIFY count(*) OVER (PARTITION BY ${PK_HASH}) = 1`,
+  ].join("\n");
+  const names = plan.order.map((each) => dialect.name(each.storedAs));
+  return [
+    `MERGE INTO ${dialect.table(table.target)} AS t`,
+    `USING (${indent(unread)}) AS b`,
+    `ON t.${PK_HASH} = b.${PK_HASH} AND ${isCurrentRow(adoption, "t")}`,
+    `WHEN MATCHED AND NOT (${isOutdated({ dialect, output, order: plan.order, reapply: false })})`,
+    `THEN UPDATE SET ${names.map((name) => `${name} = b.${name}`).join(", ")}`,
+  ].join("\n");
+}

@@ -1,0 +1,171 @@
+import { findNamed } from "../../../base/names";
+import { SCRATCH_PREFIX } from "../../../formats/engine-columns";
+import { columnOperand } from "../../../formats/hashes";
+import { fingerprint } from "../../../formats/quarantine";
+import { IS_ACCEPTED, LOG, untrimmed } from "../../../formats/unified-event-log";
+import type { Layers } from "../../../model/unified-table";
+import type { Column } from "../../../sql/data-type";
+import { indent, selectList } from "../../../sql/layout";
+import { showTable } from "../../../sql/table-name";
+import { AGAIN, ARRIVED, ROW, TIME, remembered, type FlowReading } from "../../readers/several-sources";
+import { orderBy, sortable } from "../deduplicate";
+import { FAULT, IS_DELETE } from "./map-flow";
+
+/** Deduplication. Each step gives its verdict to rows that have none yet, and passes all rows on. */
+
+export const ROW_STATUS = `${SCRATCH_PREFIX}verdict`;
+export const OFFSET = `${SCRATCH_PREFIX}offset`;
+export const LOGICAL = `${SCRATCH_PREFIX}logical`;
+
+export interface Classification extends FlowReading {
+  /** Those of the step `mapped`. */
+  readonly columns: readonly Column[];
+  /** The newest event of earlier runs, in microseconds. */
+  readonly reached?: bigint;
+}
+
+/** The step before a layer: its name, and its column that holds the verdicts so far. */
+interface Previous {
+  readonly step: string;
+  readonly status: string;
+}
+
+interface Layer {
+  readonly name: string;
+  /** Over the rows so far, as `r`. */
+  readonly cases: string;
+  readonly needs?: Readonly<Record<string, string>>;
+  readonly join?: string;
+  readonly qualify?: string;
+}
+
+/** From the step `mapped` to the step `judged`. */
+export function classifySteps(classification: Classification): Record<string, string> {
+  const { layers, onePerBatch } = classification.flow;
+  const table = classification.dialect.string(`${showTable(classification.flow.source)}|`);
+  // Another topic may use the same offsets.
+  const keys = [
+    `${table} || ${digestOf(classification, layers?.offset)} AS ${OFFSET}`,
+    `${digestOf(classification, layers?.logical)} AS ${LOGICAL}`,
+  ];
+  const steps: Record<string, string> = {
+    keyed: `${selectList(["*", ...keys, `CAST(NULL AS STRING) AS ${ROW_STATUS}_0`])}\nFROM mapped`,
+  };
+  let previous: Previous = { step: "keyed", status: `${ROW_STATUS}_0` };
+  const add = ({ name, cases, needs, join, qualify }: Layer): void => {
+    const status = `${ROW_STATUS}_${name}`;
+    const select = selectList(["r.*", `coalesce(r.${previous.status}, CASE ${cases} END) AS ${status}`]);
+    Object.assign(steps, needs, {
+      [name]: [select, `FROM ${previous.step} r`, join, qualify].filter(Boolean).join("\n"),
+    });
+    previous = { step: name, status };
+  };
+
+  // First, so that a message that is sent again is never taken for a late one, or quarantined twice.
+  if (layers?.offset) add(redeliveries(classification));
+  add(faultsAndLateEvents(classification));
+  if (onePerBatch) add(superseded(classification, previous));
+  if (layers?.logical) {
+    add(earlierDuplicates(classification, layers));
+    add(repeats(classification, layers, previous));
+  }
+  return {
+    ...steps,
+    judged: `SELECT *, coalesce(${previous.status}, 'accepted') AS ${ROW_STATUS}\nFROM ${previous.step}`,
+  };
+}
+
+/** NULL if any of the columns is: such a row repeats no other. */
+function digestOf({ dialect, columns }: Classification, names: readonly string[] | undefined): string {
+  if (!names) return "CAST(NULL AS STRING)";
+  const known = names.map((name) => `${dialect.name(name)} IS NOT NULL`).join(" AND ");
+  const operands = names.flatMap((name) => findNamed(columns, name) ?? []);
+  return `CASE WHEN ${known} THEN ${fingerprint(untrimmed(dialect), operands)} END`;
+}
+
+function sortKey({ dialect, columns }: Classification, name: string): string {
+  const column = findNamed(columns, name);
+  return column ? sortable(dialect, columnOperand(dialect, column, "r")) : "NULL";
+}
+
+/** The rank of a row among those that share `group`, by which came first. */
+function arrivalRank(classification: Classification, group: readonly string[]): string {
+  const offsets = (classification.flow.layers?.offset ?? []).map((name) => sortKey(classification, name));
+  const order = [`r.${ARRIVED}`, ...offsets, `r.${TIME}`, `r.${ROW}`].map((sql) => ({ sql, descending: false }));
+  return `row_number() OVER (PARTITION BY ${group.join(", ")} ORDER BY ${orderBy(order)})`;
+}
+
+function redeliveries(classification: Classification): Layer {
+  const firsts = `(${indent(`SELECT DISTINCT ${LOG.offset} FROM ${remembered(classification, ["offset"])}`)}) m`;
+  const isRepeat = `m.${LOG.offset} IS NOT NULL OR ${arrivalRank(classification, [`r.${OFFSET}`])} > 1`;
+  return {
+    name: "by_offset",
+    cases: `WHEN NOT r.${AGAIN} AND r.${OFFSET} IS NOT NULL AND (${isRepeat}) THEN 'redelivered'`,
+    join: `LEFT JOIN ${firsts} ON m.${LOG.offset} = r.${OFFSET}`,
+  };
+}
+
+function faultsAndLateEvents({ flow: { layers }, reached }: Classification): Layer {
+  const limit = layers?.lateEvents === "quarantine" && reached !== undefined ? reached - delayOf(layers) : undefined;
+  const cases = [
+    `WHEN r.${FAULT} IS NOT NULL THEN 'rejected'`,
+    `WHEN r.${AGAIN} THEN 'accepted'`,
+    ...(limit === undefined ? [] : [`WHEN r.${TIME} < ${limit} THEN 'late'`]),
+  ];
+  return { name: "by_time", cases: cases.join(" ") };
+}
+
+function superseded(classification: Classification, { status }: Previous): Layer {
+  const { partition = [], order } = classification.flow.onePerBatch ?? {};
+  const group = [`r.${status}`, ...partition.map((name) => sortKey(classification, name))];
+  const ties = [
+    ...classification.table.sequence.map((name) => sortKey(classification, name)),
+    `r.${IS_DELETE}`,
+    `r.${ROW}`,
+  ];
+  const keys = [
+    ...(order ? [{ sql: sortKey(classification, order.column), descending: order.descending }] : []),
+    ...ties.map((sql) => ({ sql, descending: true })),
+  ];
+  const rank = `row_number() OVER (PARTITION BY ${group.join(", ")} ORDER BY ${orderBy(keys)})`;
+  return { name: "by_batch", cases: `WHEN ${rank} > 1 THEN 'superseded'` };
+}
+
+/** Duplicates of an event that an earlier run accepted. It may be the later of the two. */
+function earlierDuplicates(classification: Classification, layers: Layers): Layer {
+  const firsts = remembered(classification, ["logical", "time"], IS_ACCEPTED);
+  // With abs(), DuckDB compares every pair of rows.
+  const isNear = `m.${LOG.time} >= r.${TIME} - ${delayOf(layers)} AND m.${LOG.time} <= r.${TIME} + ${delayOf(layers)}`;
+  return {
+    name: "by_earlier_runs",
+    cases: `WHEN m.${LOG.logical} IS NOT NULL THEN 'duplicate'`,
+    join: `LEFT JOIN ${firsts} ON m.${LOG.logical} = r.${LOGICAL} AND ${isNear}`,
+    qualify: `QUALIFY row_number() OVER (PARTITION BY r.${ROW} ORDER BY r.${ROW}) = 1`,
+  };
+}
+
+/**
+ * Duplicates within the batch. The delay counts from an accepted event, and not from its duplicates, so each verdict
+ * depends on those before it. No window can say that, but a fold over the group's instants can.
+ */
+function repeats(classification: Classification, layers: Layers, { step, status }: Previous): Layer {
+  const { dialect } = classification;
+  const [last, next] = [dialect.lastElement("kept"), dialect.lastElement("later")];
+  const keep = `CASE WHEN ${next} > ${last} + ${delayOf(layers)} THEN array_append(kept, ${next}) ELSE kept END`;
+  const instants = dialect.mapArray(dialect.sortArray(`array_agg(${TIME})`), "instant", dialect.arrayOf("instant"));
+  const isCandidate = `${status} IS NULL AND ${LOGICAL} IS NOT NULL AND ${TIME} IS NOT NULL`;
+  const isFirst = `f.instant IS NOT NULL AND ${arrivalRank(classification, [`r.${status}`, `r.${LOGICAL}`, `r.${TIME}`])} = 1`;
+  return {
+    name: "by_first",
+    needs: {
+      instants: `SELECT ${LOGICAL} AS message, ${instants} AS instants\nFROM ${step}\nWHERE ${isCandidate}\nGROUP BY ${LOGICAL}`,
+      firsts: `SELECT message, ${dialect.explode(dialect.foldArray("instants", ["kept", "later"], keep))} AS instant\nFROM instants`,
+    },
+    cases: `WHEN r.${LOGICAL} IS NOT NULL AND r.${TIME} IS NOT NULL AND NOT (${isFirst}) THEN 'duplicate'`,
+    join: `LEFT JOIN firsts f ON f.message = r.${LOGICAL} AND f.instant = r.${TIME}`,
+  };
+}
+
+function delayOf({ delaySeconds }: Layers): bigint {
+  return BigInt(delaySeconds) * 1_000_000n;
+}

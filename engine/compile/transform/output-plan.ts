@@ -1,0 +1,188 @@
+import { CurationError } from "../../base/errors";
+import { LIMITS, TOO_WIDE } from "../../base/limits";
+import { findNamed, hasName, repeatedName, sameName } from "../../base/names";
+import { shortDigest } from "../../formats/digest";
+import {
+  DELETED,
+  DIFF_HASH,
+  PK_HASH,
+  SCRATCH_PREFIX,
+  WRITE_SEQUENCE,
+  isEngineColumn,
+} from "../../formats/engine-columns";
+import { hashEncodingOf } from "../../formats/hashes";
+import type { Table } from "../../model/table";
+import { BIGINT, TIMESTAMP, isTimestamp, showType, type Column, type DataType } from "../../sql/data-type";
+import { showTable, type TableName } from "../../sql/table-name";
+import type { TableChange } from "../../sql/table-shape";
+import { widerOf } from "../../sql/widening";
+import type { SourcePlan } from "../plan-source";
+import { changesToHold } from "../schema/schema-plan";
+import { datingColumns, isBusinessColumn, needColumn, outputNameOf, tracksOutput } from "./column-roles";
+
+export interface OutputColumn extends Column {
+  /** The type that the template gives it. `type` is the target's. */
+  readonly given: DataType;
+  readonly convertsZone: boolean;
+}
+
+/** A template's output, bound to the target's columns. */
+export interface OutputPlan {
+  /** The user's columns, without `deleted_ind`. */
+  readonly columns: readonly OutputColumn[];
+  /** `deleted_ind`, if the template outputs it. */
+  readonly deleted?: Column;
+  /** The columns that remember a row's event, each with the type that it is stored as. */
+  readonly seen: readonly Column[];
+  /** The hashed columns: the source's, or for a template over the views, the output's. */
+  readonly key: readonly Column[];
+  readonly tracked: readonly Column[];
+  /** Differs whenever the same values could give another `_diff_hash`. */
+  readonly recipe: string;
+  /** Stands in for `_diff_hash` against a row that was hashed by another recipe. */
+  readonly comparable: readonly Column[];
+  /** What each table needs before it can take the batch. */
+  readonly changes: Readonly<Record<"target" | "eventLog", readonly TableChange[]>>;
+  readonly warnings: readonly string[];
+}
+
+interface Holder {
+  readonly name: TableName;
+  readonly columns: readonly Column[];
+}
+
+export function planOutput(
+  table: Table,
+  source: SourcePlan,
+  output: readonly Column[],
+  { target, eventLog }: { readonly target: Holder; readonly eventLog?: Holder },
+): OutputPlan {
+  const holders = eventLog ? [target, eventLog] : [target];
+  const maker = table.template?.file ?? table.file;
+  const given = output.filter(({ name }) => !isEngineColumn(table, name) && !sameName(name, DELETED));
+  const need = <T extends Column>(columns: readonly T[], name: string, role: string): T =>
+    needColumn(columns, name, `${maker} outputs no column "${name}", which ${table.file} names as ${role}.`);
+  if (given.length > LIMITS.columns) throw new CurationError(`${maker}: ${TOO_WIDE}`);
+  checkNames(table, output, maker);
+  const { businessColumns, sourceSystemColumn, hashColumns } = table.key;
+  for (const name of businessColumns) need(given, name, "a key");
+  if (sourceSystemColumn !== undefined) need(given, sourceSystemColumn, "the source system");
+
+  // A column that dates versions is converted there, whether it is output or not.
+  const dating = datingColumns(table);
+  const zoned = table.timeZones.columns
+    .map((name) => outputNameOf(table, name))
+    .filter((name) => findNamed(given, name) ?? !hasName(dating, name))
+    .map((name) => need(given, name, "a timestamp column").name);
+  const columns = given.map((column): OutputColumn => {
+    const convertsZone = zoned.includes(column.name);
+    const natural = convertsZone || isTimestamp(column.type) ? TIMESTAMP : column.type;
+    const type =
+      findNamed(table.columns, column.name)?.type ?? storedType(table, { ...column, type: natural }, holders);
+    return { name: column.name, type, given: column.type, convertsZone };
+  });
+  const seen = source.remembered.map(({ storedAs: name, type }) => ({
+    name,
+    type: storedType(table, { name, type }, holders),
+  }));
+
+  const overOutput = table.template?.hashes === "output";
+  const stated = table.changeHash?.columns?.filter((name) => !sameName(name, DELETED));
+  const trackedOutput = (): Column[] =>
+    stated?.map((name) =>
+      need(
+        columns,
+        outputNameOf(table, name),
+        table.resolution?.fillNulls ? 'tracked, and under "fill_nulls" those are output columns' : "a tracked column",
+      ),
+    ) ?? columns.filter(({ name }) => isBusinessColumn(table, name));
+  const tracked = source.tracked ?? (table.changeHash ? trackedOutput() : []);
+  const first = [
+    ...columns,
+    ...seen,
+    ...(source.delivery.kind === "versions" ? [{ name: WRITE_SEQUENCE, type: BIGINT }] : []),
+  ];
+  // An event-time target is made from its memory, and remembers nothing itself.
+  const second = table.strategy.kind === "scd2_event_time" ? columns : [...columns, ...seen];
+  return {
+    columns,
+    deleted: findNamed(output, DELETED),
+    seen,
+    key: overOutput ? hashColumns.map((name) => need(columns, name, "a key")) : source.key,
+    tracked,
+    recipe: recipeOf(table, tracked),
+    comparable: comparableColumns(table, source, columns, tracked),
+    changes: {
+      target: changesToHold(eventLog ? second : first, target.columns),
+      eventLog: eventLog ? changesToHold(first, eventLog.columns) : [],
+    },
+    warnings: checkDeclared(table, columns, target.columns, maker),
+  };
+}
+
+function checkNames(table: Table, output: readonly Column[], maker: string): void {
+  const names = output.map(({ name }) => name).filter((name) => !name.toLowerCase().startsWith(SCRATCH_PREFIX));
+  const twice = repeatedName(names);
+  if (twice !== undefined) throw new CurationError(`${maker} outputs "${twice}" twice. Rename or remove one.`);
+  const hashes =
+    table.template?.hashes === "source" ? [PK_HASH, ...(table.strategy.kind === "scd1" ? [] : [DIFF_HASH])] : [];
+  const absent = hashes.find((name) => !hasName(names, name));
+  if (absent) throw new CurationError(`${maker} does not output ${absent}. Select it in the outermost SELECT.`);
+}
+
+function storedType(table: Table, { name, type }: Column, holders: readonly Holder[]): DataType {
+  let widest = type;
+  for (const holder of holders) {
+    const stored = findNamed(holder.columns, name)?.type ?? widest;
+    const wider = widerOf(stored, widest);
+    if (!wider) {
+      throw new CurationError(
+        `Column ${name} is ${showType(stored)} in ${showTable(holder.name)} and now arrives as ${showType(type)}, which ` +
+          `it cannot widen to. ${isEngineColumn(table, name) ? "Drop it, and the run adds it anew" : "Cast it, or output it under another name"}.`,
+      );
+    }
+    widest = wider;
+  }
+  if (!/\bVOID\b/.test(showType(widest))) return widest;
+  throw new CurationError(`Column ${name} is only ever NULL, so it has no type. Cast it, or declare it in "columns".`);
+}
+
+function checkDeclared(table: Table, columns: readonly Column[], target: readonly Column[], maker: string): string[] {
+  if (table.columns.length === 0) return [];
+  const isKey = (name: string): boolean =>
+    hasName([...table.key.hashColumns, table.key.sourceSystemColumn ?? ""], name);
+  const evolving = columns.filter(
+    (column) =>
+      !findNamed(table.columns, column.name) && !isKey(column.name) && changesToHold([column], target).length > 0,
+  );
+  const undeclared = `${maker} outputs ${evolving.map(({ name }) => name).join(", ")}, which "columns" does not declare`;
+  if (evolving.length > 0 && table.schemaEvolution === "fail") {
+    throw new CurationError(`${undeclared}, and "schema_evolution" is "fail". Declare or remove each.`);
+  }
+  const unfilled = table.columns.filter(({ name }) => !findNamed(columns, name) && !sameName(name, DELETED));
+  return [
+    ...(evolving.length > 0
+      ? [`${undeclared}. The table is altered to fit; declare each to preview such changes.`]
+      : []),
+    ...unfilled.map(({ name }) => `${maker} does not output the declared column ${name}, so new rows have NULL there.`),
+  ];
+}
+
+function recipeOf(table: Table, tracked: readonly Column[]): string {
+  const parts = tracked.map(({ name, type }) => `${name.toLowerCase()} ${hashEncodingOf(type)}`);
+  const recipe = [table.changeHash?.algorithm, tracksOutput(table) ? "output" : "source", ...parts];
+  return shortDigest(JSON.stringify(recipe));
+}
+
+function comparableColumns(
+  table: Table,
+  source: SourcePlan,
+  columns: readonly Column[],
+  tracked: readonly Column[],
+): Column[] {
+  const names = tracked.map(({ name }) => outputNameOf(table, name)).filter((name) => !sameName(name, DELETED));
+  const direct = columns.filter(({ name }) => hasName(names, name));
+  if (names.every((name) => findNamed(direct, name))) return direct;
+  // The template has renamed a tracked column, or folded it into others. Any column that it made up may hold it.
+  return [...direct, ...columns.filter(({ name }) => !findNamed(source.columns, name) && !findNamed(direct, name))];
+}

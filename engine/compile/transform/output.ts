@@ -1,0 +1,170 @@
+import { CurationError } from "../../base/errors";
+import { findNamed } from "../../base/names";
+import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { canonicalText, columnOperand, hashOf } from "../../formats/hashes";
+import type { Table } from "../../model/table";
+import { BOOLEAN, STRING, TIMESTAMP, type Column } from "../../sql/data-type";
+import type { Dialect } from "../../sql/dialect";
+import { selectList } from "../../sql/layout";
+import { isKeyless, type SourcePlan } from "../plan-source";
+import { tracksOutput } from "./column-roles";
+import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./deduplicate";
+import type { OutputColumn, OutputPlan } from "./output-plan";
+import { BATCH, carriedColumns, carriedName } from "./template";
+
+/** From the template's output to rows that are ready for the target. */
+
+interface OutputContext {
+  readonly dialect: Dialect;
+  readonly table: Table;
+  readonly source: SourcePlan;
+  readonly plan: OutputPlan;
+  /** As the template gives them. */
+  readonly output: readonly Column[];
+}
+
+/** The source's own value of the column that tells an entity's rows apart, where the output has to give it. */
+const TRACE = `${SCRATCH_PREFIX}trace`;
+
+function isCarried(source: SourcePlan, output: readonly Column[]): boolean {
+  return carriedColumns(source).every((column) => findNamed(output, carriedName(column)));
+}
+
+function traceOf({ dialect, table, source, output }: OutputContext): string[] {
+  if (!source.grain || isCarried(source, output)) return [];
+  const { name, type } = source.grain.column;
+  const renamed =
+    table.strategy.kind === "scd2_passthrough" ? findNamed(output, table.versionColumns.start) : undefined;
+  const given = findNamed(output, name) ?? renamed;
+  if (given) return [`${dialect.cast(`t.${dialect.name(given.name)}`, given.type, type, name)} AS ${TRACE}`];
+  throw new CurationError(
+    `${table.template?.file ?? table.file} does not output ${name}, so its rows cannot be traced to their events. ` +
+      "Output it unchanged, or select straight from the batch in the outermost SELECT.",
+  );
+}
+
+/** The template's output under the target's types and time zone. */
+export function typedSql(context: OutputContext): string {
+  const { dialect, table, plan, output } = context;
+  const convert = ({ name, type, given, convertsZone }: OutputColumn): string => {
+    const sql = `t.${dialect.name(name)}`;
+    if (!convertsZone) return dialect.cast(sql, given, type, name);
+    const local = dialect.convertZone(
+      dialect.cast(sql, given, TIMESTAMP, name),
+      table.timeZones.source,
+      table.timeZones.target,
+    );
+    return dialect.cast(local, TIMESTAMP, type, name);
+  };
+  const others = output.filter(
+    (column) => !findNamed(plan.columns, column.name) && findNamed(output, column.name) === column,
+  );
+  const items = [
+    ...plan.columns.map((column) => `${convert(column)} AS ${dialect.name(column.name)}`),
+    ...others.map(({ name }) => `t.${dialect.name(name)}`),
+    ...traceOf(context),
+  ];
+  return `${selectList(items)}\nFROM transformed t`;
+}
+
+/** Adds the engine's columns. */
+export function curatedSql({ dialect, table, source, plan, output }: OutputContext): string {
+  const overOutput = table.template?.hashes === "output";
+  const hash = (algorithm: Table["key"]["algorithm"], columns: readonly Column[]): string =>
+    hashOf(
+      dialect,
+      algorithm,
+      columns.map((column) => columnOperand(dialect, column, "t")),
+    );
+  const pkHash = overOutput ? hash(table.key.algorithm, plan.key) : `t.${PK_HASH}`;
+
+  // Where the template could not be made to carry what we need, each row finds its event again by its key.
+  const carried = isCarried(source, output);
+  const traced = (column: Column): string =>
+    [columnOperand(dialect, column, "b"), { sql: `t.${TRACE}`, type: column.type }]
+      .map((each) => canonicalText(dialect, each))
+      .join(" = ");
+  const isItsEvent = [`b.${BATCH_PK_HASH} = ${pkHash}`, ...(source.grain ? [traced(source.grain.column)] : [])];
+  const fromBatch = (column: Column): string =>
+    carried ? `t.${dialect.name(carriedName(column))}` : `b.${dialect.name(column.name)}`;
+  const diffHash = (algorithm: Table["key"]["algorithm"]): string => {
+    if (tracksOutput(table)) return hash(algorithm, plan.tracked);
+    return findNamed(output, DIFF_HASH) ? `t.${DIFF_HASH}` : fromBatch({ name: BATCH_DIFF_HASH, type: STRING });
+  };
+  const deletion = plan.deleted ?? source.deleted;
+  const deleted =
+    deletion && dialect.cast(plan.deleted ? `t.${DELETED}` : fromBatch(deletion), deletion.type, BOOLEAN, DELETED);
+
+  const items = [
+    `${pkHash} AS ${PK_HASH}`,
+    ...plan.columns.map(({ name }) => `t.${dialect.name(name)}`),
+    `${deleted ? `coalesce(${deleted}, false)` : "false"} AS ${DELETED}`,
+    ...(table.changeHash
+      ? [`${diffHash(table.changeHash.algorithm)} AS ${DIFF_HASH}`, `${dialect.string(plan.recipe)} AS ${DIFF_RECIPE}`]
+      : []),
+    ...source.remembered.map((key, index) => {
+      const stored = dialect.cast(fromBatch(key), key.type, plan.seen[index]?.type ?? key.type, key.name);
+      return `${stored} AS ${dialect.name(key.storedAs)}`;
+    }),
+    `${fromBatch({ name: BATCH_MARK, type: BOOLEAN })} AS ${BATCH_MARK}`,
+  ];
+  return `${selectList(items)}\nFROM typed t${carried ? "" : `\nLEFT JOIN ${BATCH} b ON ${isItsEvent.join(" AND ")}`}`;
+}
+
+/** What `curatedSql` outputs. */
+export function curatedColumns(table: Table, plan: OutputPlan): Column[] {
+  const text = (name: string): Column => ({ name, type: STRING });
+  return [
+    text(PK_HASH),
+    ...plan.columns.map(({ name, type }) => ({ name, type })),
+    { name: DELETED, type: BOOLEAN },
+    ...(table.changeHash ? [DIFF_HASH, DIFF_RECIPE].map(text) : []),
+    ...plan.seen,
+    { name: BATCH_MARK, type: BOOLEAN },
+  ];
+}
+
+/** With `_pk_hash`, these tell the staged rows apart. */
+export function stagedKey({ rowKey }: SourcePlan): Column[] {
+  return rowKey.map(({ storedAs, type }) => ({ name: storedAs, type }));
+}
+
+/** Of an output row that comes from no batch row. */
+export const IS_UNMATCHED = `${BATCH_MARK} IS NULL OR ${PK_HASH} IS NULL`;
+
+export function isKeylessOutput(dialect: Dialect, { key }: Table, { columns }: OutputPlan): string {
+  return isKeyless(
+    dialect,
+    key.businessColumns.flatMap((name) => findNamed(columns, name) ?? []),
+  );
+}
+
+/**
+ * Outputs the number of rows, of distinct ones, of rows that come from no batch row, and of rows without a key. The
+ * second may be too low, since it goes by a hash.
+ */
+export function batchTotalsSql(
+  dialect: Dialect,
+  table: Table,
+  source: SourcePlan,
+  plan: OutputPlan,
+  batch: string,
+): string {
+  const keyless = `count(CASE WHEN ${isKeylessOutput(dialect, table, plan)} THEN 1 END)`;
+  const unmatched = `count(CASE WHEN ${IS_UNMATCHED} THEN 1 END)`;
+  const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map(({ name }) => dialect.name(name))]);
+  return `SELECT count(*), count(DISTINCT ${row}), ${unmatched}, ${keyless}\nFROM ${batch}`;
+}
+
+/** Outputs the key of one entity that has several rows in `relation` with the same values of `unique`. */
+export function repeatedKeySql(
+  dialect: Dialect,
+  table: Table,
+  relation: string,
+  unique: readonly Column[],
+  filter: string = "true",
+): string {
+  const key = table.key.hashColumns.map((name) => `min(${dialect.name(name)}) AS ${dialect.name(name)}`);
+  const groups = [PK_HASH, ...unique.map(({ name }) => dialect.name(name))].join(", ");
+  return `SELECT ${key.join(", ")}\nFROM ${relation} WHERE ${filter}\nGROUP BY ${groups} HAVING count(*) > 1 ORDER BY ${PK_HASH} LIMIT 1`;
+}

@@ -1,0 +1,17 @@
+import type { TableName } from "../sql/table-name";
+
+export const DEFAULT_CONTROL_TABLE = "silver.curation_control";
+
+export const DEFAULT_AUDIT_TABLE = "silver.curation_audit_log";
+
+export function quarantineBeside(controlTable: TableName): TableName {
+  return { ...controlTable, name: "curation_quarantine" };
+}
+
+export function eventLogBeside(target: TableName): TableName {
+  return { ...target, name: `curation_memory_${target.name}` };
+}
+
+export function backupOf(table: TableName, id: string): TableName {
+  return { ...table, name: `curation_backup_${id}_${table.name}` };
+}

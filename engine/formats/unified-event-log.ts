@@ -1,0 +1,63 @@
+import { BIGINT, BOOLEAN, STRING, TIMESTAMP, type DataType } from "../sql/data-type";
+import type { Dialect } from "../sql/dialect";
+import type { StoredColumn } from "../sql/table-shape";
+import { CONTENT_DIGEST, DIFF_HASH, DIFF_RECIPE, ROW_COPIES, SEEN_PREFIX, WRITE_SEQUENCE } from "./engine-columns";
+
+/**
+ * A unified table's memory has a row for each source row that has been judged. The target is made from it alone, and so
+ * are the watermarks: they move in the same write as the verdicts.
+ */
+
+export const LOG = {
+  source: `${SEEN_PREFIX}_source`,
+  row: CONTENT_DIGEST,
+  verdict: `${SEEN_PREFIX}_verdict`,
+  turn: WRITE_SEQUENCE,
+  scope: `${SEEN_PREFIX}_scope`,
+  readTo: `${SEEN_PREFIX}_read_to`,
+  time: `${SEEN_PREFIX}_event_micros`,
+  reached: `${SEEN_PREFIX}_reached_micros`,
+  deleted: `${SEEN_PREFIX}_deleted`,
+  again: `${SEEN_PREFIX}_mapped_again`,
+  reason: `${SEEN_PREFIX}_reason`,
+  hash: DIFF_HASH,
+  recipe: DIFF_RECIPE,
+  ...ROW_COPIES,
+} as const;
+
+export type Role = keyof typeof LOG;
+
+export const ROLES: Readonly<Record<Role, readonly [DataType, comment: string]>> = {
+  source: [STRING, "The source's name in the metadata"],
+  row: [STRING, "Digest of the source row, and its number among equal rows"],
+  verdict: [STRING, "accepted, rejected, late, redelivered, duplicate or superseded"],
+  turn: [BIGINT, "The number of the write that last changed this row"],
+  scope: [STRING, "Digest of the table, arrival column and filter that the row was read by"],
+  readTo: [TIMESTAMP, "When the row arrived, or the run's clock if that is earlier"],
+  time: [BIGINT, "Its watermark_column, in microseconds since 1970"],
+  reached: [BIGINT, "The same, unless it was ahead of the run's clock"],
+  deleted: [BOOLEAN, "Whether the event meets the delete_condition"],
+  again: [BOOLEAN, "Whether a run with --since has changed this row"],
+  reason: [STRING, "Why the row went to the quarantine"],
+  hash: [STRING, "Hash of the tracked columns"],
+  recipe: [STRING, "Tells which columns made _diff_hash"],
+  offset: [STRING, "Digest of its partition and offset"],
+  logical: [STRING, "Digest of its logical_dedup columns"],
+  record: [STRING, "The source row as JSON, until the quarantine has it"],
+};
+
+export const OWN_COLUMNS: readonly StoredColumn[] = (Object.keys(LOG) as Role[]).map((role) => ({
+  name: LOG[role],
+  type: ROLES[role][0],
+  comment: ROLES[role][1],
+}));
+
+/** The verdicts of deduplication. Each is counted by itself. */
+export const SET_ASIDE = ["late", "redelivered", "duplicate", "superseded"] as const;
+
+export const IS_ACCEPTED = `${LOG.verdict} = 'accepted'`;
+
+/** Bronze keeps values as they came, so here "A " and "A" have different digests. */
+export function untrimmed(dialect: Dialect): Dialect {
+  return { ...dialect, trimSpaces: (sql) => sql };
+}

@@ -1,0 +1,157 @@
+import type { Timestamp } from "../base/time";
+import type { DataType } from "../sql/data-type";
+import type { TableName } from "../sql/table-name";
+
+export type HashAlgorithm = "SHA2-256" | "MD5";
+
+export interface Table {
+  readonly name: string;
+  readonly file: string;
+  readonly description?: string;
+  readonly source: TableName;
+  readonly target: TableName;
+  readonly key: Key;
+  /** Absent from an SCD1 table that asks for no `_diff_hash`. With no `columns`, every business column is tracked. */
+  readonly changeHash?: { readonly algorithm: HashAlgorithm; readonly columns?: readonly string[] };
+  readonly strategy: Strategy;
+  /** Whether the first load passes the source's versions through, before `strategy` takes over. */
+  readonly startsWithPassthrough: boolean;
+  /** Where a passed-through source is a unified table of the project: its memory, and the column that dates events there. */
+  readonly sourceMemory?: { readonly table: TableName; readonly sequence: string };
+  /** Each of its values is one full extract. */
+  readonly snapshotColumn?: string;
+  /** How many of the entities one extract may delete. */
+  readonly maxDeleteFraction: number;
+  readonly resolution?: Resolution;
+  readonly surrogateKey?: string;
+  /** The target's column that keeps the watermark. */
+  readonly watermarkStamp?: string;
+  /** Whether stored rows keep a digest of their source row. */
+  readonly remembersContent: boolean;
+  /** The target's version columns under SCD2. A source that has all three has versions of its own. */
+  readonly versionColumns: VersionColumns;
+  readonly watermark: { readonly column: string; readonly lookbackSeconds: number };
+  readonly dedupOrder: readonly SortKey[];
+  readonly template?: Template;
+  readonly references: readonly Reference[];
+  readonly columns: readonly DeclaredColumn[];
+  readonly expectations: readonly Expectation[];
+  readonly timeZones: { readonly source: string; readonly target: string; readonly columns: readonly string[] };
+  readonly schemaEvolution: "warn" | "fail";
+  readonly properties: Readonly<Record<string, string>>;
+  readonly clusterBy: readonly string[];
+  readonly schedule: Schedule;
+  /** Its own and the stack's. */
+  readonly grants: Grants;
+  readonly tags?: Tags;
+}
+
+export type Privilege = "SELECT" | "MODIFY" | "APPLY_TAG" | "MANAGE" | "ALL_PRIVILEGES";
+/** By group name, user's email or service principal's application id. */
+export type Grants = Readonly<Record<string, readonly Privilege[]>>;
+export type Tags = Readonly<Record<string, string>>;
+
+export interface Key {
+  readonly businessColumns: readonly string[];
+  readonly sourceSystemColumn?: string;
+  /** What `_pk_hash` is made of, in order. These identify an entity. */
+  readonly hashColumns: readonly string[];
+  readonly algorithm: HashAlgorithm;
+}
+
+export type Strategy =
+  | { readonly kind: "scd1" }
+  | ({ readonly kind: "scd2_managed" } & Versioning)
+  | ({ readonly kind: "scd2_passthrough" } & Pick<Versioning, "openEnd">)
+  /** The first column of the sequence dates a version, and the others break ties. */
+  | ({ readonly kind: "scd2_event_time"; readonly sequence: readonly [string, ...string[]] } & Versioning);
+
+interface Versioning {
+  readonly openEnd: Timestamp;
+  readonly untrackedColumns: "ignore" | "update";
+}
+
+/** How an entity's golden record is chosen among its source systems' records. */
+export interface Resolution {
+  /** Best first. */
+  readonly priority: readonly string[];
+  readonly fillNulls: boolean;
+}
+
+export interface VersionColumns {
+  readonly start: string;
+  readonly end: string;
+  readonly current: string;
+}
+
+export interface SortKey {
+  readonly column: string;
+  readonly descending: boolean;
+}
+
+export interface Schedule {
+  readonly enabled: boolean;
+  readonly critical: boolean;
+  readonly parallel: boolean;
+  readonly subDomain?: string;
+  readonly loadOrder?: number;
+  readonly sequence?: number;
+  readonly dependsOn: readonly string[];
+}
+
+export interface DeclaredColumn {
+  readonly name: string;
+  readonly type: DataType;
+  readonly comment?: string;
+  readonly renamedFrom?: string;
+  readonly masked?: boolean;
+  readonly tags?: Tags;
+  /** Where the value comes from when there is no template: the source, or the reference with this alias. */
+  readonly origin: { readonly reference?: string; readonly column: string };
+}
+
+export interface Expectation {
+  readonly name: string;
+  /** Spark SQL, over the output's columns. */
+  readonly condition: string;
+  readonly action: "warn" | "quarantine" | "fail";
+  /** The tables that its subqueries read. */
+  readonly reads: readonly TableName[];
+}
+
+export interface Reference {
+  readonly alias: string;
+  readonly table: TableName;
+  /** Spark SQL. */
+  readonly filter?: string;
+  /** The tables that subqueries of its filter and join condition read. */
+  readonly reads: readonly TableName[];
+  readonly broadcast: boolean;
+  readonly maxRows?: number;
+  /** Used when there is no template. The condition is Spark SQL. */
+  readonly join?: { readonly type: "LEFT" | "INNER"; readonly condition: string };
+}
+
+/** What a template leaves open until it runs. */
+export type Slot =
+  | { readonly slot: "source" | "pk_hash" | "diff_hash" | "processing_date" }
+  /** The end of a select list whose rows each come from one batch row, under this alias. */
+  | { readonly slot: "lineage"; readonly alias: string };
+
+export interface Template {
+  readonly file: string;
+  /** As written, for previews. */
+  readonly text: string;
+  /** Spark SQL, with all else resolved. */
+  readonly parts: readonly (string | Slot)[];
+  /** `source` for a template that uses `{{source}}`; `output` for one that reads the views. */
+  readonly hashes: "source" | "output";
+  /** Whether `src` is the batch itself, and not a subquery or CTE over it. */
+  readonly srcIsBatch: boolean;
+  /** Whether it may give another result for the same input, as when it reads the clock. */
+  readonly volatile: boolean;
+  /** The unqualified names that it reads, in lower case: views, reference aliases and its own CTEs. */
+  readonly views: readonly string[];
+  /** The tables that it reads by name. */
+  readonly tables: readonly TableName[];
+}

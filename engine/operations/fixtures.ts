@@ -1,0 +1,39 @@
+import { createHash } from "node:crypto";
+import { within } from "../base/errors";
+import type { Fixture } from "../model/project";
+import { retryingConflicts } from "../run/writers/conflicts";
+import type { Warehouse } from "../warehouse/warehouse";
+import { runScript } from "./script";
+
+const SCRIPT_PROPERTY = "curation.fixture";
+
+function digestOf({ script }: Fixture): string {
+  return createHash("sha256").update(script).digest("hex");
+}
+
+/** Whether this very script has run to its end on the tables that are there now. */
+export async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
+  const shapes = await Promise.all(fixture.tables.map((table) => warehouse.describe(table)));
+  return !shapes.includes(undefined) && shapes[0]?.properties[SCRIPT_PROPERTY] === digestOf(fixture);
+}
+
+/** Runs the script unless it has been run. Returns whether it did. */
+export function loadFixture(warehouse: Warehouse, fixture: Fixture, force: boolean = false): Promise<boolean> {
+  return retryingConflicts(async () => {
+    if (!force && (await isLoaded(warehouse, fixture))) return false;
+    await runFixture(warehouse, fixture);
+    return true;
+  });
+}
+
+async function runFixture(warehouse: Warehouse, fixture: Fixture): Promise<void> {
+  const [first] = fixture.tables;
+  await within(fixture.file, async () => {
+    // If the script fails half way and is then put back as it was, it must still run again.
+    if (await warehouse.describe(first))
+      await warehouse.alterTable(first, [{ kind: "unset_property", key: SCRIPT_PROPERTY }]);
+    for (const table of fixture.tables) await warehouse.createSchemaOf(table);
+    await runScript(warehouse, fixture.script);
+    await warehouse.alterTable(first, [{ kind: "set_property", key: SCRIPT_PROPERTY, value: digestOf(fixture) }]);
+  });
+}

@@ -1,0 +1,89 @@
+import { SET_ASIDE_COUNTS, lastAttemptsSql, type TableReport } from "../compile/control-tables";
+import { allTables } from "../model/any-table";
+import type { JobFile } from "../project/jobs/job-file";
+import { closeRun, openRun, reportOf, runTable, type RunOptions, type RunReport } from "../run/run-table";
+import { runSchedule } from "../run/schedule";
+import type { Warehouse } from "../warehouse/warehouse";
+import { findTable } from "./selection";
+
+/** A run whose tables are the tasks of a Databricks job. They know of each other only through the audit log. */
+
+type JobRun = Pick<JobFile, "project" | "tables">;
+
+export interface TaskOptions extends Pick<RunOptions, "runId" | "now" | "signal" | "onEvent"> {
+  /** No other table belongs to this run. */
+  readonly alone: boolean;
+  /** For a table that a Lakeflow pipeline writes: how the pipeline's task ended. */
+  readonly pipelineResult?: string;
+}
+
+/** Curates one table, or records that it is skipped, exactly as a run of all of the job's tables would. */
+export async function runTask(
+  job: JobRun,
+  warehouse: Warehouse,
+  name: string,
+  options: TaskOptions,
+): Promise<RunReport> {
+  const table = findTable(job.project, name, "This job has no enabled table");
+  const run = await openRun(job.project, warehouse, options);
+  const { runId } = run.controlTables;
+  const skipReason = options.alone ? undefined : await reasonToSkip(job, warehouse, runId, table.name);
+  return closeRun(run, [await runTable({ ...run, pipelineResult: options.pipelineResult }, table, skipReason)]);
+}
+
+/** Plays the schedule through with the outcomes on record, so that the rules exist once. */
+async function reasonToSkip(
+  job: JobRun,
+  warehouse: Warehouse,
+  runId: string,
+  table: string,
+): Promise<string | undefined> {
+  const recorded = new Map((await summariseJob(job, warehouse, runId)).tables.map((row) => [row.table_name, row]));
+  const critical = new Set(allTables(job.project).flatMap(({ name, schedule }) => (schedule.critical ? name : [])));
+  let reason: string | undefined;
+  await runSchedule({
+    steps: job.project.order,
+    concurrency: 1,
+    isSelected: (name) => recorded.has(name),
+    isCritical: (name) => critical.has(name),
+    visit(name, skipReason) {
+      if (name === table) reason = skipReason;
+      return Promise.resolve(recorded.get(name)?.status ?? "FAILED");
+    },
+  });
+  return reason;
+}
+
+/** Each table's last attempt in this run. A table that has left no row has failed. */
+export async function summariseJob(job: JobRun, warehouse: Warehouse, runId: string): Promise<RunReport> {
+  const sql = lastAttemptsSql(warehouse.dialect, job.project.settings.auditTable, runId);
+  const { columns, rows } = await warehouse.execute(sql);
+  const reports = rows.map((row) => reportIn(Object.fromEntries(columns.map((name, at) => [name, row[at]]))));
+  const recorded = new Map(reports.map((report) => [report.table_name, report]));
+  return reportOf(
+    runId,
+    job.tables.map((name) => recorded.get(name) ?? vanished(name)),
+  );
+}
+
+function reportIn({ run_start_ts: start, run_end_ts: end, ...rest }: Record<string, unknown>): TableReport {
+  const millis = (instant: unknown): number => Date.parse(`${String(instant).replace(" ", "T")}Z`);
+  for (const name of SET_ASIDE_COUNTS) if (rest[name] === null) delete rest[name];
+  return { ...rest, duration_ms: millis(end) - millis(start) } as TableReport;
+}
+
+function vanished(name: string): TableReport {
+  return {
+    table_name: name,
+    status: "FAILED",
+    records_read: 0,
+    records_inserted: 0,
+    records_updated: 0,
+    records_quarantined: 0,
+    records_warned: 0,
+    watermark_before: null,
+    watermark_after: null,
+    duration_ms: 0,
+    error_message: "Its task left no audit row: it did not start, or was killed. See that task's output.",
+  };
+}

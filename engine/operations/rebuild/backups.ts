@@ -1,0 +1,28 @@
+import { CurationError } from "../../base/errors";
+import type { Timestamp } from "../../base/time";
+import { backupOf, eventLogBeside } from "../../formats/table-names";
+import { showTable, type TableName } from "../../sql/table-name";
+import type { Warehouse } from "../../warehouse/warehouse";
+
+/** Set last, on the copy of the target, so a backup that was cut short is never restored. */
+export const BACKUP_PROPERTY = "curation.backup";
+
+/** Copies a target and any memory. Returns the backup's id, which tells when. */
+export async function backUp(warehouse: Warehouse, target: TableName, now: Timestamp): Promise<string> {
+  const stamp = now.slice(0, 19).replace(/\D/g, "");
+  let id = stamp;
+  for (let copy = 2; await warehouse.describe(backupOf(target, id)); copy++) id = `${stamp}_${copy}`;
+  for (const table of [target, eventLogBeside(target)]) {
+    if (await warehouse.describe(table)) await warehouse.copyTable(table, backupOf(table, id));
+  }
+  await warehouse.alterTable(backupOf(target, id), [{ kind: "set_property", key: BACKUP_PROPERTY, value: id }]);
+  return id;
+}
+
+export async function checkBackup(warehouse: Warehouse, target: TableName, id: string): Promise<void> {
+  const backup = /^\w+$/.test(id) ? await warehouse.describe(backupOf(target, id)) : undefined;
+  if (backup?.properties[BACKUP_PROPERTY] === id) return;
+  throw new CurationError(
+    `${showTable(target)} has no whole backup "${id}". Look among the tables of ${target.schema} for ${backupOf(target, "ID").name}.`,
+  );
+}

@@ -1,0 +1,48 @@
+import { createMutex, type Mutex } from "../base/mutex";
+import type { TableReport } from "../compile/control-tables";
+import type { Project } from "../model/project";
+import { closeRun, openRun, runTable, type RunOptions, type RunReport } from "../run/run-table";
+import { runSchedule } from "../run/schedule";
+import type { Warehouse } from "../warehouse/warehouse";
+import { applyWhatIsAllowed } from "./apply";
+import { findTable, selectTables } from "./selection";
+
+const CONCURRENCY = 4;
+
+// DuckDB would let two merges of one table both insert, so runs that share a warehouse take turns.
+const turns = new WeakMap<Warehouse, Mutex>();
+
+/** Curates a project's tables, provisioning them first on a local engine. A table that fails is reported, not thrown. */
+export function runProject(project: Project, warehouse: Warehouse, options: RunOptions = {}): Promise<RunReport> {
+  const exclusively = turns.get(warehouse) ?? createMutex();
+  turns.set(warehouse, exclusively);
+  return exclusively(() => runNow(project, warehouse, options));
+}
+
+async function runNow(project: Project, connection: Warehouse, options: RunOptions): Promise<RunReport> {
+  const selected = selectTables(project, options.tables, options);
+  const run = await openRun(project, connection, options, async (warehouse) => {
+    if (!provisions(project, connection)) return;
+    for (const { table, warnings } of await applyWhatIsAllowed(project, warehouse)) {
+      for (const message of warnings) options.onEvent?.({ kind: "warning", table, message });
+    }
+  });
+  const visits: Promise<TableReport>[] = [];
+  await runSchedule({
+    steps: project.order,
+    concurrency: CONCURRENCY,
+    isSelected: (name) => selected.has(name),
+    isCritical: (name) => findTable(project, name).schedule.critical,
+    visit: async (name, skipReason) => {
+      const visit = runTable(run, findTable(project, name), skipReason);
+      visits.push(visit);
+      return (await visit).status;
+    },
+  });
+  return closeRun(run, await Promise.all(visits));
+}
+
+/** A workspace's tables are Pulumi's to make, and so are those of a Spark server under any stack but `local`. */
+export function provisions({ stack }: Project, warehouse: Warehouse): boolean {
+  return warehouse.local || (stack.engine === "spark" && stack.name === "local");
+}

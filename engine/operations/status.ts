@@ -1,0 +1,97 @@
+import { findNamed } from "../base/names";
+import type { Timestamp } from "../base/time";
+import { quarantineCountsSql, recentRunsSql } from "../compile/control-tables";
+import { allTables } from "../model/any-table";
+import type { Project } from "../model/project";
+import { describeKnown } from "../run/provision";
+import { readWatermarks } from "../run/watermarks";
+import { showTable } from "../sql/table-name";
+import type { Warehouse } from "../warehouse/warehouse";
+
+/** These names are those of `curate status --json`. */
+export interface TableStatus {
+  readonly table_name: string;
+  readonly target: string;
+  readonly enabled: boolean;
+  readonly watermark: Timestamp | null;
+  readonly last_run: PastRun | null;
+  readonly quarantined: number;
+  readonly quarantined_by_reason: Readonly<Record<string, number>>;
+}
+
+export interface PastRun {
+  readonly run_id: string;
+  readonly status: string;
+  readonly started_at: Timestamp | null;
+  readonly ended_at: Timestamp | null;
+  readonly records_read: number;
+  readonly records_inserted: number;
+  readonly records_updated: number;
+  readonly records_quarantined: number;
+  readonly records_warned: number;
+  readonly error_message: string | null;
+}
+
+const COUNTS = [
+  "records_read",
+  "records_inserted",
+  "records_updated",
+  "records_quarantined",
+  "records_warned",
+] as const;
+
+/** Every table in the order of a run, each with its last so many runs, oldest first. It reads only the engine's three tables. */
+export async function readStatus(
+  project: Project,
+  warehouse: Warehouse,
+  now: Timestamp,
+  depth: number,
+): Promise<{ status: TableStatus; runs: PastRun[] }[]> {
+  const { dialect } = warehouse;
+  const { settings } = project;
+  const [control, audit, quarantine] = await Promise.all(
+    [settings.controlTable, settings.auditTable, settings.quarantineTable].map((name) =>
+      describeKnown(warehouse, name),
+    ),
+  );
+  const watermarkOf = await readWatermarks(warehouse, settings, control, now);
+  // Another tool's audit log has fewer columns, until it is adopted.
+  const has = (name: string): boolean => findNamed(audit?.columns ?? [], name) !== undefined;
+  const counts = COUNTS.map((name) => (has(name) ? name : "0"));
+  const runs = audit
+    ? (await warehouse.execute(recentRunsSql(dialect, settings.auditTable, counts, has("attempt"), depth))).rows
+    : [];
+  const reasons = quarantine
+    ? (await warehouse.execute(quarantineCountsSql(dialect, settings.quarantineTable))).rows
+    : [];
+
+  const place = new Map(project.order.map(({ table }, index) => [table, index]));
+  const tables = allTables(project).sort(
+    (a, b) => (place.get(a.name) ?? place.size) - (place.get(b.name) ?? place.size),
+  );
+  return tables.map((table) => {
+    const own = runs
+      .filter(([name]) => name === table.name)
+      .map(([, run_id, status, started_at, ended_at, error_message, ...figures]) => ({
+        run_id,
+        status,
+        started_at,
+        ended_at,
+        ...Object.fromEntries(COUNTS.map((name, index) => [name, Number(figures[index])])),
+        error_message,
+      })) as unknown as PastRun[];
+    const byReason = reasons.flatMap(([name, reason, count]) =>
+      name === table.name ? [[reason as string, Number(count)] as const] : [],
+    );
+    const status = {
+      table_name: table.name,
+      target: showTable(table.target),
+      enabled: table.schedule.enabled,
+      watermark: watermarkOf(table).value,
+      last_run: own.at(-1) ?? null,
+      quarantined: byReason.reduce((sum, [, count]) => sum + count, 0),
+      quarantined_by_reason: Object.fromEntries(byReason),
+    };
+    return { status, runs: own };
+  });
+}

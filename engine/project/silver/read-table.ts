@@ -1,0 +1,173 @@
+import { existsSync } from "node:fs";
+import { join, relative, resolve, sep } from "node:path";
+import { hasName, suggest } from "../../base/names";
+import { isEngineColumn, remembersContent } from "../../formats/engine-columns";
+import type { Settings } from "../../model/settings";
+import type { Table } from "../../model/table";
+import { showTable } from "../../sql/table-name";
+import type { Diagnostics } from "../diagnostics";
+import { checkShape } from "../files/shape-check";
+import { mappedName } from "../stack/schema-mapping";
+import { checkMasks } from "../table-access";
+import { readStorage } from "../table-storage";
+import { variablesOf } from "../templates/placeholders";
+import { readTemplate } from "../templates/read-template";
+import { readColumns, readReferences } from "./columns";
+import { readExpectations } from "./conditions";
+import { checkDerivedColumns } from "./derived-columns";
+import { readHistory } from "./history";
+import { readChangeHash, readKey, readVersionColumns } from "./identity";
+import { tableSchema } from "./schema";
+import { TableMetadata } from "./table-metadata";
+
+/** Turns either form of metadata, or a mix of the two, into one table. */
+export async function readTable(
+  raw: Record<string, unknown>,
+  directory: string,
+  settings: Settings,
+  diagnostics: Diagnostics,
+): Promise<Table | undefined> {
+  const { value: input, rejected } = checkShape(tableSchema, raw, diagnostics);
+  const metadata = new TableMetadata(input, settings, diagnostics, rejected);
+  const name = input.table_name;
+  if (name === undefined) metadata.missing(["table_name"], "Give the table a name.");
+
+  const { source, target } = readLocations(metadata);
+  const key = readKey(metadata);
+  const history = readHistory(metadata);
+  const kind = history?.strategy.kind ?? "scd1";
+  const timeZones = readTimeZones(metadata);
+  const variables = variablesOf(settings, timeZones);
+  const references = await readReferences(metadata, variables);
+  const path = templatePath(metadata, directory);
+  const template =
+    path === undefined
+      ? undefined
+      : await readTemplate(path, diagnostics.in(relative(directory, path).split(sep).join("/")), {
+          catalog: settings.catalog,
+          variables,
+          references: metadata.reported("reference_tables", "reference_joins") ? undefined : references,
+          keyColumns: key?.businessColumns ?? [],
+          needsChangeHash: kind !== "scd1",
+        });
+  const usesChangeHash = template?.parts.some((part) => typeof part !== "string" && part.slot === "diff_hash") ?? false;
+  const details = {
+    ...readBatching(metadata, kind),
+    changeHash: readChangeHash(metadata, kind, usesChangeHash),
+    expectations: await readExpectations(metadata, variables),
+    versionColumns: readVersionColumns(metadata),
+    columns: readColumns(metadata, references, path !== undefined),
+  };
+  if (name === undefined || !source || !target || !key || !history) return undefined;
+
+  const stated: Omit<Table, "remembersContent"> = {
+    ...details,
+    ...history,
+    name,
+    file: diagnostics.file,
+    description: input.description,
+    source,
+    target,
+    key,
+    surrogateKey: input.surrogate_key,
+    watermarkStamp: input.target_watermark_column ?? undefined,
+    template,
+    references,
+    timeZones,
+    schemaEvolution: input.schema_evolution ?? "warn",
+    ...readStorage(input, diagnostics),
+    schedule: {
+      enabled: input.enabled ?? true,
+      critical: input.critical ?? false,
+      parallel: input.parallel ?? false,
+      subDomain: input.sub_domain?.toLowerCase(),
+      loadOrder: input.load_order,
+      sequence: input.sequence,
+      dependsOn: input.depends_on ?? [],
+    },
+  };
+  const table = { ...stated, remembersContent: remembersContent(stated) };
+  checkClustering(table, metadata);
+  checkDerivedColumns(table, diagnostics);
+  checkMasks(table, diagnostics);
+  // Metadata may list the engine's columns too. The engine provisions those itself.
+  return { ...table, columns: table.columns.filter((column) => !isEngineColumn(table, column.name)) };
+}
+
+function readLocations(metadata: TableMetadata): Partial<Pick<Table, "source" | "target">> {
+  const { input, settings, diagnostics } = metadata;
+  const locate = (key: "source" | "target", schema: string): Table["source"] | undefined => {
+    const flat = input[`${key}_table`];
+    return metadata.either({
+      [`${key}_table`]: metadata.tableName(`${key}_table`, flat === undefined ? undefined : { table: flat }, schema),
+      [key]: metadata.tableName(key, input[key], schema),
+    });
+  };
+  if (!input.source && !input.source_table) {
+    metadata.missing(["source_table", "source"], "Name the table to read, as SCHEMA.TABLE.");
+  }
+  if (!input.target && !input.target_table) {
+    metadata.missing(["target_table", "target"], "Name the table to write, as SCHEMA.TABLE.");
+  }
+  const [source, target] = [locate("source", settings.bronzeSchema), locate("target", settings.silverSchema)];
+  if (source && target && showTable(mappedName(source, settings)) === showTable(mappedName(target, settings))) {
+    diagnostics.error("target_table", "The table would overwrite its own source. Choose another target.");
+  }
+  return { source, target };
+}
+
+function readBatching(
+  metadata: TableMetadata,
+  kind: Table["strategy"]["kind"],
+): Pick<Table, "watermark" | "dedupOrder"> {
+  const { settings } = metadata;
+  const column = metadata.inSource("watermark_column") ?? settings.watermarkColumn;
+  const stated = [metadata.inSource("dedup_order_columns"), settings.dedupOrder].find((order) => order?.length);
+  const dedupOrder = stated ?? [{ column, descending: true }];
+  const keepsNewest = kind === "scd1" || kind === "scd2_managed";
+  if (keepsNewest && dedupOrder.length === 1 && !metadata.reported("dedup_order_columns", "source")) {
+    metadata.diagnostics.warn(
+      "dedup_order_columns",
+      "With one order column, rows that tie are chosen by their content. Add a tie-breaker, such as an offset.",
+    );
+  }
+  return {
+    watermark: { column, lookbackSeconds: metadata.inSource("lookback_interval") ?? settings.lookbackSeconds },
+    dedupOrder,
+  };
+}
+
+function readTimeZones(metadata: TableMetadata): Table["timeZones"] {
+  const { input, settings } = metadata;
+  const zone = (key: "source_timezone" | "target_timezone"): string | undefined =>
+    metadata.either({ [key]: input[key], [`timezone_config.${key}`]: input.timezone_config?.[key] });
+  return {
+    source: zone("source_timezone") ?? settings.sourceZone,
+    target: zone("target_timezone") ?? settings.targetZone,
+    columns: input.timezone_config?.timestamp_columns ?? [],
+  };
+}
+
+function templatePath({ input, diagnostics }: TableMetadata, directory: string): string | undefined {
+  const stated = input.transformation_sql_path;
+  if (!stated) {
+    const usual = join(directory, "query", `${input.table_name ?? ""}.sql`);
+    return existsSync(usual) ? usual : undefined;
+  }
+  const path = resolve(directory, stated.replaceAll("\\", "/").replace(/^\$\{\s*workspace[._]file_path\s*\}\/*/, ""));
+  if (existsSync(path)) return path;
+  diagnostics.error("transformation_sql_path", `There is no file "${stated}". Give its path from the project folder.`);
+  return undefined;
+}
+
+function checkClustering(table: Table, metadata: TableMetadata): void {
+  const { diagnostics } = metadata;
+  if (metadata.reported("columns")) return;
+  const declared = table.columns.map(({ name }) => name);
+  const { start, end } = table.versionColumns;
+  const derived = [table.surrogateKey, table.watermarkStamp].filter((name) => name !== undefined);
+  const known = [...declared, ...derived, "_pk_hash", ...(table.strategy.kind === "scd1" ? [] : [start, end])];
+  for (const column of table.clusterBy.filter((name) => !hasName(known, name))) {
+    diagnostics.error("cluster_by", `"${column}" is not declared in "columns". ${suggest(column, known)}`);
+  }
+}

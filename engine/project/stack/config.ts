@@ -1,0 +1,63 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { distance } from "fastest-levenshtein";
+import { z } from "zod";
+import { UsageError } from "../../base/errors";
+import type { Diagnostics } from "../diagnostics";
+import { readYaml } from "../files/yaml-file";
+
+/** A stack's configuration before its meaning is checked: from its file, or as Pulumi hands it to a program. */
+
+export type Config = Readonly<Record<string, unknown>>;
+
+/** How a stack's file holds a secret. */
+export const SECRET = { secure: "" };
+
+export const PLAIN_TEXT = "This is kept in state and read by curate, so it cannot be a secret. Set it as plain text.";
+
+// The last two are the Databricks provider's own keys.
+const OURS = /^(curation:.*|databricks:host|databricks:profile)$/;
+
+/** Our own keys. A secret among them is reported, and left out so that no message can quote it. */
+export function ownConfig(config: Config, diagnostics: Diagnostics): Record<string, unknown> {
+  const own: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(config)) {
+    const [namespace = "", name] = key.split(":");
+    if (!OURS.test(key)) {
+      if (name && distance(namespace.toLowerCase(), "curation") <= 2)
+        diagnostics.error(key, `Unknown key. Did you mean "curation:${name}"?`);
+    } else if (holdsSecret(value)) diagnostics.error(key, PLAIN_TEXT);
+    else own[key] = structured(value);
+  }
+  return own;
+}
+
+function holdsSecret(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return Object.keys(value).join() === "secure" || Object.values(value).some(holdsSecret);
+}
+
+/** Pulumi hands over a map or a list as JSON. */
+function structured(value: unknown): unknown {
+  try {
+    return typeof value === "string" && /^\s*[[{]/.test(value) ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
+}
+
+export async function readConfigFile(directory: string, stack: string, diagnostics: Diagnostics): Promise<Config> {
+  const path = join(directory, diagnostics.file);
+  if (!existsSync(path)) {
+    if (stack === "local") return {};
+    throw new UsageError(`There is no ${diagnostics.file} in ${directory}. Create it, or name another stack.`);
+  }
+  const content = await readYaml(path, diagnostics);
+  const file = z.looseObject({ config: z.record(z.string(), z.unknown()).nullish() }).safeParse(content ?? {});
+  const config = file.data?.config ?? {};
+  const misplaced = Object.keys(file.data ?? {}).some((key) => key.startsWith("curation")) || "curation" in config;
+  if (!file.success || misplaced) {
+    diagnostics.error("config", 'Put each value under "config:", with a key like "curation:catalog".');
+  }
+  return config;
+}

@@ -1,0 +1,149 @@
+import { SqlSyntaxError } from "../../base/errors";
+import { hasName, sameName, suggest } from "../../base/names";
+import { lineAt } from "../../base/text-file";
+import { referenceRelation } from "../../compile/transform/references";
+import type { Settings, Variable } from "../../model/settings";
+import type { Reference, Slot } from "../../model/table";
+import { plainSparkName, sparkQuoting, sparkStringBody } from "../../sql/quote";
+import { aliasAt } from "../../sql/renaming";
+import { showTable } from "../../sql/table-name";
+import { PLACEHOLDER, is, tokenize, type Token } from "../../sql/tokens";
+import { mappedSchema } from "../stack/schema-mapping";
+
+export type Part = string | Slot;
+
+export interface Variables {
+  readonly values: Readonly<Record<Exclude<Variable, "processing_date">, string>>;
+  readonly allowed: readonly Variable[];
+}
+
+export function variablesOf(settings: Settings, zones?: { source: string; target: string }): Variables {
+  return {
+    allowed: settings.allowedVariables,
+    values: {
+      catalog: settings.catalog,
+      schema_bronze: mappedSchema(settings.bronzeSchema, settings),
+      schema_silver: mappedSchema(settings.silverSchema, settings),
+      source_timezone: zones?.source ?? settings.sourceZone,
+      target_timezone: zones?.target ?? settings.targetZone,
+    },
+  };
+}
+
+export interface Resolving {
+  readonly variables: Variables;
+  /** Only templates have references, the batch and its hashes. */
+  readonly references?: readonly Reference[];
+  readonly report: (error: SqlSyntaxError) => void;
+}
+
+const ZONES = ["source_timezone", "target_timezone"];
+const SLOTS = new Map<string, Slot>([
+  ["source", { slot: "source" }],
+  ["_pk_hash", { slot: "pk_hash" }],
+  ["_diff_hash", { slot: "diff_hash" }],
+]);
+
+/**
+ * Replaces the placeholders of `sql` in one pass, so that no value is ever read as a placeholder itself. Comments are
+ * left alone, and each value is quoted for the place where it stands. Lines keep their numbers.
+ */
+export function resolvePlaceholders(sql: string, resolving: Resolving): Part[] {
+  const tokens = tokenize(sql);
+  const parts: Part[] = [];
+  let copied = 0;
+  tokens.forEach((token, index) => {
+    const mayHoldOne = ["placeholder", "string", "quoted"].includes(token.kind);
+    for (const match of mayHoldOne ? token.text.matchAll(new RegExp(PLACEHOLDER, "g")) : []) {
+      const start = token.start + match.index;
+      const name = match[0].replace(/^\{\{|^\$\{|\}+$|\s/g, "");
+      // Doubled braces are ordinary in JSON and patterns.
+      if (token.kind !== "placeholder" && match[0].startsWith("{{") && !/^[a-z_][\w:.]*$/i.test(name)) continue;
+      const resolved = resolve({ name, written: match[0], token, alias: aliasAt(tokens, index + 1) }, resolving);
+      if ("problem" in resolved) resolving.report(new SqlSyntaxError(resolved.problem, lineAt(sql, start)));
+      parts.push(sql.slice(copied, start), ...("problem" in resolved ? ["unknown"] : resolved));
+      copied = start + match[0].length;
+    }
+  });
+  return [...parts, sql.slice(copied)];
+}
+
+/** Resolves SQL that has variables only, and none that changes from run to run. */
+export function resolveFixed(sql: string, variables: Variables): string {
+  const allowed = variables.allowed.filter((name) => name !== "processing_date");
+  const report = (error: SqlSyntaxError): never => {
+    throw error;
+  };
+  return resolvePlaceholders(sql, { variables: { ...variables, allowed }, report })
+    .filter((part) => typeof part === "string")
+    .join("");
+}
+
+/** Resolves a condition from metadata, and makes sure that it stays within the parentheses it will be given. */
+export function resolveFragment(stated: string, variables: Variables): string {
+  const sql = resolveFixed(stated, variables);
+  const tokens = tokenize(sql);
+  let depth = 0;
+  const escapes = tokens.some((token) => {
+    depth += Number(is(token, "(")) - Number(is(token, ")"));
+    return depth < 0 || is(token, ";");
+  });
+  if (escapes || depth !== 0) throw new SqlSyntaxError("Write one condition, with its parentheses paired.", 1);
+  return sql.slice(0, tokens.at(-1)?.end);
+}
+
+interface Use {
+  readonly name: string;
+  readonly written: string;
+  /** The placeholder itself, or the literal or quoted name around it. */
+  readonly token: Token;
+  readonly alias: string | undefined;
+}
+
+type Resolved = Part[] | { problem: string };
+
+function resolve(use: Use, { variables, references }: Resolving): Resolved {
+  const { name, written, token } = use;
+  if (written.startsWith("$") || hasName(ZONES, name)) {
+    const known = written.startsWith("$") ? variables.allowed : (ZONES as Variable[]);
+    const variable = known.find((candidate) => sameName(candidate, name));
+    if (variable) return spellVariable(variable, token, variables);
+    return { problem: `${written} is not an allowed variable here. ${suggest(name, known)}` };
+  }
+  const slot = SLOTS.get(name.toLowerCase());
+  const [, left, right] = /^(\w+):(.+)$/.exec(name) ?? [];
+  if (!references || (!slot && left === undefined)) {
+    const known = [...(references ? [...SLOTS.keys(), "ref:TABLE", "ALIAS:COLUMN"] : []), ...ZONES];
+    return { problem: `Unknown placeholder ${written}. ${suggest(name, known)}` };
+  }
+  if (token.kind !== "placeholder") return { problem: `${written} cannot stand inside quotes. Remove them.` };
+  if (left === undefined || right === undefined) return slot ? [slot] : [];
+  if (sameName(left, "ref")) return spellReference(right, use, references);
+  const aliases = references.map(({ alias }) => alias);
+  if (hasName([...aliases, "src"], left)) return [`${plainSparkName(left)}.${plainSparkName(right)}`];
+  return { problem: `${written} names no alias in "reference_joins" or "reference_tables". ${suggest(left, aliases)}` };
+}
+
+function spellVariable(variable: Variable, { kind }: Token, { values }: Variables): Part[] {
+  const bare = kind === "placeholder";
+  // Bare, 2025-01-31 would be a subtraction.
+  if (variable === "processing_date") return bare ? ["DATE '", { slot: variable }, "'"] : [{ slot: variable }];
+  const value = values[variable];
+  if (kind === "string") return [sparkStringBody(value)];
+  if (kind === "quoted") return [sparkQuoting.name(value).slice(1, -1)];
+  return [ZONES.includes(variable) ? sparkQuoting.string(value) : plainSparkName(value)];
+}
+
+function spellReference(name: string, { written, alias }: Use, references: readonly Reference[]): Resolved {
+  const matches = references.filter(({ table, alias }) => hasName([table.name, showTable(table), alias], name));
+  const reference = matches.length === 1 ? matches[0] : matches.find((match) => sameName(match.alias, alias ?? ""));
+  if (reference) {
+    const relation = referenceRelation(reference);
+    return [alias === undefined ? `${relation} ${sparkQuoting.name(reference.table.name)}` : relation];
+  }
+  if (matches.length > 1) {
+    return { problem: `${written} fits several references. Follow it with the alias of the one you mean.` };
+  }
+  const known = references.map(({ table }) => table.name);
+  return { problem: `${written} is not in "reference_joins" or "reference_tables". ${suggest(name, known)}` };
+}

@@ -1,0 +1,165 @@
+import { SqlSyntaxError } from "../../base/errors";
+import { hasName } from "../../base/names";
+import { BATCH_VIEWS } from "../../formats/engine-columns";
+import type { Reference, Slot, Template } from "../../model/table";
+import { loadParser, relationsIn, tablesIn } from "../../sql/parser";
+import { showTable } from "../../sql/table-name";
+import { is, nameOf, splitStatements, tokenize, type Token } from "../../sql/tokens";
+import type { Diagnostics } from "../diagnostics";
+import { resolvePlaceholders, type Part, type Variables } from "./placeholders";
+import { batchAlias, selectListEnd, unnamedColumns } from "./template-shape";
+
+export interface TemplateContext {
+  readonly catalog: string;
+  readonly variables: Variables;
+  /** Absent when they could not be read, and then the template is not held to them. */
+  readonly references: readonly Reference[] | undefined;
+  readonly keyColumns: readonly string[];
+  readonly needsChangeHash: boolean;
+}
+
+const VOLATILE_CALLS = "CURDATE GETDATE LOCALTIMESTAMP NOW RAND RANDN RANDOM UUID".split(" ");
+
+// What stands in each slot while the template is checked.
+const SHADOW_CATALOG: Record<Slot["slot"], string> = {
+  source: BATCH_VIEWS[0],
+  pk_hash: "0 AS _pk_hash",
+  diff_hash: "0 AS _diff_hash",
+  processing_date: "2000-01-01",
+  lineage: "",
+};
+
+export async function readTemplate(
+  path: string,
+  diagnostics: Diagnostics,
+  context: TemplateContext,
+): Promise<Template | undefined> {
+  const { references, variables } = context;
+  const text = diagnostics.read(path);
+  if (!references || text === undefined) return undefined;
+  const parse = await loadParser();
+  return diagnostics.attempt("", (): Template | undefined => {
+    const sql = onlyStatement(text);
+    const errors = diagnostics.errorCount;
+    const report = (error: SqlSyntaxError): void => diagnostics.error(`line ${error.line}`, error.reason);
+    const parts = resolvePlaceholders(sql, { variables, references, report });
+    const uses = (slot: Slot["slot"]): boolean => parts.some((part) => typeof part !== "string" && part.slot === slot);
+    const written = tokenize(sql);
+    checkHashes(uses, written, context, diagnostics);
+    warnOfHabits(written, context, diagnostics);
+    if (diagnostics.errorCount > errors) return undefined;
+
+    const standIn = parts.map(spell).join("");
+    const { root } = parse(standIn);
+    const relations = relationsIn(root);
+    const views = relations.flatMap((name) => (name.length === 1 ? name.join("").toLowerCase() : []));
+    if (!BATCH_VIEWS.some((view) => views.includes(view))) {
+      diagnostics.error("", "The template never reads the batch. Select FROM {{source}} src, or FROM source_deduped.");
+    }
+    for (const position of unnamedColumns(root)) {
+      diagnostics.error("", `Output column ${position} has no name. Give it one with AS.`);
+    }
+    const tables = tablesIn(root, context);
+    for (const name of new Set(hardCoded(written, tables))) {
+      diagnostics.warn("", `${name} is hard-coded. Use {{source}} or {{ref:TABLE}}, so that it follows the metadata.`);
+    }
+
+    const alias = batchAlias(root);
+    return {
+      file: diagnostics.file,
+      text,
+      parts: alias === undefined ? parts : insert(parts, selectListEnd(standIn), { slot: "lineage", alias }),
+      hashes: uses("source") ? "source" : "output",
+      srcIsBatch: alias?.toLowerCase() === "src",
+      volatile: uses("processing_date") || isVolatile(written),
+      views: [...new Set(views)],
+      tables,
+    };
+  });
+}
+
+/** The query with its leading comments, and without its semicolon. */
+function onlyStatement(text: string): string {
+  const [first, second] = splitStatements(text);
+  if (second) throw new SqlSyntaxError("A template is one query. Remove the other statements.", second.line);
+  const tokens = tokenize(text).filter((token) => !is(token, ";"));
+  if (!first || !is(tokens[0], "SELECT", "WITH", "(") || tokens.some((token) => is(token, "INSERT"))) {
+    throw new SqlSyntaxError("A template is one query. Start it with SELECT or WITH.", first?.line ?? 1);
+  }
+  return text.slice(0, tokens.at(-1)?.end);
+}
+
+function spell(part: Part): string {
+  return typeof part === "string" ? part : SHADOW_CATALOG[part.slot];
+}
+
+function insert(parts: readonly Part[], offset: number, slot: Slot): Part[] {
+  let end = 0;
+  const index = parts.findIndex((part) => (end += spell(part).length) >= offset);
+  const part = parts[index] ?? "";
+  const cut = spell(part).length - (end - offset);
+  const pieces = typeof part === "string" ? [part.slice(0, cut), slot, part.slice(cut)] : [part, slot];
+  return parts.toSpliced(index, 1, ...pieces);
+}
+
+function checkHashes(
+  uses: (slot: Slot["slot"]) => boolean,
+  tokens: readonly Token[],
+  { needsChangeHash }: TemplateContext,
+  diagnostics: Diagnostics,
+): void {
+  if (!uses("source")) {
+    if (uses("pk_hash") || uses("diff_hash")) {
+      diagnostics.error(
+        "",
+        "Hash placeholders need FROM {{source}} src. Over the views, leave them out: the engine adds them.",
+      );
+    }
+    return;
+  }
+  if (!uses("pk_hash")) diagnostics.error("", "The template outputs no _pk_hash. Add {{_pk_hash}} to its select list.");
+  if (needsChangeHash && !uses("diff_hash")) {
+    diagnostics.error("", "An SCD2 template must output _diff_hash. Add {{_diff_hash}} to its select list.");
+  }
+  if (!tokens.some((token) => nameOf(token)?.toLowerCase() === "src")) {
+    diagnostics.error("", 'The hashes are computed over "src", and nothing has that alias. Write FROM {{source}} src.');
+  }
+}
+
+function warnOfHabits(tokens: readonly Token[], { keyColumns }: TemplateContext, diagnostics: Diagnostics): void {
+  const numbersEntities = tokens.some((token, index) => {
+    if (!is(token, "ROW_NUMBER")) return false;
+    const window = tokens.slice(index + 4);
+    const partition = window.slice(
+      0,
+      window.findIndex((next) => is(next, "ORDER", ")")),
+    );
+    return keyColumns.every((key) =>
+      hasName(
+        partition.map((next) => nameOf(next) ?? ""),
+        key,
+      ),
+    );
+  });
+  if (numbersEntities) {
+    diagnostics.warn(
+      "",
+      'The template seems to deduplicate, which the engine has done. Use "dedup_order_columns" for that.',
+    );
+  }
+}
+
+function isVolatile(tokens: readonly Token[]): boolean {
+  return tokens.some(
+    (token, index) =>
+      is(token, "CURRENT_DATE", "CURRENT_TIMESTAMP") ||
+      (is(token, ...VOLATILE_CALLS) && is(tokens[index + 1], "(")) ||
+      (is(token, "UNIX_TIMESTAMP") && is(tokens[index + 2], ")")),
+  );
+}
+
+/** Those of `tables` whose schema and name stand in the text, and not in a placeholder. */
+function hardCoded(tokens: readonly Token[], tables: Template["tables"]): string[] {
+  const dotted = tokens.map((token, index) => `${nameOf(token) ?? ""}.${nameOf(tokens[index + 2]) ?? ""}`);
+  return tables.filter(({ schema, name }) => hasName(dotted, `${schema}.${name}`)).map(showTable);
+}

@@ -1,0 +1,87 @@
+import { randomUUID } from "node:crypto";
+import type { Timestamp } from "../base/time";
+import {
+  attemptsSql,
+  auditSql,
+  controlSql,
+  resetWatermarkSql,
+  takeOverSql,
+  type Entry,
+} from "../compile/control-tables";
+import { controlSpecs } from "../formats/control-tables";
+import type { AnyTable } from "../model/any-table";
+import type { Settings } from "../model/settings";
+import type { Warehouse } from "../warehouse/warehouse";
+import { checkProvisioned } from "./provision";
+import { readWatermarks, scopeOf, type Watermark } from "./watermarks";
+import { retryingConflicts } from "./writers/conflicts";
+
+export type Outcome = Omit<Entry, "runId" | "attempt">;
+
+/** The control table and the audit log, as one run reads and writes them. */
+export interface ControlTables {
+  readonly runId: string;
+  /** Ends when the records that it goes by have been read, or could not be. Until then a table can make a start. */
+  readonly opened: Promise<unknown>;
+  watermarkOf(table: AnyTable): Promise<Watermark>;
+  saveCheckpoint(table: AnyTable, outcome: Outcome): Promise<void>;
+  /** The next run then reads everything. */
+  resetWatermark(table: AnyTable): Promise<void>;
+  audit(outcomes: readonly Outcome[]): Promise<void>;
+}
+
+/** An adopted control table has no partitions, so all of a job's tasks may meet there, and one wins each time. */
+const ATTEMPTS = 40;
+
+/** @param given A run id that may have been used before. Default: a new one. */
+export async function openControlTables(
+  warehouse: Warehouse,
+  settings: Settings,
+  now: Timestamp,
+  given: string | undefined,
+): Promise<ControlTables> {
+  const { dialect } = warehouse;
+  const runId = given ?? randomUUID();
+  const specs = controlSpecs(settings);
+  const [control] = await Promise.all(
+    [specs.control, specs.audit, specs.quarantine].map(async (spec) => {
+      const actual = await warehouse.describe(spec.name);
+      await checkProvisioned(warehouse, spec, actual);
+      return actual;
+    }),
+  );
+  const reading = readWatermarks(warehouse, settings, control, now);
+  const counting = readAttempts(warehouse, settings, given);
+  const watermarkOf = async (table: AnyTable): Promise<Watermark> => (await reading)(table);
+  const complete = async (outcome: Outcome): Promise<Entry> => ({
+    ...outcome,
+    runId,
+    attempt: ((await counting).get(outcome.report.table_name) ?? 0) + 1,
+  });
+  const write = async (sql: string): Promise<void> =>
+    void (await retryingConflicts(() => warehouse.execute(sql), { attempts: ATTEMPTS }));
+  return {
+    runId,
+    opened: Promise.allSettled([reading, counting]),
+    watermarkOf,
+    async saveCheckpoint(table, outcome) {
+      const { keyedBy } = await watermarkOf(table);
+      if (keyedBy !== undefined) await write(takeOverSql(dialect, settings.controlTable, keyedBy, table.name));
+      await write(controlSql(dialect, settings.controlTable, await complete(outcome), scopeOf(table)));
+    },
+    resetWatermark: async (table) =>
+      write(resetWatermarkSql(dialect, settings.controlTable, (await watermarkOf(table)).keyedBy ?? table.name)),
+    audit: async (outcomes) => write(auditSql(dialect, settings.auditTable, await Promise.all(outcomes.map(complete)))),
+  };
+}
+
+/** How many attempts each table has had under this id. A run that was given none is new. */
+async function readAttempts(
+  warehouse: Warehouse,
+  { auditTable }: Settings,
+  runId: string | undefined,
+): Promise<Map<unknown, number>> {
+  if (runId === undefined) return new Map();
+  const { rows } = await warehouse.execute(attemptsSql(warehouse.dialect, auditTable, runId));
+  return new Map(rows.map(([name, count]) => [name, Number(count)]));
+}

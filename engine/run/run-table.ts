@@ -1,0 +1,182 @@
+import { InterruptedError, messageOf } from "../base/errors";
+import { currentTimestamp, parseTimestamp, plusMillis, type Timestamp } from "../base/time";
+import type { TableReport } from "../compile/control-tables";
+import { SET_ASIDE } from "../formats/unified-event-log";
+import { isUnified, type AnyTable } from "../model/any-table";
+import type { Project } from "../model/project";
+import type { Warehouse } from "../warehouse/warehouse";
+import { openControlTables, type ControlTables, type Outcome } from "./control-tables";
+import { curateTable } from "./curate-table";
+import type { Quarantine } from "./quarantine";
+import type { Clock } from "./silver/reader";
+import { confirmLakeflow } from "./unified/lakeflow-outcome";
+import { unifyTable } from "./unified/unify-table";
+import type { RunMetrics, TableRun } from "./write-batch";
+
+/** One table's turn in a run, and its record. `curate run` and a job's tasks both go through here. */
+
+export interface RunOptions {
+  /** Only these tables. Default: all that are enabled. */
+  readonly tables?: readonly string[];
+  /** Only the tables of these sub-domains. */
+  readonly subDomains?: readonly string[];
+  /** Only the tables of these unified pipelines, and those of any `subDomains`. */
+  readonly pipelines?: readonly string[];
+  /** Default: a new UUID. Using one again makes another attempt at that run. */
+  readonly runId?: string;
+  /** The run's clock, as an ISO timestamp. Default: the time at which it starts. */
+  readonly now?: string;
+  /** Reads the source again from this ISO timestamp. */
+  readonly since?: string;
+  /** Cancels the tables that are running, which are audited as failed. The rest are reported as skipped. */
+  readonly signal?: AbortSignal;
+  readonly onEvent?: (event: RunEvent) => void;
+}
+
+export type RunEvent =
+  | { readonly kind: "started"; readonly table: string }
+  /** `error` is what a failed table threw. */
+  | { readonly kind: "ended"; readonly table: string; readonly report: TableReport; readonly error?: unknown }
+  | { readonly kind: "warning"; readonly table: string; readonly message: string };
+
+/** As `curate run --json` prints it. */
+export interface RunReport {
+  readonly run_id: string;
+  readonly status: "SUCCESS" | "FAILED";
+  /** In the order in which they started or were skipped. */
+  readonly tables: readonly TableReport[];
+}
+
+export interface Run extends Clock {
+  readonly warehouse: Warehouse;
+  readonly controlTables: ControlTables;
+  readonly quarantine: Quarantine;
+  readonly signal?: AbortSignal;
+  /** In a job, how the task of this table's Lakeflow pipeline ended. */
+  readonly pipelineResult?: string;
+  /** The tables that an interruption has kept from starting. */
+  readonly unbegun: Outcome[];
+  /** The run's clock, moved on by the time that has passed. */
+  time(): Timestamp;
+  emit(event: RunEvent): void;
+}
+
+/** @param provision Runs once the clock is read, and before the control tables are needed. */
+export async function openRun(
+  { settings }: Project,
+  connection: Warehouse,
+  options: RunOptions,
+  provision?: (warehouse: Warehouse) => Promise<void>,
+): Promise<Run> {
+  const { signal, onEvent: emit = (): void => undefined } = options;
+  const warehouse = signal ? connection.until(signal) : connection;
+  const now = options.now === undefined ? currentTimestamp() : parseTimestamp(options.now);
+  const since = options.since === undefined ? undefined : parseTimestamp(options.since);
+  const began = performance.now();
+  // An interrupted run is audited too, if it has got as far as an audit log.
+  await provision?.(warehouse).catch((error: unknown) => {
+    if (!(error instanceof InterruptedError)) throw error;
+  });
+  const controlTables = await openControlTables(connection, settings, now, options.runId).catch((error: unknown) => {
+    throw signal?.aborted ? new InterruptedError() : error;
+  });
+  return {
+    warehouse,
+    now,
+    since,
+    emit,
+    signal,
+    controlTables,
+    quarantine: { table: settings.quarantineTable, runId: controlTables.runId },
+    unbegun: [],
+    time: () => plusMillis(now, performance.now() - began),
+  };
+}
+
+export async function closeRun({ controlTables, unbegun }: Run, tables: readonly TableReport[]): Promise<RunReport> {
+  await controlTables.opened;
+  if (unbegun.length > 0) await controlTables.audit(unbegun);
+  return reportOf(controlTables.runId, tables);
+}
+
+export function reportOf(runId: string, tables: readonly TableReport[]): RunReport {
+  return { run_id: runId, status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED", tables };
+}
+
+/** The target is written first, then the watermark, then the audit row. A crash between them only means reading again. */
+export async function runTable(run: Run, table: AnyTable, skipReason: string | undefined): Promise<TableReport> {
+  const [startedAt, began] = [run.time(), performance.now()];
+  const watermark = run.controlTables.watermarkOf(table);
+  // If it cannot be read, whatever needs it fails, and says why.
+  const stored = watermark.then(
+    ({ value }) => value,
+    () => null,
+  );
+  const setAside = { late: 0, redelivered: 0, duplicate: 0, superseded: 0 };
+  const metrics: RunMetrics = { read: 0, inserted: 0, updated: 0, quarantined: 0, warned: 0, setAside };
+  const entry = async (
+    status: TableReport["status"],
+    error: string | null,
+    next?: Timestamp | null,
+  ): Promise<Outcome> => {
+    const { watermark: before = await stored } = metrics;
+    return {
+      startedAt,
+      endedAt: run.time(),
+      settled: status === "SUCCESS" ? metrics.settled : undefined,
+      report: {
+        table_name: table.name,
+        status,
+        records_read: metrics.read,
+        records_inserted: metrics.inserted,
+        records_updated: metrics.updated,
+        records_quarantined: metrics.quarantined,
+        records_warned: metrics.warned,
+        ...(isUnified(table) &&
+          Object.fromEntries(SET_ASIDE.map((verdict) => [`records_${verdict}`, setAside[verdict]]))),
+        watermark_before: before,
+        watermark_after: next === undefined ? before : next,
+        duration_ms: Math.round(performance.now() - began),
+        error_message: error,
+      },
+    };
+  };
+  const warn = (message: string): void => run.emit({ kind: "warning", table: table.name, message });
+
+  // Two writes for each table that never began would keep an interrupted run going for minutes.
+  if (run.signal?.aborted) {
+    const unbegun = await entry("SKIPPED", "The run was interrupted.");
+    run.unbegun.push(unbegun);
+    return unbegun.report;
+  }
+  let outcome: Outcome;
+  let failure: { error: unknown } | undefined;
+  try {
+    if (skipReason === undefined) {
+      run.emit({ kind: "started", table: table.name });
+      outcome = await entry("SUCCESS", null, await bringUpToDate({ ...run, watermark, metrics, warn }, table));
+    } else {
+      outcome = await entry("SKIPPED", skipReason);
+    }
+    await run.controlTables.saveCheckpoint(table, outcome);
+  } catch (error) {
+    failure = { error };
+    outcome = await entry("FAILED", messageOf(error));
+    await run.controlTables
+      .saveCheckpoint(table, outcome)
+      .catch((cause) => warn(`The control row was not written: ${messageOf(cause)}`));
+  }
+  await run.controlTables.audit([outcome]).catch((cause) => {
+    const reasons = [outcome.report.error_message ?? [], `The audit row was not written: ${messageOf(cause)}`].flat();
+    outcome = { ...outcome, report: { ...outcome.report, status: "FAILED", error_message: reasons.join(" ") } };
+  });
+  run.emit({ kind: "ended", table: table.name, report: outcome.report, ...failure });
+  return outcome.report;
+}
+
+function bringUpToDate(run: Run & Omit<TableRun, "table">, table: AnyTable): Promise<Timestamp | null> {
+  if (!isUnified(table)) return curateTable({ ...run, table });
+  return table.runtime === "lakeflow"
+    ? confirmLakeflow(run.warehouse, table, run.pipelineResult)
+    : unifyTable({ ...run, table });
+}

@@ -1,0 +1,96 @@
+import { CurationError, within } from "../../base/errors";
+import {
+  alterationsSql,
+  isCurrentRow,
+  latestSourceRowsSql,
+  orderCopies,
+  rehashSql,
+  rehashed,
+  rememberCopiesSql,
+  rememberEventsSql,
+  traceKeysSql,
+  type Adoption,
+} from "../../compile/tools/adoption";
+import { changesToHold } from "../../compile/schema/schema-plan";
+import { needColumn } from "../../compile/transform/column-roles";
+import { repeatedKeySql } from "../../compile/transform/output";
+import { PK_HASH } from "../../formats/engine-columns";
+import { showTable } from "../../sql/table-name";
+import type { Warehouse } from "../../warehouse/warehouse";
+import { hasRows } from "../provision";
+import { keyIn, numbers } from "../results";
+import type { Stage } from "../staging";
+import { provisionedStores } from "../stores";
+import { readSource, type Preparing } from "./reader";
+import { checkKeyTypes, keySpelling, needsAdoption } from "./stored-keys";
+import { prepareTable } from "./transform";
+
+/**
+ * Takes on a target whose rows another tool wrote. They may have no hash, or one that was spelt differently, and they
+ * do not tell which event they came from. Without that, an entity would be inserted again, or an older event would win.
+ */
+export async function adopt(run: Preparing, stage: Stage): Promise<void> {
+  const { warehouse } = run;
+  // Its rows may be those of a first run that began beside this one.
+  const stores = await provisionedStores(warehouse, run.table);
+  const { target, eventLog } = stores;
+  if (!needsAdoption(target)) return;
+  const whole = await prepareTable({ ...run, watermark: { value: null, holds: false } }, stores);
+  const { table, plan, output } = whole;
+  const key = table.key.hashColumns.map((column) =>
+    needColumn(
+      target.columns,
+      column,
+      `${showTable(target.name)} has rows, but no key column "${column}" to know them by.`,
+    ),
+  );
+  checkKeyTypes(table, key, output.key);
+  const adoption = { ...whole, key };
+  await checkVersions(warehouse, adoption);
+
+  // The other kinds of table read all that they need again.
+  const needsOrder = !eventLog && plan.delivery.kind === "events";
+  const copies = needsOrder ? orderCopies(adoption, target.columns) : [];
+  const latestRows = await within(table.template?.file ?? table.file, () =>
+    stage(whole.through("curated", latestSourceRowsSql(adoption, copies))),
+  );
+  const [rows, alteredKeys, ...altered] = await numbers(warehouse, alterationsSql(adoption, latestRows, copies));
+  const hash = rehashed(adoption, alteredKeys !== 0);
+  await checkDistinct(warehouse, adoption, hash);
+
+  await warehouse.execute(rehashSql(adoption, hash));
+  if (alteredKeys !== 0) await warehouse.execute(traceKeysSql(adoption, latestRows));
+  if (needsOrder) {
+    const changes = changesToHold(output.seen, target.columns);
+    if (changes.length > 0) await warehouse.alterTable(target.name, changes);
+    const faithful = rows === 0 && table.template ? [] : copies.filter((_, index) => altered[index] === 0);
+    if (faithful.length > 0) await warehouse.execute(rememberCopiesSql(adoption, faithful));
+    const { from } = await readSource(run, stores);
+    if (from) await warehouse.execute(rememberEventsSql(adoption, latestRows, from));
+  }
+  await warehouse.alterTable(target.name, [keySpelling(output.key)]);
+}
+
+async function checkVersions(warehouse: Warehouse, { table }: Adoption): Promise<void> {
+  const { kind } = table.strategy;
+  const { start, current } = table.versionColumns;
+  for (const column of kind === "scd1" ? [] : kind === "scd2_managed" ? [current] : [current, start]) {
+    if (!(await hasRows(warehouse, table.target, `${warehouse.dialect.name(column)} IS NULL`))) continue;
+    const unknown = column === current ? "its open versions are" : "their place is";
+    throw new CurationError(
+      `${showTable(table.target)} has rows whose ${column} is NULL, so ${unknown} unknown. Fill that column.`,
+    );
+  }
+}
+
+async function checkDistinct(warehouse: Warehouse, adoption: Adoption, hash: string): Promise<void> {
+  const { dialect, table, key } = adoption;
+  const items = [`${hash} AS ${PK_HASH}`, ...key.map(({ name }) => dialect.name(name))];
+  const current = `(SELECT ${items.join(", ")} FROM ${dialect.table(table.target)} WHERE ${isCurrentRow(adoption)}) rehashed`;
+  const repeated = await warehouse.execute(repeatedKeySql(dialect, table, current, []));
+  if (repeated.rows.length === 0) return;
+  throw new CurationError(
+    `${showTable(table.target)} has several current rows for one entity, such as ${keyIn(repeated)}, so it was not ` +
+      "taken on. Keys that differ only in spaces around them are one. Leave one current row for each.",
+  );
+}

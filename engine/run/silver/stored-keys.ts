@@ -1,0 +1,78 @@
+import { CurationError } from "../../base/errors";
+import { REBUILD } from "../../compile/schema/schema-plan";
+import { PK_HASH } from "../../formats/engine-columns";
+import { hashEncodingOf, surrogateOf } from "../../formats/hashes";
+import type { Table } from "../../model/table";
+import { showType, type Column } from "../../sql/data-type";
+import { showTable } from "../../sql/table-name";
+import type { TableChange } from "../../sql/table-shape";
+import type { Warehouse } from "../../warehouse/warehouse";
+import { hasRows } from "../provision";
+import type { Store } from "../stores";
+import type { Prepared } from "./transform";
+
+/** How the key's values were spelt when they were hashed. It is set before our first write, so only others' tables lack it. */
+const SPELLING_PROPERTY = "curation.key_spelling";
+
+/** The column that every stored row has its surrogate key in. */
+const SURROGATE_PROPERTY = "curation.surrogate_key";
+
+const spelling = (key: readonly Column[]): string => key.map(({ type }) => hashEncodingOf(type)).join(", ");
+
+/** Whether it has rows that another tool wrote, and that have not been taken on yet. */
+export function needsAdoption(target: Store): boolean {
+  return target.hasRows && target.properties[SPELLING_PROPERTY] === undefined;
+}
+
+export function keySpelling(key: readonly Column[]): TableChange {
+  return { kind: "set_property", key: SPELLING_PROPERTY, value: spelling(key) };
+}
+
+export function checkKeyTypes(table: Table, stored: readonly Column[], arriving: readonly Column[]): void {
+  if (spelling(stored) !== spelling(arriving)) throw changedType(table, arriving);
+}
+
+/** What the target must record of its keys before it takes the batch. */
+export async function keyChanges(warehouse: Warehouse, prepared: Prepared): Promise<TableChange[]> {
+  return [...alignKeys(prepared), ...(await alignSurrogateKey(warehouse, prepared))];
+}
+
+/**
+ * Makes sure that a stored entity and its next event have the same `_pk_hash`. Otherwise every entity would silently be
+ * inserted a second time. Returns the change that records this.
+ */
+function alignKeys({ table, output: { key }, stores: { target } }: Prepared): TableChange[] {
+  if (target.properties[SPELLING_PROPERTY] === spelling(key)) return [];
+  if (target.hasRows) throw changedType(table, key);
+  return [keySpelling(key)];
+}
+
+/** Gives the rows that were stored before it was asked for their surrogate key. Returns the change that records this. */
+async function alignSurrogateKey(
+  warehouse: Warehouse,
+  { table, stores: { target } }: Prepared,
+): Promise<TableChange[]> {
+  const { dialect } = warehouse;
+  const wanted = table.surrogateKey?.toLowerCase();
+  if (target.properties[SURROGATE_PROPERTY] === wanted) return [];
+  if (wanted === undefined) return [{ kind: "unset_property", key: SURROGATE_PROPERTY }];
+  if (target.hasRows) {
+    const [column, value] = [dialect.name(wanted), surrogateOf(dialect, PK_HASH)];
+    if (await hasRows(warehouse, target.name, `${column} <> ${value}`)) {
+      throw new CurationError(
+        `${showTable(target.name)} has other values in ${wanted}, which other tables may refer to. ` +
+          `Choose another name for the "surrogate_key" in ${table.file}.`,
+      );
+    }
+    await warehouse.execute(`UPDATE ${dialect.table(target.name)} SET ${column} = ${value} WHERE ${column} IS NULL`);
+  }
+  return [{ kind: "set_property", key: SURROGATE_PROPERTY, value: wanted }];
+}
+
+function changedType(table: Table, key: readonly Column[]): CurationError {
+  const now = key.map(({ name, type }) => `${name} ${showType(type)}`).join(", ");
+  return new CurationError(
+    `The key now arrives as (${now}), which hashes differently from the keys in ${showTable(table.target)}. ` +
+      `Give it its earlier type. ${REBUILD}`,
+  );
+}

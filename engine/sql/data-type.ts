@@ -1,0 +1,164 @@
+import { LIMITS, TOO_DEEP } from "../base/limits";
+import { suggest } from "../base/names";
+import { Cursor } from "./cursor";
+import { plainSparkName } from "./quote";
+
+const INTEGERS = ["tinyint", "smallint", "int", "bigint"] as const;
+const SIMPLE = [
+  ...INTEGERS,
+  ...(["float", "double", "string", "boolean", "binary", "date", "timestamp", "timestamp_ntz", "void"] as const),
+];
+
+export type IntegerKind = (typeof INTEGERS)[number];
+export type SimpleKind = (typeof SIMPLE)[number];
+
+export interface DecimalType {
+  readonly kind: "decimal";
+  readonly precision: number;
+  readonly scale: number;
+}
+
+/** Spark's types, which are the project's types on every engine. */
+export type DataType =
+  | { readonly kind: SimpleKind }
+  | DecimalType
+  | { readonly kind: "array"; readonly element: DataType }
+  | { readonly kind: "map"; readonly key: DataType; readonly value: DataType }
+  | { readonly kind: "struct"; readonly fields: readonly Column[] };
+
+export interface Column {
+  readonly name: string;
+  readonly type: DataType;
+}
+
+export const STRING: DataType = { kind: "string" };
+export const BOOLEAN: DataType = { kind: "boolean" };
+export const INT: DataType = { kind: "int" };
+export const BIGINT: DataType = { kind: "bigint" };
+export const DOUBLE: DataType = { kind: "double" };
+export const DATE: DataType = { kind: "date" };
+export const TIMESTAMP: DataType = { kind: "timestamp" };
+export const TIMESTAMP_NTZ: DataType = { kind: "timestamp_ntz" };
+export const BINARY: DataType = { kind: "binary" };
+/** The type of a bare NULL. */
+export const VOID: DataType = { kind: "void" };
+
+export const MAX_PRECISION = 38;
+
+export function decimal(precision: number, scale: number): DecimalType {
+  return { kind: "decimal", precision, scale };
+}
+
+export function isInteger(type: DataType): type is { kind: IntegerKind } {
+  return (INTEGERS as readonly string[]).includes(type.kind);
+}
+
+export function isFloating(type: DataType): boolean {
+  return type.kind === "float" || type.kind === "double";
+}
+
+export function isNumeric(type: DataType): boolean {
+  return isInteger(type) || isFloating(type) || type.kind === "decimal";
+}
+
+export function isAtomic({ kind }: DataType): boolean {
+  return kind !== "array" && kind !== "map" && kind !== "struct";
+}
+
+/** Every session runs in UTC, so the two timestamp types hold the same values. */
+export function isTimestamp(type: DataType): boolean {
+  return type.kind === "timestamp" || type.kind === "timestamp_ntz";
+}
+
+export function sameType(a: DataType, b: DataType): boolean {
+  const spell = (type: DataType): string => showType(type).toUpperCase().replaceAll("TIMESTAMP_NTZ", "TIMESTAMP");
+  return spell(a) === spell(b);
+}
+
+/** As Spark SQL spells it. */
+export function showType(type: DataType): string {
+  switch (type.kind) {
+    case "decimal":
+      return `DECIMAL(${type.precision},${type.scale})`;
+    case "array":
+      return `ARRAY<${showType(type.element)}>`;
+    case "map":
+      return `MAP<${showType(type.key)}, ${showType(type.value)}>`;
+    case "struct":
+      return `STRUCT<${type.fields.map((field) => `${plainSparkName(field.name)}: ${showType(field.type)}`).join(", ")}>`;
+    default:
+      return type.kind.toUpperCase();
+  }
+}
+
+export function parseType(text: string): DataType {
+  const cursor = new Cursor(text);
+  const type = readType(cursor);
+  cursor.expectEnd();
+  return type;
+}
+
+const SYNONYMS = new Map<string, SimpleKind>([
+  ["byte", "tinyint"],
+  ["short", "smallint"],
+  ["integer", "int"],
+  ["long", "bigint"],
+  ["real", "float"],
+  ["timestamp_ltz", "timestamp"],
+]);
+
+export function readType(cursor: Cursor, depth: number = 0): DataType {
+  if (depth > LIMITS.nesting) cursor.refuse(TOO_DEEP);
+  const name = cursor.name().toLowerCase();
+  const kind = SYNONYMS.get(name) ?? SIMPLE.find((simple) => simple === name);
+  if (kind) return { kind };
+  switch (name) {
+    case "varchar":
+    case "char":
+      if (cursor.sees("(")) cursor.parenthesized(() => cursor.integer());
+      return STRING;
+    case "decimal":
+    case "dec":
+    case "numeric":
+      return readDecimal(cursor);
+    case "array":
+    case "map":
+    case "struct": {
+      cursor.expect("<");
+      const type = readNested(cursor, name, depth + 1);
+      cursor.expect(">");
+      return type;
+    }
+    default:
+      return cursor.refuse(`"${name}" is not a supported type. ${suggest(name, [...SIMPLE.slice(0, -2), "decimal"])}`);
+  }
+}
+
+function readDecimal(cursor: Cursor): DataType {
+  const [precision = 10, scale = 0, surplus] = cursor.sees("(") ? cursor.parenthesized(() => cursor.integer()) : [];
+  if (precision < 1 || precision > MAX_PRECISION || scale > precision || surplus !== undefined) {
+    cursor.refuse("Write DECIMAL(precision, scale), with a precision from 1 to 38 and a scale no greater than it.");
+  }
+  return decimal(precision, scale);
+}
+
+function readNested(cursor: Cursor, kind: "array" | "map" | "struct", depth: number): DataType {
+  if (kind === "array") return { kind, element: readType(cursor, depth) };
+  if (kind === "map") {
+    const key = readType(cursor, depth);
+    cursor.expect(",");
+    return { kind, key, value: readType(cursor, depth) };
+  }
+  const fields = cursor.list((): Column => {
+    const name = cursor.name();
+    cursor.accept(":");
+    return { name, type: readType(cursor, depth) };
+  });
+  return { kind, fields };
+}
+
+/** A query in the engine's own dialect, and what it outputs. */
+export interface Query {
+  readonly sql: string;
+  readonly columns: readonly Column[];
+}

@@ -1,0 +1,119 @@
+import type { ParseResult, ast } from "@polyglot-sql/sdk";
+import { SqlSyntaxError } from "../base/errors";
+import { lineAt } from "../base/text-file";
+import { describeToken } from "./cursor";
+import { CALL_PREFIX, mask, type Stash } from "./masking";
+import { tableNameOf, type NameDefaults, type TableName } from "./table-name";
+
+export type Node = ast.Expression;
+export type NodeKind = Node extends infer Each ? (Each extends object ? keyof Each : never) : never;
+/** The contents of one kind of node: `NodeOf<"select">`. */
+export type NodeOf<Kind extends NodeKind> = Extract<Node, Record<Kind, unknown>>[Kind];
+
+export interface Parsed {
+  readonly root: Node;
+  readonly stash: Stash;
+}
+
+/** Parses one Spark SQL statement. */
+export type Parser = (sql: string) => Parsed;
+
+/** Syntax trees as JSON, by the text that the parser is shown. */
+export interface ParseCache {
+  get(sql: string): string | undefined;
+  set(sql: string, tree: string): void;
+}
+
+const MOST_REMEMBERED = 100_000;
+
+let library: ((sql: string) => ParseResult) | undefined;
+let memory: ParseCache | undefined;
+
+class ParserNeeded extends Error {}
+
+/** For the whole process, so only a command may set it. */
+export function useParseCache(given: ParseCache): void {
+  memory = given;
+}
+
+/** The parser is 22 MB of WebAssembly, so it is loaded on first use. With a memory, that waits for `parsing`. */
+export async function loadParser(): Promise<Parser> {
+  if (!memory) await loadLibrary();
+  return parse;
+}
+
+/** Runs an action that changes nothing, and runs it again with the parser if it meets SQL that is not remembered. */
+export async function parsing<T>(action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (!(error instanceof ParserNeeded)) throw error;
+    await loadLibrary();
+    return action();
+  }
+}
+
+let loading: Promise<void> | undefined;
+
+function loadLibrary(): Promise<void> {
+  return (loading ??= import("@polyglot-sql/sdk").then(async (loaded) => {
+    await loaded.init();
+    library = (sql) => loaded.parse(sql, loaded.Dialect.Databricks);
+  }));
+}
+
+function parse(sql: string): Parsed {
+  const masked = mask(sql);
+  const remembered = memory?.get(masked.sql);
+  if (remembered !== undefined) return { root: JSON.parse(remembered) as Node, stash: masked.stash };
+  if (!library) throw new ParserNeeded();
+  const result = library(masked.sql);
+  const [root, surplus] = result.success ? result.ast : [];
+  if (root && !surplus) {
+    if (masked.sql.length < MOST_REMEMBERED) memory?.set(masked.sql, JSON.stringify(root));
+    return { root, stash: masked.stash };
+  }
+  // The parser counts code points.
+  const offset = Array.from(masked.sql)
+    .slice(0, result.errorStart ?? undefined)
+    .join("").length;
+  const token = masked.tokenAt(offset);
+  const [, guard = "", limit = ""] = /E_GUARD_(\w+).*limit (\d+)/.exec(result.error ?? "") ?? [];
+  throw new SqlSyntaxError(
+    guard
+      ? pastLimit(guard, limit)
+      : `The SQL cannot be read at ${describeToken(token)}. Check the syntax there and just before.`,
+    lineAt(sql, token?.start ?? sql.trimEnd().length),
+  );
+}
+
+/** The parser's own limits keep it within WebAssembly's stack. */
+function pastLimit(guard: string, limit: string): string {
+  if (guard.startsWith("AST_DEPTH"))
+    return `The SQL chains more than ${limit} operators or queries, which is the limit. Group them in CTEs.`;
+  if (guard.includes("DEPTH"))
+    return `The SQL nests more than ${limit} levels deep, which is the limit. Move parts of it to CTEs.`;
+  return "The statement is past the limit of a million words and symbols. Split it, or bring its rows in with `curate load`.";
+}
+
+/** A name as the user wrote it. An alias with a column list is masked like a call. */
+export function unmasked({ name, quoted }: { readonly name: string; readonly quoted?: boolean }): string {
+  return !quoted && name.startsWith(CALL_PREFIX) ? name.slice(CALL_PREFIX.length) : name;
+}
+
+/** The dotted name of each table, view or CTE that a statement mentions. */
+export function relationsIn(node: unknown, found: string[][] = []): string[][] {
+  if (typeof node !== "object" || node === null) return found;
+  if ("schema" in node && "catalog" in node && "name" in node) found.push(partsOf(node as ast.TableRef));
+  for (const child of Object.values(node)) relationsIn(child, found);
+  return found;
+}
+
+/** Those that it names with a schema. */
+export function tablesIn(node: Node, defaults: NameDefaults): TableName[] {
+  return relationsIn(node).flatMap((name) => (name.length > 1 ? tableNameOf(name, defaults) : []));
+}
+
+export function partsOf({ catalog, schema, name }: ast.TableRef): string[] {
+  return [catalog, schema, name].flatMap((part) => (part ? unmasked(part) : []));
+}

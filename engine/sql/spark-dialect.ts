@@ -1,0 +1,35 @@
+import { WRITE_CONFLICT } from "../base/errors";
+import { showType } from "./data-type";
+import type { Dialect } from "./dialect";
+import { sparkQuoting, sparkTableName } from "./quote";
+
+/** Spark SQL: the language of templates, and of Spark and Databricks SQL warehouses. */
+export const sparkDialect: Dialect = {
+  ...sparkQuoting,
+  table: sparkTableName,
+  // Even to the same type. Or a table that is made of it takes over the column's comment and its CHAR or VARCHAR length.
+  cast: (sql, _from, to) => `CAST(${sql} AS ${showType(to)})`,
+  trimSpaces: (sql) => `trim(${sql})`,
+  escapePipes: (sql) => String.raw`replace(replace(${sql}, '\\', '\\\\'), '|', '\\|')`,
+  conflict: `CAST(raise_error(${sparkQuoting.string(WRITE_CONFLICT)}) AS STRING)`,
+  eagerInMerge: "conditions",
+  mergeAddsColumns: true,
+  timestampText: (sql) => `date_format(${sql}, 'yyyy-MM-dd HH:mm:ss.SSSSSS')`,
+  sha256: (sql) => `sha2(${sql}, 256)`,
+  quickHash: (values) => `xxhash64(${values.join(", ")})`,
+  hexNumber: (sql) => `CAST(conv(${sql}, 16, 10) AS BIGINT)`,
+  plusMicrosecond: (sql) => `${sql} + INTERVAL 1 MICROSECOND`,
+  convertZone: (sql, from, to) =>
+    `from_utc_timestamp(to_utc_timestamp(${sql}, ${sparkQuoting.string(from)}), ${sparkQuoting.string(to)})`,
+  jsonObject: (members) =>
+    `to_json(named_struct(${members.map(([name, sql]) => `${sparkQuoting.string(name)}, ${sql}`).join(", ")}), ` +
+    "map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS'))",
+  mapArray: (sql, variable, each) => `transform(${sql}, ${variable} -> ${each})`,
+  foldArray: (sql, variables, step) =>
+    `aggregate(slice(${sql}, 2, size(${sql})), ${sql}[0], (${variables.join(", ")}) -> ${step})`,
+  arrayOf: (sql) => `array(${sql})`,
+  lastElement: (sql) => `element_at(${sql}, -1)`,
+  explode: (sql) => `explode(${sql})`,
+  sortArray: (sql) => `array_sort(${sql})`,
+  joinArray: (sql) => `array_join(${sql}, '')`,
+};

@@ -1,0 +1,156 @@
+import { findNamed, hasName, sameName } from "../base/names";
+import { BIGINT, type Column } from "../sql/data-type";
+import { indent } from "../sql/layout";
+import { partsOf, unmasked, type Node, type NodeOf } from "../sql/parser";
+import { duckdbQuoting } from "../sql/quote";
+import { coerce, unify } from "./coercion";
+import { duckdbTable } from "./duckdb-names";
+import { expression, filter } from "./expression";
+import { GENERATORS, generate } from "./generators";
+import { inside, resolveColumn, type Scope, type ScopeColumn } from "./scope";
+import { constructName, invalid, only, unsupported } from "./value";
+
+export interface Relation {
+  readonly sql: string;
+  readonly columns: readonly ScopeColumn[];
+}
+
+type Select = NodeOf<"select">;
+type Identifier = NodeOf<"identifier">;
+
+const quote = duckdbQuoting.name;
+
+export function fromClause({ from, joins, lateral_views: views }: Select, scope: Scope): Relation | undefined {
+  const [first, ...others] = (from?.expressions ?? []).map((node) => relation(node, scope));
+  if (!first) return undefined;
+  const listed = others.reduce(
+    (left, right) => ({ sql: `${left.sql}\nCROSS JOIN ${right.sql}`, columns: [...left.columns, ...right.columns] }),
+    first,
+  );
+  const joined = joins.reduce((left, node) => join(left, node, scope), listed);
+  return views.reduce((left, view) => lateralView(left, view, scope), joined);
+}
+
+/** Gives a relation its alias. Each column is then reached by a qualified name that DuckDB cannot read another way. */
+export function aliased(
+  sql: string,
+  columns: readonly Column[],
+  alias: string,
+  renamed: readonly Identifier[] = [],
+): Relation {
+  if (renamed.length > 0 && renamed.length !== columns.length) {
+    invalid(`${alias} has ${columns.length} columns and ${renamed.length} names for them. Give one for each.`);
+  }
+  const names = columns.map((column, index) => unmasked(renamed[index] ?? { ...column, quoted: true }));
+  const distinct = names.map((name, index) => (hasName(names.slice(0, index), name) ? `${name}:${index}` : name));
+  const differs = distinct.some((name, index) => name !== columns[index]?.name);
+  return {
+    sql: `${sql} AS ${quote(alias)}${differs ? `(${distinct.map(quote).join(", ")})` : ""}`,
+    columns: columns.map(({ type }, index) => ({
+      name: names[index] ?? "",
+      qualifier: alias,
+      sql: `${quote(alias)}.${quote(distinct[index] ?? "")}`,
+      type,
+    })),
+  };
+}
+
+export function tableRelation(node: NodeOf<"table">, scope: Scope): Relation {
+  const {
+    name,
+    schema,
+    alias,
+    column_aliases: renamed,
+  } = only(node, "name", "schema", "catalog", "alias", "column_aliases");
+  const cte = schema ? undefined : scope.ctes.get(unmasked(name).toLowerCase());
+  if (cte) return aliased(cte.sql, cte.columns, unmasked(alias ?? name), renamed);
+  const table = scope.translation.table(partsOf(node));
+  return aliased(duckdbTable(table.name), table.columns, unmasked(alias ?? name), renamed);
+}
+
+function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
+  const named = (alias: Identifier | null | undefined): string =>
+    alias ? unmasked(alias) : scope.translation.freshName();
+  if ("table" in node) return tableRelation(node.table, scope);
+  if ("alias" in node) return relation(node.alias.this, scope, node.alias);
+  if ("subquery" in node || "values" in node) {
+    const { alias, column_aliases: renamed } = "values" in node ? node.values : node.subquery;
+    const { sql, columns } = scope.translation.query(node, scope);
+    return aliased(`(${indent(sql)})`, columns, named(alias), renamed);
+  }
+  if ("function" in node && sameName(unmasked(node.function), "range")) {
+    const bounds = node.function.args.map((argument) => coerce(expression(argument, scope), BIGINT, "range").sql);
+    // A fourth argument is the number of partitions.
+    const sql = `(SELECT range AS id FROM range(${bounds.slice(0, 3).join(", ")}))`;
+    return aliased(sql, [{ name: "id", type: BIGINT }], named(outer?.alias), outer?.column_aliases);
+  }
+  const columns = generated(node, scope);
+  if (columns) return aliased(selecting(columns), columns, named(outer?.alias), outer?.column_aliases);
+  return unsupported(
+    `${"function" in node ? unmasked(node.function) : constructName(Object.keys(node).join())} after FROM`,
+  );
+}
+
+const JOINS: Partial<Record<Select["joins"][number]["kind"], string>> = {
+  Inner: "JOIN",
+  Cross: "JOIN",
+  // In Spark a comma binds as tightly as JOIN, and in DuckDB less.
+  Implicit: "JOIN",
+  Left: "LEFT JOIN",
+  Right: "RIGHT JOIN",
+  Full: "FULL JOIN",
+  Semi: "SEMI JOIN",
+  LeftSemi: "SEMI JOIN",
+  Anti: "ANTI JOIN",
+  LeftAnti: "ANTI JOIN",
+};
+
+function join(left: Relation, node: Select["joins"][number], scope: Scope): Relation {
+  const { kind, on, using } = only(node, "this", "kind", "on", "using", "use_inner_keyword", "use_outer_keyword");
+  const right = relation(node.this, scope);
+  const both = [...left.columns, ...right.columns];
+  const keyword = JOINS[kind] ?? unsupported(`a ${kind.toUpperCase()} JOIN`);
+
+  const names = using.map(unmasked);
+  const pairs = names.map((name) => {
+    const sides = [left, right].map(({ columns }) => resolveColumn([name], { ...scope, layers: [columns] }));
+    const { sql, type } = unify(sides);
+    const merged = kind === "Full" ? { sql: `coalesce(${sql.join(", ")})`, type } : sides[kind === "Right" ? 1 : 0];
+    return {
+      test: sql.join(" = "),
+      column: { sql: "", type, ...merged, name: findNamed(left.columns, name)?.name ?? name },
+    };
+  });
+  const test = on ? filter(on, inside(scope, both)) : pairs.map((pair) => pair.test).join(" AND ") || "true";
+  const kept = /SEMI|ANTI/.test(keyword) ? left.columns : both;
+  return {
+    sql: `${left.sql}\n${keyword} ${right.sql} ON ${test}`,
+    columns: [
+      ...pairs.map((pair) => pair.column),
+      ...kept.map((column) => (hasName(names, column.name) ? { ...column, merged: true } : column)),
+    ],
+  };
+}
+
+function lateralView(left: Relation, view: Select["lateral_views"][number], scope: Scope): Relation {
+  const {
+    table_alias: alias,
+    column_aliases: renamed,
+    outer,
+  } = only(view, "this", "table_alias", "column_aliases", "outer");
+  const columns = generated(view.this, inside(scope, left.columns), outer) ?? unsupported("this LATERAL VIEW");
+  const right = aliased(selecting(columns), columns, alias ? unmasked(alias) : scope.translation.freshName(), renamed);
+  return { sql: `${left.sql}\nCROSS JOIN LATERAL ${right.sql}`, columns: [...left.columns, ...right.columns] };
+}
+
+/** The columns of a call such as explode(...), or nothing if the node is not one. */
+export function generated(node: Node, scope: Scope, outer: boolean = false): ScopeColumn[] | undefined {
+  const name = "function" in node ? unmasked(node.function).toLowerCase() : "";
+  if (!("function" in node) || !GENERATORS.includes(name)) return undefined;
+  const args = only(node.function, "name", "args").args.map((argument) => expression(argument, scope));
+  return generate(name, args, outer);
+}
+
+function selecting(columns: readonly ScopeColumn[]): string {
+  return `(SELECT ${columns.map(({ sql, name }) => `${sql} AS ${quote(name)}`).join(", ")})`;
+}

@@ -1,0 +1,87 @@
+import { sameName, suggest } from "../base/names";
+import { SCRATCH_PREFIX } from "../formats/engine-columns";
+import type { Column, Query } from "../sql/data-type";
+import type { Stash } from "../sql/masking";
+import type { Node } from "../sql/parser";
+import { duckdbQuoting } from "../sql/quote";
+import type { TableName } from "../sql/table-name";
+import { invalid, type Value } from "./value";
+import type { Over } from "./window";
+
+export interface ScopeColumn extends Value {
+  readonly name: string;
+  /** The alias or table name that may stand before it. */
+  readonly qualifier?: string;
+  /** Reached only by its qualifier, as a column that USING has merged. */
+  readonly merged?: boolean;
+}
+
+/** What one statement's parts share. */
+export interface Translation {
+  readonly stash: Stash;
+  table(parts: readonly string[]): KnownTable;
+  /** A name that is in use nowhere else in the statement. */
+  freshName(): string;
+  /** Queries hold expressions, which hold queries. Passing this along keeps the modules out of a cycle. */
+  query(node: Node, scope: Scope): Query;
+}
+
+/** What names mean at one place in a statement. */
+export interface Scope {
+  readonly translation: Translation;
+  /** Tried in order: typically the FROM clause, then select aliases, then those of enclosing queries. */
+  readonly layers: readonly (readonly ScopeColumn[])[];
+  /** Whether the expression decides on a row or a branch, where NULL and false come to the same. */
+  readonly filtering?: boolean;
+  /** Those of the WINDOW clause, by lower-case name. */
+  readonly windows?: ReadonlyMap<string, Over>;
+  /** By lower-case name. */
+  readonly ctes: ReadonlyMap<string, { readonly sql: string; readonly columns: readonly Column[] }>;
+}
+
+export function inside(scope: Scope, ...layers: (readonly ScopeColumn[])[]): Scope {
+  return { ...scope, filtering: false, layers: [...layers, ...scope.layers] };
+}
+
+/** Resolves `column`, `alias.column`, `schema.table.column`, and any struct fields after them. */
+export function resolveColumn(parts: readonly string[], scope: Scope): Value {
+  for (const layer of scope.layers) {
+    for (const skipped of [1, 0, 2, 3].filter((count) => count < parts.length)) {
+      const [qualifier, name = ""] = [parts[skipped - 1], parts[skipped]];
+      const [match, other] = layer.filter(
+        (column) =>
+          sameName(column.name, name) &&
+          (qualifier === undefined ? !column.merged : sameName(column.qualifier ?? "", qualifier)),
+      );
+      if (other && other.sql !== match?.sql)
+        invalid(`"${parts.join(".")}" is ambiguous. Put its table's alias before it.`);
+      if (match)
+        return parts.slice(skipped + 1).reduce(fieldOf, { sql: match.sql, type: match.type, label: parts.join(".") });
+    }
+  }
+  const visible = scope.layers.flat().filter(({ name }) => !name.startsWith(SCRATCH_PREFIX));
+  const known = visible.map(({ qualifier, name }) => (parts.length > 1 && qualifier ? `${qualifier}.${name}` : name));
+  return invalid(`There is no column "${parts.join(".")}". ${suggest(parts.join("."), known)}`);
+}
+
+export function fieldOf(value: Value, name: string): Value {
+  const fields = value.type.kind === "struct" ? value.type.fields : [];
+  const field = fields.find((candidate) => sameName(candidate.name, name));
+  if (!field)
+    invalid(
+      `${value.label ?? "The value"} has no field "${name}". ${suggest(
+        name,
+        fields.map((known) => known.name),
+      )}`,
+    );
+  return {
+    sql: `struct_extract(${value.sql}, ${duckdbQuoting.string(field.name)})`,
+    type: field.type,
+    label: value.label,
+  };
+}
+
+export interface KnownTable {
+  readonly name: TableName;
+  readonly columns: readonly Column[];
+}

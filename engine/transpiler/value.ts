@@ -1,0 +1,101 @@
+import { SqlError } from "../base/errors";
+import { BIGINT, INT, STRING, VOID, type DataType } from "../sql/data-type";
+import { duckdbQuoting } from "../sql/quote";
+import { duckdbType } from "./duckdb-type";
+import { raise } from "./raise";
+
+/**
+ * A Spark expression in DuckDB's SQL. DuckDB gives `sql` exactly the type that Spark gives the original, and `sql`
+ * may stand as an operand without parentheses.
+ */
+export interface Value {
+  readonly sql: string;
+  readonly type: DataType;
+  /** The text of a string or integer literal. */
+  readonly constant?: string;
+  /** What to call it in an error: a column's name, never a value. */
+  readonly label?: string;
+  /** In place of a value, for a function that takes one. */
+  readonly lambda?: Lambda;
+}
+
+export interface Lambda {
+  readonly parameters: number;
+  /** The body, with these for its parameters. Any beyond their number are ignored. */
+  apply(values: readonly Value[]): Value;
+}
+
+export const NULL: Value = { sql: "NULL", type: VOID };
+
+export function stringLiteral(text: string): Value {
+  return { sql: duckdbQuoting.string(text), type: STRING, constant: text };
+}
+
+export function integerLiteral(number: bigint): Value {
+  const type = BigInt.asIntN(32, number) === number ? INT : BIGINT;
+  const bare = type === INT && number >= 0n;
+  return { sql: bare ? String(number) : `CAST(${number} AS ${duckdbType(type)})`, type, constant: String(number) };
+}
+
+/** Gives a result the type that Spark would, where DuckDB's differs but holds the same value. */
+export function typed(sql: string, type: DataType): Value {
+  return { sql: `CAST(${sql} AS ${duckdbType(type)})`, type };
+}
+
+export function unsupportedMessage(construct: string): string {
+  return `The DuckDB engine does not support ${construct}: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.`;
+}
+
+/** For valid Spark SQL that has no proven equal here. */
+export function unsupported(construct: string): never {
+  throw new SqlError(unsupportedMessage(construct));
+}
+
+/** An expression that refuses, for a construct that only some rows have. */
+export function refusal(construct: string): string {
+  return raise(unsupportedMessage(construct));
+}
+
+/** For SQL that Spark would not accept either. */
+export function invalid(message: string): never {
+  throw new SqlError(message);
+}
+
+export function constantText(value: Value | undefined, what: string): string {
+  return value?.type.kind === "string" && value.constant !== undefined
+    ? value.constant
+    : unsupported(`${what} that is not a string literal`);
+}
+
+export function constantInteger(value: Value | undefined, what: string): number {
+  return value?.type.kind === "int" && value.constant !== undefined
+    ? Number(value.constant)
+    : unsupported(`${what} that is not an integer literal`);
+}
+
+export function constantBoolean(value: Value, what: string): boolean {
+  return ["true", "false"].includes(value.sql)
+    ? value.sql === "true"
+    : unsupported(`${what} that is not true or false`);
+}
+
+// The parser's notes on spelling and position, which change no meaning.
+const COSMETIC = /comments$|^(span|inferred_type|alias_explicit_as|alias_keyword|original_name)$/;
+
+/** Refuses a node that has any part beyond the `handled` ones, so that no clause is ever dropped unnoticed. */
+export function only<T extends object>(node: T, ...handled: (keyof T)[]): T {
+  for (const [key, part] of Object.entries(node) as [string, unknown][]) {
+    const isEmpty = !part || (Array.isArray(part) && part.length === 0);
+    if (!isEmpty && !handled.includes(key as keyof T) && !COSMETIC.test(key)) unsupported(constructName(key));
+  }
+  return node;
+}
+
+/** Makes a name of the parser's, such as `distribute_by`, read like SQL. */
+export function constructName(key: string): string {
+  return key
+    .replace(/\b(\w_){2,}/, (letters) => `${letters.replaceAll("_", "")}_`)
+    .replaceAll("_", " ")
+    .trim()
+    .toUpperCase();
+}

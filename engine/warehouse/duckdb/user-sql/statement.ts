@@ -1,0 +1,103 @@
+import { SqlError } from "../../../base/errors";
+import { findNamed, suggest } from "../../../base/names";
+import { Cursor } from "../../../sql/cursor";
+import type { Column, Query } from "../../../sql/data-type";
+import { loadParser, parsing, partsOf, relationsIn, unmasked, type Node, type NodeOf } from "../../../sql/parser";
+import { duckdbQuoting } from "../../../sql/quote";
+import { showTable } from "../../../sql/table-name";
+import { cast } from "../../../transpiler/casts";
+import { duckdbTable } from "../../../transpiler/duckdb-names";
+import { expression, filter } from "../../../transpiler/expression";
+import { tableRelation } from "../../../transpiler/from-clause";
+import { query, queryAs, valuesAs } from "../../../transpiler/query";
+import { inside, type KnownTable, type Scope } from "../../../transpiler/scope";
+import { only } from "../../../transpiler/value";
+import type { Result } from "../../warehouse";
+import { lookUp, type Database } from "./database";
+import { executeDefinition } from "./definitions";
+
+export async function prepareQuery(
+  sql: string,
+  database: Database,
+  views: Readonly<Record<string, Query>> = {},
+): Promise<Query> {
+  const { root, scope } = await parse(sql, database);
+  const ctes = Object.entries(views).map(
+    ([name, { columns }]) => [name, { sql: duckdbQuoting.name(name), columns }] as const,
+  );
+  return query(root, { ...scope, ctes: new Map(ctes) });
+}
+
+/** Runs one Spark SQL statement as Spark would, or refuses it by name. */
+export async function executeStatement(sql: string, database: Database): Promise<Result | undefined> {
+  const cursor = new Cursor(sql);
+  if (!["SELECT", "WITH", "VALUES", "(", "INSERT", "UPDATE", "DELETE"].some((word) => cursor.sees(word))) {
+    return executeDefinition(cursor, database, (text) => prepareQuery(text, database));
+  }
+  const { root, scope } = await parse(sql, database);
+  const write = translateWrite(root, scope);
+  if (write !== undefined) return void (await database.session.execute(write));
+  const { sql: translated, columns } = query(root, scope);
+  const { rows } = await database.session.execute(translated);
+  return { columns: columns.map(({ name }) => name), rows };
+}
+
+async function parse(sql: string, database: Database): Promise<{ root: Node; scope: Scope }> {
+  const { root, stash } = await parsing(async () => (await loadParser())(sql));
+  const table = await lookUp(relationsIn(root), database);
+  let names = 0;
+  const translation = { stash, table, query, freshName: (): string => `unnamed ${++names}` };
+  return { root, scope: { translation, layers: [], ctes: new Map() } };
+}
+
+function translateWrite(root: Node, scope: Scope): string | undefined {
+  if ("insert" in root) return insert(root.insert, scope);
+  if ("update" in root) return update(root.update, scope);
+  if (!("delete" in root)) return undefined;
+  const { table, alias, where_clause: where } = only(root.delete, "table", "alias", "where_clause");
+  const target = tableRelation({ ...table, alias: alias ?? table.alias }, scope);
+  return `DELETE FROM ${target.sql}${where ? ` WHERE ${filter(where.this, inside(scope, target.columns))}` : ""}`;
+}
+
+function insert(node: NodeOf<"insert">, scope: Scope): string {
+  only(node, "table", "columns", "values", "query", "overwrite", "by_name");
+  const table = scope.translation.table(partsOf(node.table));
+  const source = node.query && query(node.query, scope);
+  const named = node.by_name && source ? source.columns.map(({ name }) => name) : node.columns.map(unmasked);
+  const columns = named.length > 0 ? named.map((name) => columnOf(table, name)) : table.columns;
+  const values = node.values.map((row) => row.map((cell) => expression(cell, scope)));
+  const rows = source ? queryAs(source, columns) : valuesAs(values, columns);
+  const target = duckdbTable(table.name);
+  const into = `INSERT INTO ${target} (${columns.map(({ name }) => duckdbQuoting.name(name)).join(", ")})`;
+  if (!node.overwrite) return `${into} ${rows}`;
+  // The new rows may be read from the old ones. The temporary table goes with its connection.
+  const steps = [`CREATE TEMP TABLE incoming AS ${rows}`, `DELETE FROM ${target}`, `${into} FROM temp.incoming`];
+  return ["BEGIN", ...steps, "COMMIT"].join(";\n");
+}
+
+function update(node: NodeOf<"update">, outer: Scope): string {
+  const { set, where_clause: where } = only(node, "table", "set", "where_clause");
+  const table = outer.translation.table(partsOf(node.table));
+  const target = tableRelation(node.table, outer);
+  const scope = inside(outer, target.columns);
+  const qualifier = `${unmasked(node.table.alias ?? node.table.name)}.`.toLowerCase();
+  const assignments = set.map(([{ name: written }, value]) => {
+    const { name, type } = columnOf(
+      table,
+      written.slice(written.toLowerCase().startsWith(qualifier) ? qualifier.length : 0),
+    );
+    return `${duckdbQuoting.name(name)} = ${cast({ ...expression(value, scope), label: name }, type).sql}`;
+  });
+  return `UPDATE ${target.sql} SET ${assignments.join(", ")}${where ? ` WHERE ${filter(where.this, scope)}` : ""}`;
+}
+
+function columnOf({ name: table, columns }: KnownTable, name: string): Column {
+  const column = findNamed(columns, name);
+  if (column) return column;
+  throw new SqlError(
+    `${showTable(table)} has no column "${name}". ${suggest(
+      name,
+      columns.map((known) => known.name),
+    )}`,
+  );
+}

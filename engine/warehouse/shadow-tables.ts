@@ -1,0 +1,53 @@
+import { withOtherTables } from "../sql/renaming";
+import { showTable, type TableName } from "../sql/table-name";
+import type { ShadowTables, Warehouse } from "./warehouse";
+
+/** The same engine, on which whatever is read from or written to these tables goes to their stand-ins. */
+export function redirected(inner: Warehouse, catalog: string, others: ShadowTables["names"]): Warehouse {
+  const other = (table: TableName): TableName => others.get(showTable(table)) ?? table;
+  const users = (sql: string): string => withOtherTables(sql, catalog, others);
+  return {
+    dialect: { ...inner.dialect, table: (table) => inner.dialect.table(other(table)) },
+    local: inner.local,
+    exclusive: inner.exclusive,
+    until: (signal) => redirected(inner.until(signal), catalog, others),
+    execute: (sql) => inner.execute(sql),
+    executeSparkSql: (sql) => inner.executeSparkSql(users(sql)),
+    prepareSparkSql: (sql, views) => inner.prepareSparkSql(users(sql), views),
+    pin: (table) => inner.pin(other(table)),
+    scratch: (target, isRetry) => inner.scratch(other(target), isRetry),
+    standIns: (tables) => inner.standIns(tables),
+    describe: (table) => inner.describe(other(table)),
+    // A stand-in may have been filled through the real table's masks.
+    hiddenColumns: (table) => inner.hiddenColumns(table),
+    createTable: (table, shape) => inner.createTable(other(table), shape),
+    createSchemaOf: (table) => inner.createSchemaOf(other(table)),
+    alterTable: (table, changes) => inner.alterTable(other(table), changes),
+    dropTable: (table) => inner.dropTable(other(table)),
+    cloneTable: (from, to) => inner.cloneTable(other(from), other(to)),
+    copyTable: (from, to, properties) => inner.copyTable(other(from), other(to), properties),
+    compact: (table) => inner.compact(other(table)),
+    appendParquet: (table, path) => inner.appendParquet(other(table), path),
+    createWithParquet: (table, shape, path) => inner.createWithParquet(other(table), shape, path),
+    replaceWithParquet: (table, shape, path) => inner.replaceWithParquet(other(table), shape, path),
+    close: () => Promise.resolve(),
+  };
+}
+
+/** Lends a warehouse on which these tables do not exist yet. All that is written to them is dropped afterwards. */
+export async function withShadowTables<T>(
+  warehouse: Warehouse,
+  catalog: string,
+  tables: readonly TableName[],
+  use: (other: Warehouse, nameOf: (table: TableName) => TableName) => Promise<T>,
+): Promise<T> {
+  const standIns = await warehouse.standIns(tables);
+  try {
+    return await use(
+      redirected(warehouse, catalog, standIns.names),
+      (table) => standIns.names.get(showTable(table)) ?? table,
+    );
+  } finally {
+    await standIns.release();
+  }
+}
