@@ -1,6 +1,7 @@
 /**
- * On Delta, the first read of each table spends most of a second on its log, so reads that do not depend on each other
- * go side by side. Unlike `Promise.all`, this leaves none running, and throws the failure that is listed first.
+ * Waits for concurrent tasks. On Delta, the first read of each table spends most of a second on its log, so independent
+ * reads run concurrently. Unlike `Promise.all`, this waits for every task even if one fails, and then throws the error
+ * of the first failed task in the list.
  */
 export async function awaitAll<T extends readonly unknown[] | []>(
   tasks: T,

@@ -1,4 +1,4 @@
-/** A failure that the user can act on. Its message is complete, holds no data value but keys, and needs no stack. */
+/** A failure that the user can act on. Its message needs no stack trace, and holds no data values other than keys. */
 export class CurationError extends Error {
   override readonly name: string = "CurationError";
 }
@@ -22,7 +22,7 @@ export class NoWarehouseError extends CurationError {
   override readonly name = "NoWarehouseError";
 }
 
-/** How Spark or a SQL warehouse classed a failure. */
+/** How Spark or a SQL warehouse classified a failure. */
 export interface ServerDetail {
   /** Such as `TABLE_OR_VIEW_NOT_FOUND`. */
   readonly condition?: string;
@@ -42,12 +42,12 @@ export class SqlError extends CurationError implements ServerDetail {
   }
 }
 
-/** Another writer got there first. The statement changed nothing. */
+/** A write conflict: another writer committed first. The statement changed nothing. */
 export class ConflictError extends SqlError {
   override readonly name = "ConflictError";
 }
 
-/** What a statement of ours raises when it sees that for itself. */
+/** The error text that a generated statement raises when it detects a write conflict itself. */
 export const WRITE_CONFLICT = "Another run of this table has written it meanwhile.";
 
 /** A write may or may not have been made. It has not been repeated. */
@@ -74,12 +74,12 @@ export class SqlSyntaxError extends SqlError {
   }
 }
 
-/** Gives a syntax error its line in a script, where its statement starts at `line`. */
+/** Makes a syntax error's line number relative to the script, given the `line` where its statement starts. */
 export function fromLine(error: unknown, line: number): unknown {
   return error instanceof SqlSyntaxError ? new SqlSyntaxError(error.reason, error.line + line - 1) : error;
 }
 
-/** One finding of validation. */
+/** One error or warning from validation. */
 export interface Problem {
   readonly severity: "error" | "warning";
   /** Relative to the project folder, with forward slashes. */
@@ -111,7 +111,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The message without a line number, for text that is one value and not a script. */
+/** The message without its line number, for errors in a single value rather than in a script. */
 export function reasonOf(error: unknown): string {
   return error instanceof SqlSyntaxError ? error.reason : messageOf(error);
 }

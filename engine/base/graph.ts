@@ -1,7 +1,7 @@
-/** Each node with the nodes that must come before it. */
+/** Maps each node to the nodes that must come before it. */
 export type Graph<T> = ReadonlyMap<T, Iterable<T>>;
 
-/** Orders the nodes, taking the first by `compare` wherever there is a choice; or else finds a cycle. */
+/** Sorts the nodes topologically, breaking ties with `compare`. Returns a cycle instead if there is one. */
 export function sortGraph<T>(graph: Graph<T>, compare: (a: T, b: T) => number): { order: T[] } | { cycle: T[] } {
   const waiting = new Map([...graph.keys()].sort(compare).map((node) => [node, new Set(graph.get(node))]));
   const order: T[] = [];
@@ -20,7 +20,7 @@ function firstReady<T>(waiting: Map<T, Set<T>>): T | undefined {
   return undefined;
 }
 
-// Every node left waits for another that is left, so any walk comes back on itself.
+// Every remaining node depends on another remaining node, so following dependencies always reaches a cycle.
 function findCycle<T>(waiting: Map<T, Set<T>>): T[] {
   const path: T[] = [];
   for (let [node] = waiting.keys(); node !== undefined; [node] = waiting.get(node) ?? []) {

@@ -1,10 +1,10 @@
-/** How much the engine takes. Each is far above real use, and keeps a wrong file from ending in a hang or a crash. */
+/** Limits on input size. Each is far above real use, and stops a wrong file from causing a hang or a crash. */
 export const LIMITS = {
-  /** Of metadata, a template, a fixture, a stack's file or a script. */
+  /** The size of a metadata file, template, fixture, stack file or script. */
   fileMiB: 16,
-  /** Of one row of a file that is loaded. */
+  /** The size of one row in a loaded file. */
   rowMiB: 32,
-  /** Of lists and objects in JSON, and of types. */
+  /** The nesting depth of JSON lists and objects, and of types. */
   nesting: 64,
   columns: 2000,
   tables: 5000,
@@ -12,7 +12,7 @@ export const LIMITS = {
 
 export const MIB = 2 ** 20;
 
-/** Where JSON text first nests too deeply, if it does. Parsers recurse, so this must come before them. */
+/** The offset at which JSON text first nests too deeply, if it does. Call it before parsing, as parsers recurse. */
 export function tooDeepAt(json: string): number | undefined {
   let depth = 0;
   const marks = /[[\]{}"]|\/[/*]/g;
@@ -26,7 +26,7 @@ export function tooDeepAt(json: string): number | undefined {
   return undefined;
 }
 
-/** Of the string or comment that has just been opened. */
+/** The end offset of the string or comment that has just been opened. */
 function endOf(opening: string, json: string, from: number): number {
   const marks = opening === '"' ? /\\.|["\n]/g : opening === "//" ? /\n/g : /\*\//g;
   marks.lastIndex = from;

@@ -1,4 +1,4 @@
-/** Runs a task once those given before it have ended, however they ended. */
+/** Runs a task after all earlier tasks have ended, whether they succeeded or failed. */
 export type Mutex = <T>(task: () => Promise<T>) => Promise<T>;
 
 export function createMutex(): Mutex {

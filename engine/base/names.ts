@@ -22,7 +22,7 @@ export function repeatedName(names: readonly string[]): string | undefined {
   return names.find((name) => seen.size === seen.add(name.toLowerCase()).size);
 }
 
-/** A sentence that points from a misspelt name to the nearest known one, or lists them when none is near. */
+/** A hint for a misspelt name: the nearest known name, or a list of the known names when none is close. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return "There are none to choose from.";
   const lowered = known.map((candidate) => candidate.toLowerCase());

@@ -5,7 +5,7 @@ import { LIMITS, MIB } from "./limits";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "windows-1252";
 
-/** The wide encoding that a file's first bytes show: by a byte-order mark, or by the zero bytes of ASCII letters. */
+/** Detects UTF-16 or UTF-32 in a file's first bytes, from a byte-order mark or the zero bytes of ASCII letters. */
 export function wideEncoding(head: Buffer): Encoding | undefined {
   const start = head.subarray(0, 4).toString("hex");
   if (/^(fffe|(?!00)..00)0000/.test(start)) return "utf-32le";
@@ -18,18 +18,18 @@ export function wideEncoding(head: Buffer): Encoding | undefined {
 export const NOT_UTF8 =
   "The file is not UTF-8, and is read as Windows-1252. If it is in another code page, save it as UTF-8.";
 
-/** Tells UTF-8 from Windows-1252. The first accented letter may be anywhere, so it must see the whole file. */
-export class NarrowEncoding {
+/** Distinguishes UTF-8 from Windows-1252. Feed it the whole file, as the first accented letter may be anywhere. */
+export class NarrowEncodingDetector {
   readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   readonly #seen = { valid: false, invalid: false, replacement: false };
 
-  see(bytes: Buffer): this {
+  feed(bytes: Buffer): this {
     this.#seen.replacement ||= bytes.includes("\uFFFD");
     this.#note(this.#decoder.decode(bytes, { stream: true }));
     return this;
   }
 
-  verdict(): Encoding {
+  result(): Encoding {
     this.#note(this.#decoder.decode());
     const { valid, invalid, replacement } = this.#seen;
     if (!invalid || replacement) return "utf-8";
@@ -43,17 +43,17 @@ export class NarrowEncoding {
   }
 }
 
-/** Reads a small project file however an editor saved it. Line ends become `\n`. */
+/** Reads a small project file in any supported encoding. Line endings become `\n`. */
 export function readText(path: string, warn: (message: string) => void): string {
   const bytes = readBytes(path);
-  const encoding = wideEncoding(bytes) ?? new NarrowEncoding().see(bytes).verdict();
+  const encoding = wideEncoding(bytes) ?? new NarrowEncodingDetector().feed(bytes).result();
   if (encoding === "windows-1252") warn(NOT_UTF8);
-  // The tables of iconv take a while to load.
+  // Avoid iconv for UTF-8, because its encoding tables are slow to load.
   const text = encoding === "utf-8" ? new TextDecoder().decode(bytes) : iconv.decode(bytes, encoding);
   return text.replace(/\r\n?/g, "\n");
 }
 
-/** A pipe or a device has no size to ask for, so the limit holds while reading. */
+/** The size of a pipe or a device is not known in advance, so the limit is checked while reading. */
 function readBytes(path: string): Buffer {
   const chunks: Buffer[] = [];
   let [descriptor, size]: [number | undefined, number] = [undefined, 0];
@@ -78,7 +78,7 @@ function readBytes(path: string): Buffer {
 export function unreadable(error: unknown): CurationError {
   const { code = "unknown error" } = error as NodeJS.ErrnoException;
   if (code === "ENOENT") return new CurationError("There is no such file. Check the path.");
-  if (code === "ELOOP") return new CurationError("This link leads back to itself. Remove it.");
+  if (code === "ELOOP") return new CurationError("This symbolic link forms a loop. Remove it.");
   if (code === "EISDIR") return new CurationError("This is a folder. Name a file.");
   return new CurationError(`The file cannot be read (${code}). Check its permissions.`);
 }

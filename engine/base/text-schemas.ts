@@ -3,7 +3,7 @@ import { CurationError, reasonOf } from "./errors";
 
 export const text = z.string().trim().min(1);
 
-/** Text that `read` turns into a value. What it throws becomes the problem's message. */
+/** A schema for text that `read` converts to a value. If `read` throws, its message becomes the problem's message. */
 export function textAs<T>(read: (value: string) => T): z.ZodType<T, string> {
   return text.transform((value, context) => {
     try {

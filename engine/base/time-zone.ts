@@ -1,14 +1,14 @@
 import { CurationError } from "./errors";
 import { suggest } from "./names";
 
-/** The minutes east of UTC of a zone that never changes, such as `UTC` or `+05:30`. */
+/** The offset in minutes east of UTC, for a zone with a fixed offset such as `UTC` or `+05:30`. */
 export function fixedOffset(zone: string): number | undefined {
   if (["UTC", "GMT", "Z", "Etc/UTC"].includes(zone)) return 0;
   const [, sign, hours, minutes] = /^([+-])(0\d|1[0-7]):([0-5]\d)$/.exec(zone) ?? [];
   return sign ? (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) : undefined;
 }
 
-/** Accepts the zones that every engine reads alike. Abbreviations such as EST are not among them. */
+/** Accepts only zones that every engine interprets the same way, which excludes abbreviations such as EST. */
 export function checkTimeZone(zone: string): string {
   if (fixedOffset(zone) !== undefined || isRegion(zone)) return zone;
   const hint = zone.includes("/")

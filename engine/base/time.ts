@@ -6,7 +6,7 @@ export type Timestamp = string & { readonly brand: unique symbol };
 const MICROS = 1_000_000n;
 const EARLIEST = -62_135_596_800n * MICROS;
 const LATEST = 253_402_300_800n * MICROS - 1n;
-const SPELLING = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(?:(:\d\d)(?:\.(\d{1,9}))?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
+const ISO_FORMAT = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(?:(:\d\d)(?:\.(\d{1,9}))?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
 /** Reads an ISO date or timestamp. One without an offset is in UTC. */
 export function parseTimestamp(text: string): Timestamp {
@@ -29,9 +29,9 @@ export function dateOf(instant: Timestamp): string {
   return instant.slice(0, 10);
 }
 
-// Date sees whole seconds only, and the fraction travels beside it.
+// `Date` has no microseconds, so it parses only the whole seconds and the fraction is added separately.
 export function toMicros(text: string): bigint {
-  const [, date, time = "00:00", second = ":00", fraction = "", zone = "Z"] = SPELLING.exec(text.trim()) ?? [];
+  const [, date, time = "00:00", second = ":00", fraction = "", zone = "Z"] = ISO_FORMAT.exec(text.trim()) ?? [];
   const local = `${date ?? ""}T${time}${second}`;
   const millis = Date.parse(`${local}Z`);
   if (Number.isNaN(millis) || !new Date(millis).toISOString().startsWith(local)) {

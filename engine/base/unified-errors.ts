@@ -1,6 +1,9 @@
 import { CurationError } from "./errors";
 
-/** What can go wrong with a unified pipeline. Validation gives these as the `cause` of a problem, and a run in its events. */
+/**
+ * The base class of unified pipeline errors. Validation reports them as a problem's `cause`, and a run reports them in
+ * its events.
+ */
 
 export class UnifiedPipelineError extends CurationError {
   override readonly name: string = this.constructor.name;
@@ -89,7 +92,7 @@ export class ViewCreationError extends UnifiedPipelineError {
 export class CDCFlowCreationError extends UnifiedPipelineError {
   constructor(
     message: string,
-    /** All of a target's flows write it together, so this lists them. */
+    /** Lists all of the target's flows, because they write it together. */
     readonly flow_name: string,
     readonly target_name: string,
     readonly error: Error,

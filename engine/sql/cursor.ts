@@ -65,7 +65,7 @@ export class Cursor {
     return items;
   }
 
-  /** Takes all the remaining text. Blank lines stand for what came before, so that line numbers still hold. */
+  /** Consumes the remaining text. Earlier lines are replaced by blank ones, so that line numbers stay correct. */
   rest(): string {
     const start = this.next?.start ?? this.sql.length;
     this.position = this.tokens.length;
@@ -87,7 +87,7 @@ export class Cursor {
   }
 }
 
-/** Names a token in an error. A literal may be data, so only its kind is told. */
+/** Describes a token for an error message. A literal may be data, so only its kind is shown. */
 export function describeToken(token: Token | undefined): string {
   if (!token) return "the end";
   return token.kind === "string" || token.kind === "number" ? `a ${token.kind}` : `"${token.text}"`;

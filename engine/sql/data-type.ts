@@ -71,11 +71,11 @@ export function isTimestamp(type: DataType): boolean {
 }
 
 export function sameType(a: DataType, b: DataType): boolean {
-  const spell = (type: DataType): string => showType(type).toUpperCase().replaceAll("TIMESTAMP_NTZ", "TIMESTAMP");
-  return spell(a) === spell(b);
+  const normalise = (type: DataType): string => showType(type).toUpperCase().replaceAll("TIMESTAMP_NTZ", "TIMESTAMP");
+  return normalise(a) === normalise(b);
 }
 
-/** As Spark SQL spells it. */
+/** The type's name in Spark SQL. */
 export function showType(type: DataType): string {
   switch (type.kind) {
     case "decimal":
@@ -157,7 +157,7 @@ function readNested(cursor: Cursor, kind: "array" | "map" | "struct", depth: num
   return { kind, fields };
 }
 
-/** A query in the engine's own dialect, and what it outputs. */
+/** A query in the engine's own dialect, and its output columns. */
 export interface Query {
   readonly sql: string;
   readonly columns: readonly Column[];

@@ -4,9 +4,10 @@ import { sparkQuoting } from "./quote";
 import { is, stringOf, tokenize, type Token } from "./tokens";
 
 /**
- * The parser serves many dialects, and reads some of Spark's wrongly or loses detail: escapes in strings, the type of
- * `2.50BD`, where an interval ends, and which of several synonyms named a function. So it is shown only the structure.
- * Those pieces are replaced by numbered stand-ins, and every call by a name that it has no opinion on.
+ * SQL prepared for the parser. The parser supports many dialects, and misreads or loses parts of Spark SQL: escapes in
+ * strings, the type of `2.50BD`, where an interval ends, and which of several synonyms named a function. So it is given
+ * only the structure: those parts are replaced by numbered placeholders, and every function name is prefixed so that
+ * the parser gives it no special treatment.
  */
 export interface Masked {
   readonly sql: string;
@@ -21,7 +22,7 @@ export interface IntervalPart {
   readonly unit: string;
 }
 
-/** What the stand-ins stand for, by their numbers. */
+/** The original values behind the placeholders, indexed by placeholder number. */
 export interface Stash {
   /** String literals, and the text of numbers that have a suffix. */
   readonly strings: string[];
@@ -34,14 +35,14 @@ export const TYPE_PREFIX = "type__";
 export const NUMBER_CALL = "number__";
 export const INTERVAL_CALL = "interval__";
 
-// Words that may stand before a parenthesis without calling a function.
+// Keywords that can come before a parenthesis without being a function call.
 const SYNTAX = new Set(
   `ALL AND ANY AS BETWEEN BY CASE CAST DISTINCT DIV ELSE EXCEPT EXISTS FILTER FROM GROUP HAVING ILIKE IN INTERSECT JOIN
   LATERAL LIKE LIMIT MINUS NAME NOT OFFSET ON OR OVER PARTITION PIVOT QUALIFY REGEXP RLIKE SELECT SETS SOME STRUCT TABLE
   TABLESAMPLE THEN TRY_CAST UNION UNPIVOT USING VALUES WHEN WHERE`.split(/\s+/),
 );
 
-// Keywords to the parser, and ordinary names in a Spark query.
+// Words that the parser treats as keywords, but that are ordinary names in a Spark query.
 const NAMES = new Set(
   `ADD AFTER ALWAYS APPLY ASOF BEFORE BEGIN BERNOULLI BINARY BLOCK CACHE CASCADE COMMENT COMMIT CONNECT COPY CYCLE DATABASE
   DECLARE DOMAIN EACH ENUM EXCLUDE FINAL FORMAT FUNCTION GENERATED GET GLOB GROUPS IDENTITY INCREMENT INDEX INPUT INSTEAD
@@ -52,7 +53,7 @@ const NAMES = new Set(
   ),
 );
 
-// Calls whose arguments may be parted by words, as in substring(s FROM 2 FOR 3).
+// Calls whose arguments may be separated by keywords, as in substring(s FROM 2 FOR 3).
 const SEPARATORS: Record<string, string[]> = {
   EXTRACT: ["FROM"],
   OVERLAY: ["PLACING", "FROM", "FOR"],
@@ -73,7 +74,7 @@ export function mask(sql: string): Masked {
   let masked = "";
   let afterRow = -1;
 
-  const standIn = (token: Token): string => {
+  const maskToken = (token: Token): string => {
     const [before, after] = [tokens[cursor.position - 1], tokens[cursor.position + 1]];
     const opener = openers.at(-1) ?? "";
     if (is(before, "::") || (is(before, "AS") && ["CAST", "TRY_CAST"].includes(opener))) {
@@ -94,7 +95,7 @@ export function mask(sql: string): Masked {
     if (is(token, "TIMESTAMP_NTZ", "TIMESTAMP_LTZ") && after?.kind === "string") {
       return `${CALL_PREFIX}to_${token.text}('${stash.strings.push(cursor.string()) - 1}')`;
     }
-    // The parser drops a unary plus, which in Spark makes a number of text.
+    // The parser drops a unary plus, but Spark uses it to cast text to a number.
     if (is(token, "+") && after?.kind !== "number" && expectsOperand(before)) return " - - ";
     if (is(token, "(")) openers.push(before?.text.toUpperCase() ?? "");
     if (is(token, ")")) openers.pop();
@@ -107,13 +108,13 @@ export function mask(sql: string): Masked {
   };
 
   for (let token = cursor.next; token; token = cursor.next) {
-    // Comments go, hints with them. Tokens that touch, such as the halves of <=, stay together.
+    // Comments and hints are dropped. Adjacent tokens, such as the two halves of <=, stay adjacent.
     if (tokens[cursor.position - 1]?.end !== token.start) masked += " ";
     origins.push({ offset: masked.length, token });
-    // The parser wants each row of VALUES in parentheses, and Spark does not.
+    // The parser requires parentheses around each row of VALUES, and Spark does not.
     const before = tokens[cursor.position - 1];
     const isRow = isLiteral(token) && (is(before, "VALUES") || (is(before, ",") && afterRow === cursor.position - 1));
-    masked += isRow ? `(${standIn(token)})` : standIn(token);
+    masked += isRow ? `(${maskToken(token)})` : maskToken(token);
     if (isRow) afterRow = cursor.position;
   }
   const tokenAt = (offset: number): Token | undefined =>

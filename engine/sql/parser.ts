@@ -18,31 +18,34 @@ export interface Parsed {
 /** Parses one Spark SQL statement. */
 export type Parser = (sql: string) => Parsed;
 
-/** Syntax trees as JSON, by the text that the parser is shown. */
+/** Syntax trees as JSON, keyed by the masked SQL. */
 export interface ParseCache {
   get(sql: string): string | undefined;
   set(sql: string, tree: string): void;
 }
 
-const MOST_REMEMBERED = 100_000;
+const MAX_CACHED_SQL_LENGTH = 100_000;
 
 let library: ((sql: string) => ParseResult) | undefined;
-let memory: ParseCache | undefined;
+let cache: ParseCache | undefined;
 
 class ParserNeeded extends Error {}
 
-/** For the whole process, so only a command may set it. */
+/** The cache applies to the whole process, so only a CLI command may set it. */
 export function useParseCache(given: ParseCache): void {
-  memory = given;
+  cache = given;
 }
 
-/** The parser is 22 MB of WebAssembly, so it is loaded on first use. With a memory, that waits for `parsing`. */
+/**
+ * The parser is 22 MB of WebAssembly, so it is loaded on first use. With a cache, loading is put off until `parsing`
+ * meets a cache miss.
+ */
 export async function loadParser(): Promise<Parser> {
-  if (!memory) await loadLibrary();
+  if (!cache) await loadLibrary();
   return parse;
 }
 
-/** Runs an action that changes nothing, and runs it again with the parser if it meets SQL that is not remembered. */
+/** Runs `action`. On a cache miss, loads the parser and runs `action` again, so it must have no side effects. */
 export async function parsing<T>(action: () => Promise<T>): Promise<T> {
   try {
     return await action();
@@ -64,13 +67,13 @@ function loadLibrary(): Promise<void> {
 
 function parse(sql: string): Parsed {
   const masked = mask(sql);
-  const remembered = memory?.get(masked.sql);
-  if (remembered !== undefined) return { root: JSON.parse(remembered) as Node, stash: masked.stash };
+  const cached = cache?.get(masked.sql);
+  if (cached !== undefined) return { root: JSON.parse(cached) as Node, stash: masked.stash };
   if (!library) throw new ParserNeeded();
   const result = library(masked.sql);
   const [root, surplus] = result.success ? result.ast : [];
   if (root && !surplus) {
-    if (masked.sql.length < MOST_REMEMBERED) memory?.set(masked.sql, JSON.stringify(root));
+    if (masked.sql.length < MAX_CACHED_SQL_LENGTH) cache?.set(masked.sql, JSON.stringify(root));
     return { root, stash: masked.stash };
   }
   // The parser counts code points.
@@ -81,19 +84,19 @@ function parse(sql: string): Parsed {
   const [, guard = "", limit = ""] = /E_GUARD_(\w+).*limit (\d+)/.exec(result.error ?? "") ?? [];
   throw new SqlSyntaxError(
     guard
-      ? pastLimit(guard, limit)
+      ? limitMessage(guard, limit)
       : `The SQL cannot be read at ${describeToken(token)}. Check the syntax there and just before.`,
     lineAt(sql, token?.start ?? sql.trimEnd().length),
   );
 }
 
 /** The parser's own limits keep it within WebAssembly's stack. */
-function pastLimit(guard: string, limit: string): string {
+function limitMessage(guard: string, limit: string): string {
   if (guard.startsWith("AST_DEPTH"))
     return `The SQL chains more than ${limit} operators or queries, which is the limit. Group them in CTEs.`;
   if (guard.includes("DEPTH"))
     return `The SQL nests more than ${limit} levels deep, which is the limit. Move parts of it to CTEs.`;
-  return "The statement is past the limit of a million words and symbols. Split it, or bring its rows in with `curate load`.";
+  return "The statement exceeds the limit of a million words and symbols. Split it, or bring its rows in with `curate load`.";
 }
 
 /** A name as the user wrote it. An alias with a column list is masked like a call. */
@@ -109,7 +112,7 @@ export function relationsIn(node: unknown, found: string[][] = []): string[][] {
   return found;
 }
 
-/** Those that it names with a schema. */
+/** The tables that a statement names with a schema. */
 export function tablesIn(node: Node, defaults: NameDefaults): TableName[] {
   return relationsIn(node).flatMap((name) => (name.length > 1 ? tableNameOf(name, defaults) : []));
 }

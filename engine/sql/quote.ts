@@ -8,7 +8,7 @@ export interface Quoting {
 
 const SPARK_ESCAPES: Record<string, string> = { "\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
-/** Text as it stands between the quotes of a Spark literal, whichever kind of quote they are. */
+/** Escapes text for use inside a Spark string literal, with either single or double quotes. */
 export function sparkStringBody(value: string): string {
   // Spark expands ${...} even inside a literal, so a dollar sign is never written as itself.
   return value.replace(
@@ -31,7 +31,7 @@ export const duckdbQuoting: Quoting = {
   },
 };
 
-/** A name for Spark SQL that people read, or that may be joined to more letters: quoted only if it must be. */
+/** Quotes a name only if necessary. For Spark SQL that people read, or where more letters may be appended. */
 export function plainSparkName(name: string): string {
   return /^[a-z_]\w*$/i.test(name) ? name : sparkQuoting.name(name);
 }
@@ -44,7 +44,7 @@ export function sparkTableName(table: TableName): string {
   return `${sparkSchemaName(table)}.${sparkQuoting.name(table.name)}`;
 }
 
-/** A TIMESTAMP, or a NULL of that type. All engines spell these alike. */
+/** A TIMESTAMP literal, or a NULL of that type. The syntax is the same on all engines. */
 export function timestampValue(quoting: Quoting, instant: string | null): string {
   return instant === null ? "CAST(NULL AS TIMESTAMP)" : `TIMESTAMP ${quoting.string(instant)}`;
 }

@@ -7,15 +7,15 @@ const CLAUSES =
   `ON USING WHERE JOIN LEFT RIGHT FULL INNER CROSS NATURAL SEMI ANTI LATERAL GROUP HAVING QUALIFY WINDOW ORDER
   LIMIT UNION EXCEPT INTERSECT SET`.split(/\s+/);
 
-/** The alias that a table is given, where `index` is that of the token after its name. */
+/** A table's alias, if it has one. `index` is the position of the token after the table's name. */
 export function aliasAt(tokens: readonly Token[], index: number): string | undefined {
   if (is(tokens[index], "AS")) return nameOf(tokens[index + 1]);
   return is(tokens[index], ...CLAUSES) ? undefined : nameOf(tokens[index]);
 }
 
 /**
- * Has a user's SQL name other tables, which `others` holds by the names that they stand for. A table's own name still
- * qualifies its columns.
+ * Rewrites a user's SQL to use replacement tables. `others` maps each original table's name to its replacement. Columns
+ * can still be qualified with the original name.
  */
 export function withOtherTables(sql: string, catalog: string, others: ReadonlyMap<string, TableName>): string {
   let next = 0;

@@ -7,7 +7,8 @@ import { sparkQuoting, sparkTableName } from "./quote";
 export const sparkDialect: Dialect = {
   ...sparkQuoting,
   table: sparkTableName,
-  // Even to the same type. Or a table that is made of it takes over the column's comment and its CHAR or VARCHAR length.
+  // Cast even to the same type. Otherwise a table created from the query inherits the source column's comment and its
+  // CHAR or VARCHAR length.
   cast: (sql, _from, to) => `CAST(${sql} AS ${showType(to)})`,
   trimSpaces: (sql) => `trim(${sql})`,
   escapePipes: (sql) => String.raw`replace(replace(${sql}, '\\', '\\\\'), '|', '\\|')`,

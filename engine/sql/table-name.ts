@@ -1,7 +1,7 @@
 import { CurationError } from "../base/errors";
 import { sameName } from "../base/names";
 
-/** In lower case, as Unity Catalog keeps it. Without a catalog, the table is in the stack's. */
+/** In lower case, as Unity Catalog stores it. A name without a catalog refers to the stack's catalog. */
 export interface TableName {
   readonly catalog?: string;
   readonly schema: string;

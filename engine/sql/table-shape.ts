@@ -8,7 +8,7 @@ export interface StoredColumn extends Column {
   readonly mask?: string;
 }
 
-/** What a table looks like, apart from its rows. */
+/** A table's definition: everything except its rows. */
 export interface TableShape {
   readonly columns: readonly StoredColumn[];
   readonly comment?: string;
@@ -18,7 +18,7 @@ export interface TableShape {
   readonly partitionBy?: readonly string[];
 }
 
-/** A change in place. None of them loses data. */
+/** An in-place change to a table. None of these loses data. */
 export type TableChange =
   | { readonly kind: "add_column"; readonly column: StoredColumn }
   | { readonly kind: "rename_column"; readonly from: string; readonly to: string }

@@ -2,8 +2,8 @@ import { SqlSyntaxError } from "../base/errors";
 import { lineAt } from "../base/text-file";
 
 /**
- * A piece of Spark SQL text. Tokens tell code from comments and strings, which placeholders and statement splitting
- * need on every engine, without the weight of the parser.
+ * A piece of Spark SQL text. Tokens separate code from comments and strings without loading the parser. Placeholder
+ * substitution and statement splitting need that on every engine.
  */
 export interface Token {
   readonly kind: "word" | "quoted" | "string" | "number" | "placeholder" | "symbol";
@@ -41,7 +41,7 @@ function match(sql: string, start: number): [Token["kind"] | "blank", number] {
       if (rule.test(sql)) return [kind, rule.lastIndex];
     }
   } catch {
-    // A pattern runs out of stack on millions of repeats.
+    // A regular expression overflows the stack on millions of repetitions.
     throw new SqlSyntaxError("A literal or a name is too long to read. Shorten it.", lineAt(sql, start));
   }
   throw new SqlSyntaxError(`A ${sql.charAt(start)} is never closed. Add the closing one.`, lineAt(sql, start));
@@ -72,7 +72,7 @@ export function findOutermost(tokens: readonly Token[], matches: (token: Token, 
   });
 }
 
-/** The name that a bare or backquoted token spells. */
+/** The identifier in a bare or backquoted token. */
 export function nameOf(token: Token | undefined): string | undefined {
   if (token?.kind === "quoted") return token.text.slice(1, -1).replaceAll("``", "`");
   return token?.kind === "word" ? token.text : undefined;
@@ -127,15 +127,15 @@ export function splitStatements(script: string): Statement[] {
   return statements;
 }
 
-/** The text with each token spelt anew. `between` is given the blanks and comments. */
+/** Rewrites each token with `rewrite`, and the white space and comments around tokens with `between`. */
 export function rewritten(
   sql: string,
-  spell: (token: Token, index: number, tokens: readonly Token[]) => string,
+  rewrite: (token: Token, index: number, tokens: readonly Token[]) => string,
   between: (blank: string) => string = String,
 ): string {
   const tokens = tokenize(sql);
   const pieces = tokens.map(
-    (token, index) => between(sql.slice(tokens[index - 1]?.end ?? 0, token.start)) + spell(token, index, tokens),
+    (token, index) => between(sql.slice(tokens[index - 1]?.end ?? 0, token.start)) + rewrite(token, index, tokens),
   );
   return pieces.join("") + between(sql.slice(tokens.at(-1)?.end ?? 0));
 }

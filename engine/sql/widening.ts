@@ -10,7 +10,7 @@ import {
 
 const DIGITS: Record<IntegerKind, number> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
-/** The decimal that Spark takes an exact number for. */
+/** The decimal type that Spark uses for an integer or decimal type. */
 export function asDecimal(type: DataType): DecimalType | undefined {
   if (type.kind === "decimal") return type;
   return isInteger(type) ? decimal(DIGITS[type.kind], 0) : undefined;
@@ -41,7 +41,7 @@ export function widerOf(a: DataType, b: DataType): DataType | undefined {
   return precision <= MAX_PRECISION ? decimal(precision, scale) : undefined;
 }
 
-// Parquet stores the small integers in 32 bits, so Delta asks as many digits for them as for an INT.
+// Parquet stores TINYINT and SMALLINT in 32 bits, so Delta requires as many digits for them as for an INT.
 function storedDecimal(type: DataType): DecimalType | undefined {
   return asDecimal(isInteger(type) && type.kind !== "bigint" ? { kind: "int" } : type);
 }

@@ -17,7 +17,7 @@ import { invalid, typed, unsupported, type Value } from "./value";
 
 export type Operator = "+" | "-" | "*" | "/" | "%";
 
-/** `onZero` is what a zero divisor does. */
+/** `onZero` says whether division by zero fails or gives NULL. */
 export function arithmetic(operator: Operator, left: Value, right: Value, onZero: "fail" | "null" = "fail"): Value {
   if (isTemporal(left.type) || isTemporal(right.type)) return dateArithmetic(operator, left, right);
   const type = commonType([left.type, right.type]);
@@ -53,7 +53,7 @@ function decimalArithmetic(
   [y, b]: Exact,
   guard: (dividend: string, divisor: string) => string,
 ): Value {
-  // DuckDB keeps to the width of the operands and fails on overflow, so they get the full width first.
+  // DuckDB keeps the operands' precision and fails on overflow, so widen them to the maximum precision first.
   const wide = (sql: string, scale: number): string => typed(sql, decimal(MAX_PRECISION, scale)).sql;
   const scale = Math.max(a.scale, b.scale);
   const [wholeA, wholeB] = [a.precision - a.scale, b.precision - b.scale];
@@ -80,7 +80,7 @@ export function divideExactly([x, a]: Exact, [y, b]: Exact, result: DecimalType)
   return typed(`CAST(${digits} AS DECIMAL(38,0)) * ${unit}`, result);
 }
 
-/** Past 38 digits Spark gives up decimal places, down to six. */
+/** Beyond 38 digits, Spark reduces the scale, but not below six. */
 function fit(whole: number, scale: number): DecimalType {
   if (whole + scale <= MAX_PRECISION) return decimal(whole + scale, scale);
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - whole, Math.min(scale, 6)));
@@ -110,7 +110,7 @@ export const MICROS_IN = new Map([
   ["microsecond", 1n],
 ]);
 
-/** A literal, perhaps multiplied by something. */
+/** An INTERVAL literal, optionally multiplied by an expression. */
 export interface Interval {
   readonly parts: readonly IntervalPart[];
   readonly times?: Value;

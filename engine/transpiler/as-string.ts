@@ -3,7 +3,7 @@ import { duckdbQuoting } from "../sql/quote";
 import { mapped, present, shared } from "./lambdas";
 import { refusal, type Value } from "./value";
 
-/** How Spark spells each type as text. */
+/** Converts a value to text in the same format as Spark. */
 
 export function asString(value: Value): string {
   const { sql, type } = value;
@@ -28,7 +28,7 @@ export function floatAsString({ sql, type }: Value): string {
     const [size, text] = [`abs(CAST(${x} AS DOUBLE))`, `CAST(${x} AS VARCHAR)`];
     const significant = `trim(regexp_replace(${text}, 'e.*|\\D', '', 'g'), '0')`;
     const isLong = `length(${significant}) > ${digits}`;
-    // Where two spellings of a FLOAT are equally near, DuckDB prints a further digit.
+    // Where two decimal forms are equally near to a FLOAT, DuckDB prints an extra digit.
     const isTie =
       type.kind === "float" ? ` OR regexp_matches(${significant}, '^.{7,}5$') AND CAST(${text} AS DOUBLE) = ${x}` : "";
     const doubtful = `CASE WHEN ${x} = 0 OR NOT isfinite(${x}) THEN false WHEN ${size} < ${least} THEN true
@@ -38,28 +38,31 @@ export function floatAsString({ sql, type }: Value): string {
   });
 }
 
-/** For text that starts with the year. The last second of 9999 is a common value, and a time zone can move it past. */
-export function withYearSign(sql: string, spell: (time: string) => string): string {
+/**
+ * Prefixes `+` to years after 9999, as Spark does, for formats that start with the year. This matters because the last
+ * second of 9999 is a common value, and a time zone conversion can move it into the next year.
+ */
+export function withYearSign(sql: string, format: (time: string) => string): string {
   return shared(
     sql,
     (time) =>
-      `CASE WHEN ${time} >= DATE '10000-01-01' THEN '+' || ${spell(time)} ` +
-      `WHEN ${time} < DATE '0001-01-01' THEN ${refusal("a year before 1")} ELSE ${spell(time)} END`,
+      `CASE WHEN ${time} >= DATE '10000-01-01' THEN '+' || ${format(time)} ` +
+      `WHEN ${time} < DATE '0001-01-01' THEN ${refusal("a year before 1")} ELSE ${format(time)} END`,
   );
 }
 
-/** The engines spell other years differently. */
+/** Fails on years outside 1 to 9999, which the engines format differently. */
 export function withinYears(sql: string): string {
   const outside = refusal("a year before 1 or after 9999");
   return shared(sql, (time) => `CASE WHEN year(${time}) NOT BETWEEN 1 AND 9999 THEN ${outside} ELSE ${time} END`);
 }
 
 function nestedAsString({ sql, type }: Value): string {
-  const spelt = (item: string, of: DataType): string => `coalesce(${asString({ sql: item, type: of })}, 'null')`;
+  const itemText = (item: string, of: DataType): string => `coalesce(${asString({ sql: item, type: of })}, 'null')`;
   const field = (struct: string, name: string, of: DataType): string =>
-    spelt(`struct_extract(${struct}, ${duckdbQuoting.string(name)})`, of);
+    itemText(`struct_extract(${struct}, ${duckdbQuoting.string(name)})`, of);
   const items = (): string => {
-    if (type.kind === "array") return mapped(sql, (item) => spelt(item, type.element));
+    if (type.kind === "array") return mapped(sql, (item) => itemText(item, type.element));
     if (type.kind === "map") {
       const pair = (entry: string): string =>
         `${field(entry, "key", type.key)} || ' -> ' || ${field(entry, "value", type.value)}`;

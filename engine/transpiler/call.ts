@@ -7,7 +7,7 @@ import type { Call, SparkFunction } from "./functions/signature";
 import { constructName, integerLiteral, invalid, only, stringLiteral, unsupported, type Value } from "./value";
 import { orderClause, windowClause, type Over, type Translate } from "./window";
 
-/** What may follow a call. */
+/** The clauses that may follow a function call. */
 export interface Suffixes {
   readonly over?: Over;
   readonly filter?: Node;
@@ -57,13 +57,13 @@ export function call(node: Node, suffixes: Suffixes, translate: Translate): Valu
   });
 }
 
-/** For operators that are a scalar function under another spelling. */
+/** Calls a scalar function by name, for operators that are equivalent to one. */
 export function callByName(name: string, values: Value[]): Value {
   const plain = { windowed: false, ignoreNulls: false, distinct: false, argumentNames: [], order: "" };
   return build(lookUp(name), values, { ...plain, name, aggregate: () => unsupported(name) });
 }
 
-// Unlike a select item, a field does not take its name through a cast.
+// Unlike a select item, a struct field does not inherit the name of a column that is cast.
 function fieldName(argument: Node): string | undefined {
   if ("alias" in argument) return unmasked(argument.alias.alias);
   if ("paren" in argument) return fieldName(argument.paren.this);

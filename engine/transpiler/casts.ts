@@ -95,7 +95,7 @@ function castStruct(value: Value, from: DataType & { kind: "struct" }, to: typeo
   });
 }
 
-/** A date or timestamp that is written plainly needs no parsing for each row. */
+/** A constant date or timestamp in the standard format becomes a literal, so it is not parsed for each row. */
 function literalOf(text: string, to: DataType): string | undefined {
   const [, date, time] = /^(\d{4}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(text) ?? [];
   if (date === undefined || new Date(date).toJSON()?.slice(0, 10) !== date) return undefined;
@@ -110,7 +110,7 @@ function convertOrNull({ sql, type: from }: Value, to: DataType): string {
     if (isFloating(to)) return attempt(`spark_double_text(${sql})`);
     if (to.kind === "decimal") return attempt(`spark_decimal_text(${sql})`);
     if (to.kind === "binary") return `encode(${sql})`;
-    // This type drops a zone, where TIMESTAMP applies it.
+    // TIMESTAMP_NTZ ignores a time zone in the text, whereas TIMESTAMP applies it.
     if (to.kind === "timestamp_ntz") {
       const local = String.raw`regexp_replace(${sql}, '(?s)(:\d\d?:\d\d?(\.\d*)?).*', '\1')`;
       return `CASE WHEN spark_timestamp(${sql}) IS NOT NULL THEN spark_timestamp(${local}) END`;

@@ -18,11 +18,11 @@ import { asDecimal, widensTo } from "../sql/widening";
 import { cast } from "./casts";
 import { invalid, unsupported, type Value } from "./value";
 
-/** Spark's rules, under ANSI mode, for the casts that nobody wrote. */
+/** The common type under Spark's implicit cast rules in ANSI mode. */
 
 export function commonType(types: readonly DataType[]): DataType {
   return types.reduce(
-    (a, b) => widerType(a, b) ?? invalid(`${showType(a)} and ${showType(b)} do not go together. Cast one of them.`),
+    (a, b) => widerType(a, b) ?? invalid(`${showType(a)} and ${showType(b)} have no common type. Cast one of them.`),
     VOID,
   );
 }
@@ -78,7 +78,7 @@ export function isTemporal(type: DataType): boolean {
   return type.kind === "date" || isTimestamp(type);
 }
 
-/** Beside a decimal, an integer literal counts only the digits that it has. */
+/** In decimal arithmetic, an integer literal's precision is its own number of digits. */
 export function exactType({ type, constant }: Value): DecimalType | undefined {
   return isInteger(type) && type.kind !== "tinyint" && constant !== undefined
     ? decimal(constant.replace("-", "").length, 0)
@@ -98,7 +98,7 @@ export function coerce(value: Value, to: DataType, where: string): Value {
   return allowed ? cast(value, to) : invalid(`${where} takes ${showType(to)}, not ${showType(from)}. Cast the value.`);
 }
 
-/** For an argument that Spark casts from nothing but NULL, and from a smaller integer. */
+/** A stricter `coerce`, for arguments where Spark implicitly casts only NULL and smaller integers. */
 export function exactly(value: Value, to: DataType, where: string): Value {
   const fits = value.type.kind === to.kind || value.type.kind === "void" || (isInteger(to) && widensTo(value.type, to));
   return fits
@@ -106,7 +106,7 @@ export function exactly(value: Value, to: DataType, where: string): Value {
     : invalid(`${where} takes ${showType(to)}, not ${showType(value.type)}. Cast the value.`);
 }
 
-/** A number as it is, and text or NULL as a DOUBLE. */
+/** Leaves a number unchanged, and casts text or NULL to DOUBLE. */
 export function numeric(value: Value, where: string): Value {
   return isNumeric(value.type) ? value : coerce(value, DOUBLE, where);
 }

@@ -6,9 +6,9 @@ import { unsupported } from "./value";
 /** Java's date patterns, such as `MM/dd/yyyy`. */
 
 interface Letters {
-  /** strftime's spelling. */
+  /** The equivalent strftime directive. */
   readonly format: string;
-  /** For reading: the part that it gives, and a regular expression for its text. */
+  /** For parsing: the date part that these letters give, and a regular expression for its text. */
   readonly read?: readonly [part: string, digits: string];
 }
 
@@ -54,11 +54,11 @@ export function formatTimestamp(timestamp: string, pattern: string): string {
   const format = piecesOf(pattern).map((piece) =>
     typeof piece === "string" ? piece.replaceAll("%", "%%") : piece.format,
   );
-  const spell = (time: string): string => `strftime(${time}, ${duckdbQuoting.string(format.join(""))})`;
-  return /^yyyy[^y]*$/.test(pattern) ? withYearSign(timestamp, spell) : spell(withinYears(timestamp));
+  const formatted = (time: string): string => `strftime(${time}, ${duckdbQuoting.string(format.join(""))})`;
+  return /^yyyy[^y]*$/.test(pattern) ? withYearSign(timestamp, formatted) : formatted(withinYears(timestamp));
 }
 
-/** NULL for text that does not fit. strptime is no use here: it takes one digit for two, and reads 69 as 1969. */
+/** NULL for text that does not match. strptime is unsuitable: it accepts one digit for two, and reads 69 as 1969. */
 export function parseTimestampOrNull(text: string, pattern: string): string {
   const parts: string[] = [];
   const pieces = piecesOf(pattern).map((piece) => {
@@ -72,7 +72,7 @@ export function parseTimestampOrNull(text: string, pattern: string): string {
     new Set(parts.map((part) => part.replace(/^(short|clock)_|_name$/, ""))).size < parts.length ||
     parts.length === 0
   ) {
-    unsupported("a date pattern that gives a part twice, or none");
+    unsupported("a date pattern that repeats a date part, or has none");
   }
   if (has("half") !== has("clock_hour")) unsupported('a date pattern with only one of "h" and "a"');
 

@@ -10,8 +10,8 @@ import { integral } from "./functions/bits";
 import { choose } from "./functions/conditionals";
 import { literal, numberLiteral } from "./literals";
 import { like } from "./patterns";
+import { intervalParts, numberText, typeOf } from "./placeholders";
 import { fieldOf, inside, resolveColumn, type Scope } from "./scope";
-import { intervalParts, numberText, typeOf } from "./stand-ins";
 import { NULL, constructName, invalid, only, unsupported, type Value } from "./value";
 import type { Over } from "./window";
 
@@ -24,7 +24,7 @@ export function expression(node: Node, scope: Scope): Value {
   return translate(body, scope.filtering && !keepsFiltering(node) ? { ...scope, filtering: false } : scope);
 }
 
-/** Whether NULL and false still come to the same below this node. Spark has a rule of its own for NOT IN. */
+/** Whether NULL and false are still equivalent below this node. Spark has a special rule for NOT IN. */
 function keepsFiltering(node: Node): boolean {
   const isIn = (inner: Node): boolean => "in" in inner || ("paren" in inner && isIn(inner.paren.this));
   return "not" in node ? isIn(node.not.this) : ["and", "or", "paren", "in"].some((kind) => kind in node);
@@ -68,11 +68,11 @@ const calculate =
   };
 
 const bitwise =
-  (spell: (a: string, b: string) => string): Binary =>
+  (toSql: (a: string, b: string) => string): Binary =>
   ({ left, right }, scope) => {
     const { sql, type } = unify(each([left, right], scope));
     if (!isInteger(type)) invalid(`A bitwise operator takes integers, not ${showType(type)}. Cast its operands.`);
-    return { sql: spell(...(sql as [string, string])), type };
+    return { sql: toSql(...(sql as [string, string])), type };
   };
 
 const matches =
@@ -91,7 +91,7 @@ const convert =
   (how: typeof cast): Translator<"cast"> =>
   (node, scope) => {
     const value = how(expression(only(node, "this", "to", "double_colon_syntax").this, scope), typeOf(node.to, scope));
-    // Beside a decimal, 3 counts as one digit and CAST(3 AS INT) as ten.
+    // In decimal arithmetic, 3 has a precision of one and CAST(3 AS INT) a precision of ten.
     return isInteger(value.type) ? { ...value, constant: undefined } : value;
   };
 
@@ -186,13 +186,13 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
     const digits = numberText({ function: node }, scope);
     if (digits !== undefined) return numberLiteral(digits);
     if (node.name === INTERVAL_CALL)
-      unsupported("an INTERVAL other than one added to, or taken from, a date or timestamp");
-    return calling({ function: node }, scope);
+      unsupported("an INTERVAL other than one added to, or subtracted from, a date or timestamp");
+    return translateCall({ function: node }, scope);
   },
-  aggregate_function: (node, scope) => calling({ aggregate_function: node }, scope),
-  within_group: (node, scope) => calling({ within_group: node }, scope),
-  filter: (node, scope) => calling({ filter: node }, scope),
-  window_function: (node, scope) => calling(only(node, "this", "over").this, scope, windowOf(node.over, scope)),
+  aggregate_function: (node, scope) => translateCall({ aggregate_function: node }, scope),
+  within_group: (node, scope) => translateCall({ within_group: node }, scope),
+  filter: (node, scope) => translateCall({ filter: node }, scope),
+  window_function: (node, scope) => translateCall(only(node, "this", "over").this, scope, windowOf(node.over, scope)),
   lambda: (node, scope) => {
     const names = only(node, "parameters", "body", "parameter_types").parameters.map(unmasked);
     const apply = (values: readonly Value[]): Value =>
@@ -207,7 +207,7 @@ const TRANSLATORS: { readonly [Kind in NodeKind]?: Translator<Kind> } = {
   },
 };
 
-function calling(node: Node, scope: Scope, over?: Over): Value {
+function translateCall(node: Node, scope: Scope, over?: Over): Value {
   return call(node, { over }, (argument) => expression(argument, scope));
 }
 
@@ -237,7 +237,7 @@ function membership(node: NodeOf<"in">, scope: Scope): Value {
     const [first, ...others] = compared([needle, ...each(expressions, operands)]).sql;
     return truth(`${first ?? ""} IN (${others.join(", ")})`, not);
   }
-  // As a value, Spark's is false where the standard's is NULL.
+  // When IN is used as a value, Spark returns false in cases where standard SQL returns NULL.
   if (!scope.filtering) unsupported("IN with a subquery as a value (as a condition it is supported)");
   const haystack = oneColumn(query, scope);
   const type = commonType([needle.type, haystack.type]);

@@ -31,7 +31,7 @@ export function fromClause({ from, joins, lateral_views: views }: Select, scope:
   return views.reduce((left, view) => lateralView(left, view, scope), joined);
 }
 
-/** Gives a relation its alias. Each column is then reached by a qualified name that DuckDB cannot read another way. */
+/** Gives a relation its alias, so that each column has a qualified name that is unambiguous to DuckDB. */
 export function aliased(
   sql: string,
   columns: readonly Column[],
@@ -85,7 +85,7 @@ function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
     return aliased(sql, [{ name: "id", type: BIGINT }], named(outer?.alias), outer?.column_aliases);
   }
   const columns = generated(node, scope);
-  if (columns) return aliased(selecting(columns), columns, named(outer?.alias), outer?.column_aliases);
+  if (columns) return aliased(selectOf(columns), columns, named(outer?.alias), outer?.column_aliases);
   return unsupported(
     `${"function" in node ? unmasked(node.function) : constructName(Object.keys(node).join())} after FROM`,
   );
@@ -94,7 +94,7 @@ function relation(node: Node, scope: Scope, outer?: NodeOf<"alias">): Relation {
 const JOINS: Partial<Record<Select["joins"][number]["kind"], string>> = {
   Inner: "JOIN",
   Cross: "JOIN",
-  // In Spark a comma binds as tightly as JOIN, and in DuckDB less.
+  // A comma has the same precedence as JOIN in Spark, but lower precedence in DuckDB.
   Implicit: "JOIN",
   Left: "LEFT JOIN",
   Right: "RIGHT JOIN",
@@ -139,7 +139,7 @@ function lateralView(left: Relation, view: Select["lateral_views"][number], scop
     outer,
   } = only(view, "this", "table_alias", "column_aliases", "outer");
   const columns = generated(view.this, inside(scope, left.columns), outer) ?? unsupported("this LATERAL VIEW");
-  const right = aliased(selecting(columns), columns, alias ? unmasked(alias) : scope.translation.freshName(), renamed);
+  const right = aliased(selectOf(columns), columns, alias ? unmasked(alias) : scope.translation.freshName(), renamed);
   return { sql: `${left.sql}\nCROSS JOIN LATERAL ${right.sql}`, columns: [...left.columns, ...right.columns] };
 }
 
@@ -151,6 +151,6 @@ export function generated(node: Node, scope: Scope, outer: boolean = false): Sco
   return generate(name, args, outer);
 }
 
-function selecting(columns: readonly ScopeColumn[]): string {
+function selectOf(columns: readonly ScopeColumn[]): string {
   return `(SELECT ${columns.map(({ sql, name }) => `${sql} AS ${quote(name)}`).join(", ")})`;
 }

@@ -4,11 +4,11 @@ import { callByName } from "./call";
 import { mapped, shared } from "./lambdas";
 import { constantText, stringLiteral, unsupported, type Value } from "./value";
 
-/** Functions that make several rows of one. They stand in a select list, after LATERAL VIEW, or after FROM. */
+/** Functions that turn one row into several. They can appear in a select list, after LATERAL VIEW, or after FROM. */
 
 export const GENERATORS = "explode explode_outer posexplode posexplode_outer inline inline_outer json_tuple".split(" ");
 
-/** Each `sql` is an `unnest`. DuckDB reads those of one select list side by side. */
+/** Each column's `sql` is an `unnest`. DuckDB zips together the unnests of one select list. */
 export function generate(name: string, args: readonly Value[], outer: boolean): (Column & Value)[] {
   const keepsEmpty = outer || name.endsWith("_outer");
   return listsOf(name.replace("_outer", ""), args).map(({ name: column, type, sql }) => ({

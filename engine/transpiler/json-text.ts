@@ -6,12 +6,12 @@ import { duckdbType } from "./duckdb-type";
 import { bound, mapped, present } from "./lambdas";
 import { refusal, typed, unsupported, type Value } from "./value";
 
-/** Values to JSON and back, by their Spark types. */
+/** Converts values to and from JSON according to their Spark types. */
 
 const { string: quote, name: quoteName } = duckdbQuoting;
 const quoted = (text: string): string => `CAST(to_json(${text}) AS VARCHAR)`;
 
-/** NULL for NULL. A struct leaves out its NULL fields, and an array or a map spells them. */
+/** NULL gives NULL. A struct omits its NULL fields, whereas an array or a map writes them as `null`. */
 export function writeJson(value: Value): string {
   const { sql, type } = value;
   const orNull = (item: string, of: DataType): string => `coalesce(${writeJson({ sql: item, type: of })}, 'null')`;
@@ -55,17 +55,19 @@ function writeAtom(value: Value): string {
   return `if(abs(${sql}) < 0.000001, ${refusal("to_json of a decimal below 0.000001")}, ${text})`;
 }
 
-const MISFIT = refusal("from_json on a value that is not plainly of its field's type, or on a key that is repeated");
+const SCHEMA_MISMATCH = refusal(
+  "from_json on a value that is not plainly of its field's type, or on a key that is repeated",
+);
 const PLAIN: Partial<Record<DataType["kind"], string>> = {
   date: String.raw`\d{4}-\d\d-\d\d`,
   timestamp: String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,6})?(Z|[+-]\d\d:\d\d)?`,
 };
 
-/** Spark keeps some of a record that does not fit its schema, by rules of its own. Such a record is refused. */
+/** A record that does not match the schema is refused, because Spark has its own rules for keeping parts of it. */
 export function readJson(json: string, type: DataType): string {
   const read = (node: string): string => {
     const [fits, sql] = readNode(node, type);
-    return `CASE WHEN coalesce(json_type(${node}), 'NULL') = 'NULL' THEN NULL WHEN ${fits} THEN ${sql} ELSE ${MISFIT} END`;
+    return `CASE WHEN coalesce(json_type(${node}), 'NULL') = 'NULL' THEN NULL WHEN ${fits} THEN ${sql} ELSE ${SCHEMA_MISMATCH} END`;
   };
   return typed(bound([json], read), type).sql;
 }

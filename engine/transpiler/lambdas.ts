@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 
-/** DuckDB's lambdas, which serve both for arrays and for naming a value. All arguments here are SQL text. */
+/** DuckDB lambdas, used both to process arrays and to bind a value to a name. All arguments here are SQL text. */
 
-// Named after what it stands for, so that equal expressions stay equal text, and nested ones do not clash.
+// The name is a hash of the SQL, so that equal expressions produce equal text and nested ones do not clash.
 function variableFor(sql: string): string {
   return `v_${createHash("sha256").update(sql).digest("hex").slice(0, 8)}`;
 }
@@ -11,7 +11,7 @@ function variableFor(sql: string): string {
 type Each = (item: string, index: string) => string;
 
 function overList(duckdbName: string, list: string, each: Each): string {
-  // The body's own shape goes into the name, since a lambda over one list may lie within another over the same.
+  // The body is hashed into the name too, because two nested lambdas may run over the same list.
   const item = variableFor(list + each("item", "index"));
   const body = each(item, `${item}_at`);
   return `${duckdbName}(${list}, lambda ${item}${body.includes(`${item}_at`) ? `, ${item}_at` : ""}: ${body})`;

@@ -16,7 +16,7 @@ import { cast } from "./casts";
 import { constructName, integerLiteral, invalid, stringLiteral, typed, unsupported, type Value } from "./value";
 
 export function literal(node: NodeOf<"literal">, stash: Stash): Value {
-  const text = (standIn: string): Value => stringLiteral(stash.strings[Number(standIn)] ?? "");
+  const text = (placeholder: string): Value => stringLiteral(stash.strings[Number(placeholder)] ?? "");
   switch (node.literal_type) {
     case "number":
       return numberLiteral(node.value);

@@ -1,7 +1,7 @@
 import { raise } from "./raise";
 import { refusal as refuse } from "./value";
 
-/** Spark's behaviour where it takes more than one DuckDB call. They last as long as the session. */
+/** Macros for Spark behaviour that takes more than one DuckDB call. They last as long as the session. */
 
 /** Evaluates `value` once, as `name`. */
 const bind = (name: string, value: string, body: string): string =>
@@ -10,20 +10,21 @@ const bind = (name: string, value: string, body: string): string =>
 const NUMBER = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
 const DAY = String.raw`^(\d{4})(?:-(\d\d?)(?:-(\d\d?)`;
 const CLOCK = String.raw`(?:[ T](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))? *(?:Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?)?)?)?)?`;
-// Years with a sign or more digits, and the words that Spark takes for dates.
+// Years with a sign or more digits, and the words that Spark accepts as dates.
 const RARE_DATE = String.raw`(?i)^(([+-]\d{4,7}|\d{5,7})(-|$)|epoch|today|yesterday|tomorrow|now)`;
-// A time without a date, or with a zone spelt another way.
+// A time without a date, or with a zone in another format.
 const RARE_TIME = String.raw`^(T\d|\d\d?:\d)|^\d{4}-\d\d?-\d\d?[ T]\d\d?:\d\d?:\d\d?(\.\d*)?\s*[A-Z+-]`;
 const part = (name: string, absent: number): string => `coalesce(TRY_CAST(p.${name} AS BIGINT), ${absent})`;
 const DATE_OF_PARTS = `TRY_CAST(p.y || '-' || ${part("m", 1)} || '-' || ${part("d", 1)} AS DATE)`;
 
-// Java maps these letters to several, or by their place in the word.
+// Java's case conversion maps these letters to several letters, or depends on their position in the word.
 const SPECIAL_UPPER = String.raw`[\x{149}\x{1F0}\x{390}\x{3B0}\x{587}\x{1E96}-\x{1E9A}\x{1F50}-\x{1FFC}\x{FB00}-\x{FB17}]`;
 const SPECIAL_LOWER = String.raw`[\x{130}\x{3A3}]`;
 const SPECIAL_CASE = refuse("changing the case of a ligature, a dotted I or some Greek letters");
 
 const DEFINITIONS: Record<string, string> = {
-  // Few values need either, and looking is much quicker than copying. trim(s) would take no-break spaces too.
+  // Few values need trimming or escaping, and checking first is much faster than copying. A plain trim(s) would also
+  // remove no-break spaces.
   "trim_spaces(s)": "CASE WHEN starts_with(s, ' ') OR ends_with(s, ' ') THEN trim(s, ' ') ELSE s END",
   "escape_pipes(s)": String.raw`CASE WHEN contains(s, '|') OR contains(s, '\') THEN replace(replace(s, '\', '\\'), '|', '\|') ELSE s END`,
 
@@ -61,7 +62,7 @@ const DEFINITIONS: Record<string, string> = {
     ),
   ),
 
-  // Java turns to scientific notation sooner than DuckDB, and with the same digits.
+  // Java switches to scientific notation sooner than DuckDB, but prints the same digits.
   "spark_float_string(x)": `CASE WHEN isnan(x) THEN 'NaN' WHEN isinf(x) THEN if(x < 0, '-Infinity', 'Infinity')
     WHEN x = 0 OR (abs(x) >= 0.001 AND abs(x) < 10000000) THEN CAST(x AS VARCHAR)
     ELSE if(x < 0, '-', '') || ${bind(
@@ -87,7 +88,7 @@ const DEFINITIONS: Record<string, string> = {
   // DuckDB's JSON allows a trailing comma, NaN and the infinities.
   "spark_json_bare(s)": String.raw`regexp_replace(s, '(?s)"([^"\\]|\\.)*"', '""', 'g')`,
   "spark_json_valid(s)": String.raw`json_valid(s) AND NOT regexp_matches(spark_json_bare(s), '(?i),\s*[]}]|nan|inf')`,
-  // Spark answers from a document that is only partly JSON, and respells the numbers and escapes within a part.
+  // Spark extracts values from a partly valid document, and reformats the numbers and escapes in what it extracts.
   "spark_json_text(s, path)": `CASE WHEN NOT spark_json_valid(s)
       THEN CASE WHEN regexp_matches(s, '^\\s*[{[]') THEN ${refuse("get_json_object on malformed JSON")} END
     WHEN json_type(s, path) IN ('DOUBLE', 'OBJECT', 'ARRAY')
@@ -104,7 +105,7 @@ const DEFINITIONS: Record<string, string> = {
     "sign(a) * sign(b) * (abs(a) // abs(b) + CAST(abs(a) % abs(b) >= abs(b) - abs(a) % abs(b) AS INTEGER))",
 
   "spark_from_utc(t, zone)": "timezone(zone, timezone('UTC', t))",
-  // In the repeated autumn hour, Java takes the offset from before the change and ICU the one from after.
+  // In the hour that repeats when clocks go back, Java uses the earlier offset and ICU the later one.
   "spark_to_utc(t, zone)": bind(
     "earlier",
     "timezone('UTC', timezone(zone, t - INTERVAL 1 DAY)) + INTERVAL 1 DAY",

@@ -2,7 +2,7 @@ import { duckdbQuoting } from "../sql/quote";
 import { shared } from "./lambdas";
 import { constantText, invalid, refusal, unsupported, type Value } from "./value";
 
-/** LIKE patterns, and Java's regular expressions as RE2's. */
+/** Translates LIKE patterns, and Java regular expressions into RE2 syntax. */
 
 export function like(operator: "LIKE" | "ILIKE", text: Value, pattern: Value, escape: Value | undefined): string {
   const character = escape ? constantText(escape, "an ESCAPE") : "\\";
@@ -28,9 +28,9 @@ export interface Regex {
   /** RE2's pattern, as a literal. */
   readonly sql: string;
   readonly groups: number;
-  /** After a match, Java may match nothing at the same place, and RE2 may not. */
+  /** Whether it can match the empty string right after another match, which Java allows and RE2 does not. */
   readonly repeatsEmpty: boolean;
-  /** Wraps the text to search, so that it fails where the two would disagree. */
+  /** Wraps the text to search in a check that fails the statement where Java and RE2 would disagree. */
   readonly guard: (text: string) => string;
 }
 
@@ -45,13 +45,13 @@ export function regex(value: Value | undefined): Regex {
   const outside: string[] = [];
   let inClass = false;
   const translated = pieces.map((piece, index) => {
-    const spelling = inClass ? classPiece(piece, pieces[index - 1] ?? "") : plainPiece(piece);
+    const re2 = inClass ? classPiece(piece, pieces[index - 1] ?? "") : plainPiece(piece);
     if (!inClass) outside.push(piece);
     inClass = inClass ? piece !== "]" : piece.startsWith("[");
-    return spelling ?? unsupported(`"${piece}" in a regular expression`);
+    return re2 ?? unsupported(`"${piece}" in a regular expression`);
   });
 
-  // Java goes round such a group once more, and captures nothing.
+  // Java repeats such a group one extra time, and captures an empty string.
   if (/([*?|(]\)|\(\|[^)]*\))[*+{]/.test(outside.join("").replace(/\\[^]/g, "x"))) {
     unsupported("a repeated group that can match no characters");
   }
@@ -85,7 +85,7 @@ function plainPiece(piece: string): string | undefined {
 }
 
 function classPiece(piece: string, before: string): string | undefined {
-  // After a class such as \s, Java takes a hyphen for itself.
+  // After a class such as \s, Java treats a hyphen as a literal.
   if (piece === "-" && /^\\[sdDwWp]/.test(before)) return "\\-";
   if (piece === "\\s") return SPACES;
   return piece === "&&" || piece.startsWith("[") ? undefined : escapeOrLiteral(piece);

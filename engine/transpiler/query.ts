@@ -54,7 +54,9 @@ export function valuesAs(rows: readonly Value[][], columns: readonly Column[]): 
 /** A query's output under these columns' names and types, by position. */
 export function queryAs(source: Query, columns: readonly Column[]): string {
   if (source.columns.length !== columns.length) {
-    invalid(`A query outputs ${source.columns.length} columns where ${columns.length} are needed. Make them agree.`);
+    invalid(
+      `A query outputs ${source.columns.length} columns where ${columns.length} are needed. Make the counts match.`,
+    );
   }
   const fits = source.columns.every(
     ({ name, type }, at) => name === columns[at]?.name && sameType(type, columns[at].type),
@@ -94,7 +96,7 @@ function withCtes(clause: SetOperation["with"], outer: Scope, body: (scope: Scop
       name: column.name,
       type: column.type,
     }));
-    // DuckDB would take a CTE that reads the one it shadows for a recursive one.
+    // DuckDB would treat a CTE as recursive if it reads an outer CTE of the same name.
     const sql = duckdbQuoting.name(ctes.has(name) ? scope.translation.freshName() : name);
     ctes.set(name, { sql, columns });
     return `${sql} AS (${indent(queryAs(source, columns))})`;

@@ -28,7 +28,7 @@ export function roundDecimal(sql: string, from: DecimalType, places: number, mod
   return typed(`CAST(${digits} AS DECIMAL(38,0)) * ${step.sql}`, type);
 }
 
-/** Keeps the number's type, but for a decimal's. A float is rounded on the digits that it prints as. */
+/** Keeps the number's type, unless it is a decimal. A float is rounded on its printed digits. */
 export function round(value: Value, places: number, mode: "half up" | "half even"): Value {
   const { sql, type } = value;
   if (type.kind === "decimal") return roundDecimal(sql, type, places, mode);
@@ -37,7 +37,8 @@ export function round(value: Value, places: number, mode: "half up" | "half even
     return places >= 0 ? value : typed(roundDecimal(typed(sql, exact).sql, exact, places, mode).sql, type);
   }
   if (Math.abs(places) > 15) unsupported("rounding a FLOAT or DOUBLE to more than 15 places");
-  // A float has at most 17 digits, so a larger one has none to round away, and this scale keeps all of a smaller one's.
+  // A float has at most 17 digits. So a large value has no digits to round away, and this scale holds all the digits of
+  // a smaller one.
   const exact = decimal(MAX_PRECISION, places + 18);
   const rounded = (v: string): string =>
     cast(roundDecimal(cast({ sql: v, type }, exact).sql, exact, places, mode), type).sql;

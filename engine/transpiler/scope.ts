@@ -10,19 +10,19 @@ import type { Over } from "./window";
 
 export interface ScopeColumn extends Value {
   readonly name: string;
-  /** The alias or table name that may stand before it. */
+  /** The alias or table name that can qualify it. */
   readonly qualifier?: string;
-  /** Reached only by its qualifier, as a column that USING has merged. */
+  /** Set on a column that USING has merged, which can then be referenced only with its qualifier. */
   readonly merged?: boolean;
 }
 
-/** What one statement's parts share. */
+/** State shared by the translation of all parts of one statement. */
 export interface Translation {
   readonly stash: Stash;
   table(parts: readonly string[]): KnownTable;
   /** A name that is in use nowhere else in the statement. */
   freshName(): string;
-  /** Queries hold expressions, which hold queries. Passing this along keeps the modules out of a cycle. */
+  /** Translates a subquery. It is passed in to avoid an import cycle, as queries and expressions contain each other. */
   query(node: Node, scope: Scope): Query;
 }
 
@@ -31,9 +31,9 @@ export interface Scope {
   readonly translation: Translation;
   /** Tried in order: typically the FROM clause, then select aliases, then those of enclosing queries. */
   readonly layers: readonly (readonly ScopeColumn[])[];
-  /** Whether the expression decides on a row or a branch, where NULL and false come to the same. */
+  /** Whether the expression is a row filter or a branch condition, where NULL and false are equivalent. */
   readonly filtering?: boolean;
-  /** Those of the WINDOW clause, by lower-case name. */
+  /** The windows of the WINDOW clause, by lower-case name. */
   readonly windows?: ReadonlyMap<string, Over>;
   /** By lower-case name. */
   readonly ctes: ReadonlyMap<string, { readonly sql: string; readonly columns: readonly Column[] }>;

@@ -38,7 +38,7 @@ export function select(node: Select, enclosing: Scope): Query {
   }
 
   const groups = groupBy && only(groupBy, "expressions", "all").expressions.map((key) => term(key, outputs, scope).sql);
-  // Spark groups by a constant too, and so gives no row for no input. DuckDB leaves constants out.
+  // Spark also groups by constants, so an empty input gives no rows. DuckDB's GROUP BY ALL ignores constants.
   const hasKeys = groupBy?.all && node.expressions.some((item) => !hasAggregate(item));
   const conditions = [...(having ? [filter(having.this, scope)] : []), ...(hasKeys ? ["count(*) > 0"] : [])];
   const lines = [
@@ -76,7 +76,7 @@ function hasAggregate(item: Node): boolean {
   return callsIn(item).some(({ name, windowed }) => !windowed && FUNCTIONS.get(name)?.role === "aggregate");
 }
 
-/** The engines differ in whether rows are multiplied before or after such clauses. */
+/** Refuses a generator next to a window, QUALIFY or another generator: the engines apply them in different orders. */
 function checkedAlone(columns: ScopeColumn[], node: Select): ScopeColumn[] {
   const calls = callsIn(node.expressions);
   if (
@@ -140,8 +140,7 @@ function expand(star: NodeOf<"star">, inputs: readonly ScopeColumn[], scope: Sco
     if (struct.type.kind === "struct")
       return struct.type.fields.map(({ name }) => ({ ...fieldOf(struct, name), name }));
   }
-  if (columns.length === 0)
-    invalid(`${qualifier ? `${qualifier}.` : ""}* stands for no column. Check the FROM clause.`);
+  if (columns.length === 0) invalid(`${qualifier ? `${qualifier}.` : ""}* matches no column. Check the FROM clause.`);
   const excluded = (except ?? []).map((name) => unmasked(name).split("."));
   const unwanted = excluded.map((parts) => resolveColumn(parts, scope).sql);
   return columns.filter(({ sql }) => !hasName(unwanted, sql)).map(({ sql, type, name }) => ({ sql, type, name }));

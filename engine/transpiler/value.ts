@@ -6,7 +6,7 @@ import { raise } from "./raise";
 
 /**
  * A Spark expression in DuckDB's SQL. DuckDB gives `sql` exactly the type that Spark gives the original, and `sql`
- * may stand as an operand without parentheses.
+ * can be an operand without parentheses.
  */
 export interface Value {
   readonly sql: string;
@@ -15,13 +15,13 @@ export interface Value {
   readonly constant?: string;
   /** What to call it in an error: a column's name, never a value. */
   readonly label?: string;
-  /** In place of a value, for a function that takes one. */
+  /** Set instead of a value when the argument is a lambda. */
   readonly lambda?: Lambda;
 }
 
 export interface Lambda {
   readonly parameters: number;
-  /** The body, with these for its parameters. Any beyond their number are ignored. */
+  /** Translates the body with these values as its parameters. Extra values are ignored. */
   apply(values: readonly Value[]): Value;
 }
 
@@ -46,12 +46,12 @@ export function unsupportedMessage(construct: string): string {
   return `The DuckDB engine does not support ${construct}: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.`;
 }
 
-/** For valid Spark SQL that has no proven equal here. */
+/** For valid Spark SQL that has no verified DuckDB equivalent. */
 export function unsupported(construct: string): never {
   throw new SqlError(unsupportedMessage(construct));
 }
 
-/** An expression that refuses, for a construct that only some rows have. */
+/** An expression that raises the "unsupported" error at run time, for cases that depend on a row's values. */
 export function refusal(construct: string): string {
   return raise(unsupportedMessage(construct));
 }
@@ -79,7 +79,7 @@ export function constantBoolean(value: Value, what: string): boolean {
     : unsupported(`${what} that is not true or false`);
 }
 
-// The parser's notes on spelling and position, which change no meaning.
+// Node fields that record only formatting and position, and do not affect the meaning.
 const COSMETIC = /comments$|^(span|inferred_type|alias_explicit_as|alias_keyword|original_name)$/;
 
 /** Refuses a node that has any part beyond the `handled` ones, so that no clause is ever dropped unnoticed. */
@@ -91,7 +91,7 @@ export function only<T extends object>(node: T, ...handled: (keyof T)[]): T {
   return node;
 }
 
-/** Makes a name of the parser's, such as `distribute_by`, read like SQL. */
+/** Turns a parser name, such as `distribute_by`, into SQL keywords for a message. */
 export function constructName(key: string): string {
   return key
     .replace(/\b(\w_){2,}/, (letters) => `${letters.replaceAll("_", "")}_`)

@@ -6,7 +6,7 @@ import { refusal, unsupported, type Value } from "./value";
 export const toUtc = (sql: string, zone: Value): string => shift(sql, zone, "spark_to_utc", -1);
 export const fromUtc = (sql: string, zone: Value): string => shift(sql, zone, "spark_from_utc", 1);
 
-// Names in everyday use that Intl lists under another.
+// Common zone names that Intl lists only under another name.
 const SYNONYMS =
   "UTC Etc/UTC Asia/Kolkata Europe/Kyiv US/Eastern US/Central US/Mountain US/Pacific US/Alaska US/Hawaii";
 

@@ -1,8 +1,8 @@
 import { InterruptedError, UnknownOutcomeError } from "../base/errors";
 
 /**
- * Starts `action` unless the signal has come. Whatever a cancelled action throws is told as an interruption, but one
- * that finishes all the same has finished.
+ * Runs `action` unless the signal is already aborted. If it fails after an abort, the error is reported as an
+ * interruption, unless a write's outcome is unknown. If it completes despite an abort, its result is returned.
  */
 export async function interruptibly<T>(signal: AbortSignal | undefined, action: () => Promise<T>): Promise<T> {
   if (signal?.aborted) throw new InterruptedError();

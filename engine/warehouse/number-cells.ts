@@ -1,4 +1,4 @@
-/** Numbers as every engine returns them: text wherever JSON would change or lose the value. */
+/** Converts numbers to cells in the same way for every engine, using text where JSON would change or lose the value. */
 
 export function integerCell(value: bigint): number | string {
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);

@@ -2,23 +2,23 @@ import { withOtherTables } from "../sql/renaming";
 import { showTable, type TableName } from "../sql/table-name";
 import type { ShadowTables, Warehouse } from "./warehouse";
 
-/** The same engine, on which whatever is read from or written to these tables goes to their stand-ins. */
+/** Wraps a warehouse so that reads and writes of these tables go to their shadow tables. */
 export function redirected(inner: Warehouse, catalog: string, others: ShadowTables["names"]): Warehouse {
   const other = (table: TableName): TableName => others.get(showTable(table)) ?? table;
-  const users = (sql: string): string => withOtherTables(sql, catalog, others);
+  const rewriteUserSql = (sql: string): string => withOtherTables(sql, catalog, others);
   return {
     dialect: { ...inner.dialect, table: (table) => inner.dialect.table(other(table)) },
     local: inner.local,
     exclusive: inner.exclusive,
     until: (signal) => redirected(inner.until(signal), catalog, others),
     execute: (sql) => inner.execute(sql),
-    executeSparkSql: (sql) => inner.executeSparkSql(users(sql)),
-    prepareSparkSql: (sql, views) => inner.prepareSparkSql(users(sql), views),
+    executeSparkSql: (sql) => inner.executeSparkSql(rewriteUserSql(sql)),
+    prepareSparkSql: (sql, views) => inner.prepareSparkSql(rewriteUserSql(sql), views),
     pin: (table) => inner.pin(other(table)),
     scratch: (target, isRetry) => inner.scratch(other(target), isRetry),
     standIns: (tables) => inner.standIns(tables),
     describe: (table) => inner.describe(other(table)),
-    // A stand-in may have been filled through the real table's masks.
+    // Not redirected, because a shadow table may have been filled through the real table's masks.
     hiddenColumns: (table) => inner.hiddenColumns(table),
     createTable: (table, shape) => inner.createTable(other(table), shape),
     createSchemaOf: (table) => inner.createSchemaOf(other(table)),
@@ -34,20 +34,20 @@ export function redirected(inner: Warehouse, catalog: string, others: ShadowTabl
   };
 }
 
-/** Lends a warehouse on which these tables do not exist yet. All that is written to them is dropped afterwards. */
+/** Runs `use` with these tables redirected to shadow tables, which do not exist yet and are dropped afterwards. */
 export async function withShadowTables<T>(
   warehouse: Warehouse,
   catalog: string,
   tables: readonly TableName[],
   use: (other: Warehouse, nameOf: (table: TableName) => TableName) => Promise<T>,
 ): Promise<T> {
-  const standIns = await warehouse.standIns(tables);
+  const shadows = await warehouse.standIns(tables);
   try {
     return await use(
-      redirected(warehouse, catalog, standIns.names),
-      (table) => standIns.names.get(showTable(table)) ?? table,
+      redirected(warehouse, catalog, shadows.names),
+      (table) => shadows.names.get(showTable(table)) ?? table,
     );
   } finally {
-    await standIns.release();
+    await shadows.release();
   }
 }

@@ -32,14 +32,14 @@ describe("column masks", () => {
     ]);
   });
 
-  it("come off only where the metadata declares a column without one, and never if they are another's", () => {
+  it("are removed only if the metadata declares the column without one, and never if someone else set them", () => {
     assert.deepEqual(plan([{}], { v: ours, _diff_hash: ours }), ["unmask_column v", "unmask_column _diff_hash"]);
     assert.deepEqual(plan([], { v: ours, _diff_hash: ours }), []);
     assert.deepEqual(plan([{ masked: true }], { v: ours }), []);
     assert.deepEqual(plan([{}], { v: "redact" }), []);
   });
 
-  it("leave a source unpinned, under either error that Databricks has for that", async () => {
+  it("leave a source unpinned, whichever error Databricks gives for time travel on it", async () => {
     const refusals = [
       new ServerError("[ROW_COLUMN_ACCESS.FEATURE_NOT_SUPPORTED] Time travel", undefined),
       new ServerError("[COLUMN_MASKS_FEATURE_NOT_SUPPORTED.DESCRIBE_HISTORY] Blocked", "0A000"),

@@ -5,7 +5,7 @@ import { day, scenario, type Sandbox } from "../support/sandbox";
 const digest = (text: string, algorithm = "sha256") => createHash(algorithm).update(text).digest("hex");
 
 // Stored hashes depend on these bytes. A change here needs a migration.
-const SPELLINGS: [value: string, text: string][] = [
+const ENCODINGS: [value: string, text: string][] = [
   ["CAST(NULL AS STRING)", "__NULL__"],
   ["' __NULL__ '", "\\__NULL__"],
   ["' a|b\\\\c\\t\\u00a0 '", "a\\|b\\\\c\t\u00a0"],
@@ -47,23 +47,23 @@ async function hashed(s: Sandbox, values: string[], metadata = {}, template?: st
 }
 
 describe("hashes", () => {
-  const expected = (spellings: typeof SPELLINGS, algorithm?: string) => [
-    [digest("7|a\\|pp", algorithm), digest(spellings.map(([, text]) => text).join("|"), algorithm)],
+  const expected = (encodings: typeof ENCODINGS, algorithm?: string) => [
+    [digest("7|a\\|pp", algorithm), digest(encodings.map(([, text]) => text).join("|"), algorithm)],
   ];
-  const values = (spellings: typeof SPELLINGS) => spellings.map(([value]) => value);
+  const values = (encodings: typeof ENCODINGS) => encodings.map(([value]) => value);
 
   scenario.everywhere("are made of the documented bytes, for every type", async (s) => {
-    assert.deepEqual(await hashed(s, values(SPELLINGS), { untracked_columns: "update" }), expected(SPELLINGS));
+    assert.deepEqual(await hashed(s, values(ENCODINGS), { untracked_columns: "update" }), expected(ENCODINGS));
   });
 
   scenario("are the same by MD5, and where a template computes them over a subquery", async (s) => {
-    const plain = SPELLINGS.slice(0, -4);
+    const plain = ENCODINGS.slice(0, -4);
     const template =
       "WITH hashed AS (SELECT {{_pk_hash}}, {{_diff_hash}}, id, source_system FROM {{source}} AS src) SELECT * FROM hashed";
     assert.deepEqual(await hashed(s, values(plain), { algorithm: "MD5" }, template), expected(plain, "md5"));
   });
 
-  scenario.light("are of the output for a template over the views", async (s) => {
+  scenario.light("are computed from the template's output when it reads the views", async (s) => {
     s.table({}, "SELECT upper(id) AS id, source_system, lower(v) AS v FROM source_incremental");
     await s.play("A@5 ; k2:X@1 ; k2:X@2 ; B@4");
     await s.expect("SELECT _pk_hash, _diff_hash FROM silver.items WHERE id = 'K1'", [[digest("K1|app"), digest("a")]]);

@@ -44,7 +44,7 @@ describe("loading files", () => {
     });
   }
 
-  scenario.everywhere("types what is unmistakable, exactly, and leaves the rest as text", async (s) => {
+  scenario.everywhere("infers exact types for unambiguous columns, and leaves the rest as text", async (s) => {
     await load(
       s,
       `n,huge,f,b,d,t,phone,code,gap,quoted
@@ -99,7 +99,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     await s.expect(`${ALL} ORDER BY n`, [[1], [2]]);
   });
 
-  scenario.light("asks about an ambiguous date or number, and takes the answer", async (s) => {
+  scenario.light("rejects an ambiguous date or number until its format is given", async (s) => {
     const file = 'born,paid\n01/02/2024,"1,234"';
     await assert.rejects(load(s, file), /column born.*--format born=MM\/dd\/yyyy.*--type born=STRING/);
     await assert.rejects(load(s, file, { formats: { born: "dd/MM/yyyy" } }), /column paid.*--format paid=1,234\.5/);
@@ -110,7 +110,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
     await s.expect(ALL, [["2024-02-01", "1234.00"]]);
   });
 
-  scenario.light("says so when it keeps amounts or dates as text, or loads what looks like a total", async (s) => {
+  scenario.light("warns when it keeps amounts or dates as text, or loads what looks like a total", async (s) => {
     await load(s, "id,a,b,c,d,e,zip\n1,5,$1.50,2-,22 May 1941,1941/05/22,02134\nTotal,(2.50),$2,3,,,10001");
     assert.deepEqual(
       s.warnings.map((warning) => /Line \d looks like a total|Column \w+ holds \w+/.exec(warning)?.[0]),
@@ -164,7 +164,7 @@ NULL,1,2,false,,2025-01-02 03:04Z,15550101,2023-02-29,,5'11"`,
       /line 3: A value of x cannot be read as INT/,
       { types: { x: parseType("int") } },
     ],
-    ["a type for no column", "name\nx", /Did you mean "name"/, { types: { nmae: parseType("int") } }],
+    ["a type for an unknown column", "name\nx", /Did you mean "name"/, { types: { nmae: parseType("int") } }],
     ["a broken JSON line", '{"n":1}\n{"n":secret}', /line 2: Not a JSON object/],
     ["a comment in JSON Lines", '# export\n{"n":1,"s":"secret"}\n{"n":2,"s":""}', /line 1: Not a JSON object/],
     ["a spreadsheet", Buffer.from("504b0304", "hex"), /Save its rows as CSV/],

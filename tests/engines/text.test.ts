@@ -67,7 +67,7 @@ describe("users' text", () => {
   });
 });
 
-describe("a value that is no key", () => {
+describe("a non-key value", () => {
   const failures = [
     "CAST(src.v AS INT)",
     "to_date(src.v, 'yyyy-MM-dd')",
@@ -76,12 +76,12 @@ describe("a value that is no key", () => {
     "map_keys(map(src.v, 1, src.v, 2))[0]",
     "element_at(array(1), CAST(src.note AS INT))",
   ];
-  scenario("is in no error, warning, control row or audit row", async (s) => {
+  scenario("never appears in an error, warning, control row or audit row", async (s) => {
     await s.arrive({ v: "(SENTINEL", note: "424242" });
     failures.forEach((sql, index) => s.table({ table_name: `t${index}` }, selecting(`src.v, ${sql} AS x`)));
     s.table({ table_name: "typed", columns: [{ target_col: "v", type: "date" }] });
     s.table({ table_name: "doubled" }, selecting("src.v", "CROSS JOIN range(2)"));
-    s.table({ table_name: "judged", expectations: [{ name: "no", condition: "v = 'a'", on_violation: "fail" }] });
+    s.table({ table_name: "checked", expectations: [{ name: "no", condition: "v = 'a'", on_violation: "fail" }] });
     s.table({ table_name: "timed", watermark_column: "v" });
     const report = await s.attempt();
     assert.deepEqual(
@@ -92,8 +92,8 @@ describe("a value that is no key", () => {
       await s.sql("SELECT * FROM silver.curation_audit_log"),
       await s.sql("SELECT * FROM silver.curation_control"),
     ];
-    const told = JSON.stringify([report, s.warnings, stored]);
-    assert.match(told, /id = \\"k1\\"/);
-    assert.doesNotMatch(told, /sentinel|424242/i);
+    const output = JSON.stringify([report, s.warnings, stored]);
+    assert.match(output, /id = \\"k1\\"/);
+    assert.doesNotMatch(output, /sentinel|424242/i);
   });
 });

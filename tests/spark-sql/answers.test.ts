@@ -38,7 +38,7 @@ describe("Spark SQL on DuckDB", () => {
     }
   });
 
-  describe("refuses by name what it cannot promise", () => {
+  describe("refuses unsupported constructs, and names them", () => {
     const refusals: [string, RegExp][] = [
       ["xxhash64(s)", /the function xxhash64.*--engine spark/],
       ["strftime(t, '%Y')", /the function strftime/],
@@ -78,7 +78,7 @@ describe("Spark SQL on DuckDB", () => {
     }
   });
 
-  it("points from a misspelt table or column to the right one", async () => {
+  it("suggests the right name for a misspelt table or column", async () => {
     await assert.rejects(sandbox.sql("SELECT 1 FROM edge.sample"), /Did you mean "edge\.samples"/);
     await assert.rejects(sandbox.sql("SELECT e.mony FROM edge.samples e"), /Did you mean "e\.money"/);
   });

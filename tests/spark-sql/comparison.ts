@@ -3,9 +3,9 @@ import { isDeepStrictEqual } from "node:util";
 import { SqlError, type Warehouse } from "../../engine";
 import { showType } from "../../engine/sql/data-type";
 
-/** Sends one query to both engines, and says how DuckDB's answer stands to Spark's. */
+/** Sends one query to both engines, and reports how DuckDB's answer compares with Spark's. */
 
-export interface Verdict {
+export interface ComparisonResult {
   sql: string;
   kind: "same" | "refused" | "wrong";
   detail?: string;
@@ -15,14 +15,14 @@ export interface Rules {
   /** Compare floats to twelve digits. */
   approximate?: boolean;
   ordered?: boolean;
-  /** In a nested expression, an optimiser decides whether a part that would fail is worked out at all. */
+  /** In a nested expression, an optimiser decides whether a part that would fail is evaluated at all. */
   mayHideFailure?: boolean;
 }
 
 export type Outcome = { rows: unknown[][]; error?: undefined } | { error: string; rows?: undefined };
 
-/** Tells a query's column types or its rows. It is an engine, or a recording of one. */
-export type Answering = (wanted: "types" | "rows", sql: string) => Promise<Outcome>;
+/** Returns a query's column types or its rows, from an engine or from a recording of one. */
+export type QueryRunner = (wanted: "types" | "rows", sql: string) => Promise<Outcome>;
 
 async function attempt(ask: () => Promise<unknown[][]>): Promise<Outcome> {
   try {
@@ -39,7 +39,7 @@ function shortened(cell: unknown) {
   return createHash("sha256").update(JSON.stringify(cell)).digest("hex");
 }
 
-// As in JSON, 0 is not told from -0.
+// As in JSON, 0 is not distinguished from -0.
 const rowsOf = (warehouse: Warehouse, sql: string) =>
   attempt(async () => {
     const { rows } = (await warehouse.executeSparkSql(sql))!;
@@ -51,8 +51,8 @@ const sorted = (rows: unknown[][]) => rows.toSorted((a, b) => (JSON.stringify(a)
 const typesOf = (warehouse: Warehouse, sql: string) =>
   attempt(async () => [(await warehouse.prepareSparkSql(sql, {})).columns.map(({ type }) => showType(type))]);
 
-export const answersOf =
-  (warehouse: Warehouse): Answering =>
+export const runnerOf =
+  (warehouse: Warehouse): QueryRunner =>
   (wanted, sql) =>
     (wanted === "types" ? typesOf : rowsOf)(warehouse, sql);
 
@@ -64,7 +64,7 @@ function agree(expected: unknown, actual: unknown, approximate: boolean): boolea
   return expected.length === actual.length && expected.every((item, at) => agree(item, actual[at], approximate));
 }
 
-function judge(sql: string, spark: Outcome, duckdb: Outcome, rules: Rules): Verdict {
+function compareOutcomes(sql: string, spark: Outcome, duckdb: Outcome, rules: Rules): ComparisonResult {
   if (duckdb.error !== undefined) return { sql, kind: spark.rows ? "refused" : "same", detail: duckdb.error };
   const arranged = rules.ordered ? (rows: unknown[][]) => rows : sorted;
   const same = spark.rows
@@ -76,30 +76,35 @@ function judge(sql: string, spark: Outcome, duckdb: Outcome, rules: Rules): Verd
 
 export class Comparison {
   constructor(
-    readonly spark: Answering,
-    private readonly duckdb: Answering,
+    readonly spark: QueryRunner,
+    private readonly duckdb: QueryRunner,
   ) {}
 
   /** If either engine fails the query, each of `parts` is tried by itself, so that one bad row hides no other. */
-  async query(sql: string, rules: Rules, parts: string[] = []): Promise<Verdict[]> {
+  async query(sql: string, rules: Rules, parts: string[] = []): Promise<ComparisonResult[]> {
     const [sparkTypes, duckdbTypes] = await Promise.all([this.spark("types", sql), this.duckdb("types", sql)]);
-    const types = judge(sql, sparkTypes, duckdbTypes, {});
+    const types = compareOutcomes(sql, sparkTypes, duckdbTypes, {});
     if (types.kind !== "same" || !sparkTypes.rows) return [types];
     const [spark, duckdb] = await Promise.all([this.spark("rows", sql), this.duckdb("rows", sql)]);
-    if ((spark.rows && duckdb.rows) || parts.length === 0) return [judge(sql, spark, duckdb, rules)];
+    if ((spark.rows && duckdb.rows) || parts.length === 0) return [compareOutcomes(sql, spark, duckdb, rules)];
 
     const answers = await Promise.all(parts.map((part) => this.duckdb("rows", part)));
     const answered = parts.filter((_, at) => answers[at]!.rows);
-    const awaitAll = answered.join(" UNION ALL ");
-    const whole = answered.length > 0 ? await this.spark("rows", awaitAll) : undefined;
-    const verdicts = whole?.rows ? [judge(awaitAll, whole, await this.duckdb("rows", awaitAll), rules)] : [];
-    // Where Spark took every row, it need not be asked about those that DuckDB failed.
+    const union = answered.join(" UNION ALL ");
+    const whole = answered.length > 0 ? await this.spark("rows", union) : undefined;
+    const results = whole?.rows ? [compareOutcomes(union, whole, await this.duckdb("rows", union), rules)] : [];
+    // If Spark succeeded on every row, there is no need to rerun it for the rows that DuckDB failed on.
     for (const [at, part] of parts.entries()) {
       if (whole?.rows && answers[at]!.rows) continue;
-      verdicts.push(
-        judge(part, spark.rows && !answers[at]!.rows ? spark : await this.spark("rows", part), answers[at]!, rules),
+      results.push(
+        compareOutcomes(
+          part,
+          spark.rows && !answers[at]!.rows ? spark : await this.spark("rows", part),
+          answers[at]!,
+          rules,
+        ),
       );
     }
-    return verdicts;
+    return results;
   }
 }

@@ -6,7 +6,7 @@ import { FUNCTIONS } from "../../engine/transpiler/functions/index";
 import { GENERATORS } from "../../engine/transpiler/generators";
 import { EXHAUSTIVE, onEngines } from "../support/engines";
 import { SEED } from "../support/properties";
-import { Comparison, type Answering, type Rules, type Verdict } from "./comparison";
+import { Comparison, type QueryRunner, type Rules, type ComparisonResult } from "./comparison";
 import { AGGREGATES, APPROXIMATE, FORMS, LEAVES, NOT_COMPARED, QUERIES, STATISTICS, TRAPS, WINDOWS } from "./forms";
 import { withEdges, withRecording } from "./recording";
 
@@ -14,7 +14,7 @@ const NESTED = 100;
 const SCALARS = Object.values(FORMS).flat();
 const HOLE = /\$([sinbmxdtfWIM])\b/g;
 
-/** Each hole takes a column, and a second hole of that kind the next one. */
+/** Fills each hole with a column. A second hole of the same kind gets the next column. */
 function plain(form: string) {
   const used: Record<string, number> = {};
   return form.replace(
@@ -41,12 +41,12 @@ function filled(form: string, depth: number): fc.Arbitrary<string> {
   });
 }
 
-type Question = () => Promise<Verdict[]>;
+type Question = () => Promise<ComparisonResult[]>;
 
 type Ask = (compare: Comparison) => AsyncIterable<Question>;
 
-async function compareAll(spark: Answering, mostRefused: number, ask: Ask) {
-  const results: Verdict[][] = [];
+async function compareAll(spark: QueryRunner, maxRefusedShare: number, ask: Ask) {
+  const results: ComparisonResult[][] = [];
   await withEdges("duckdb", async (duckdb) => {
     const questions = ask(new Comparison(spark, duckdb));
     const answer = async () => {
@@ -55,25 +55,25 @@ async function compareAll(spark: Answering, mostRefused: number, ask: Ask) {
     await awaitAll([answer(), answer(), answer()]);
   });
   const wrong = results
-    .flatMap((verdicts) => verdicts.find(({ kind }) => kind === "wrong") ?? [])
+    .flatMap((outcomes) => outcomes.find(({ kind }) => kind === "wrong") ?? [])
     .map(({ sql, detail }) => `${sql}\n  ${detail}`);
   assert.ok(wrong.length === 0, wrong.join("\n"));
 
   // A form that both engines fail, or that DuckDB refuses, has proved nothing.
-  const unproved = results.filter((verdicts) => !verdicts.some(({ kind, detail }) => kind === "same" && !detail));
-  const list = unproved.map(([verdict]) => `${verdict!.sql}\n  ${verdict!.detail}`).join("\n");
-  assert.ok(results.length > 0 && unproved.length <= results.length * mostRefused, `Never answered:\n${list}`);
+  const unproved = results.filter((outcomes) => !outcomes.some(({ kind, detail }) => kind === "same" && !detail));
+  const list = unproved.map(([outcome]) => `${outcome!.sql}\n  ${outcome!.detail}`).join("\n");
+  assert.ok(results.length > 0 && unproved.length <= results.length * maxRefusedShare, `Never answered:\n${list}`);
 }
 
-function comparingLive(title: string, mostRefused: number, ask: Ask) {
-  onEngines("only spark", title, () => withEdges("spark", (spark) => compareAll(spark, mostRefused, ask)));
+function itComparesLive(title: string, maxRefusedShare: number, ask: Ask) {
+  onEngines("only spark", title, () => withEdges("spark", (spark) => compareAll(spark, maxRefusedShare, ask)));
 }
 
-function comparing(recording: string, title: string, mostRefused: number, ask: Ask, live = ask) {
+function itCompares(recording: string, title: string, maxRefusedShare: number, ask: Ask, live = ask) {
   it(title, function () {
-    return withRecording(this, recording, (spark) => compareAll(spark, mostRefused, ask));
+    return withRecording(this, recording, (spark) => compareAll(spark, maxRefusedShare, ask));
   });
-  comparingLive(title, mostRefused, live);
+  itComparesLive(title, maxRefusedShare, live);
 }
 
 function ofEachRow(compare: Comparison, expression: string, rules: Rules) {
@@ -92,7 +92,7 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     assert.deepEqual(missing.sort(), [...NOT_COMPARED].sort());
   });
 
-  comparing("functions", "for each function and operator, on edge values", 0, async function* (compare) {
+  itCompares("functions", "for each function and operator, on edge values", 0, async function* (compare) {
     for (const form of SCALARS) yield () => ofEachRow(compare, plain(form), {});
     for (const form of APPROXIMATE) yield () => ofEachRow(compare, plain(form), { approximate: true });
   });
@@ -106,9 +106,9 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     };
   const { DIFFERENTIAL_SEED = SEED, DIFFERENTIAL_RUNS = NESTED } = process.env;
   const asked = generated(Number(DIFFERENTIAL_SEED), Number(DIFFERENTIAL_RUNS));
-  comparing("generated", "for generated expressions", 0.2, generated(SEED, NESTED), asked);
+  itCompares("generated", "for generated expressions", 0.2, generated(SEED, NESTED), asked);
 
-  comparing("queries", "for aggregates, windows and query forms", 0, async function* (compare) {
+  itCompares("queries", "for aggregates, windows and query forms", 0, async function* (compare) {
     for (const form of [...AGGREGATES, ...STATISTICS]) {
       const select = (where: string) => `SELECT grp, ${plain(form)} FROM edges WHERE ${where} GROUP BY grp`;
       const groups = ["p", "q", "r"].map((group) => select(`grp = '${group}'`));
@@ -120,12 +120,12 @@ describe("DuckDB gives Spark's types and values, or refuses", () => {
     for (const form of QUERIES) yield () => compare.query(plain(form), {});
   });
 
-  comparing("traps", "where the obvious translation is wrong", 1, async function* (compare) {
+  itCompares("traps", "where the obvious translation is wrong", 1, async function* (compare) {
     for (const sql of TRAPS) yield () => compare.query(sql, {});
   });
 
   if (!EXHAUSTIVE) return;
-  comparingLive("for the examples of Spark's function reference", 0.5, async function* (compare) {
+  itComparesLive("for the examples of Spark's function reference", 0.5, async function* (compare) {
     const rows = async (sql: string) => (await compare.spark("rows", sql)).rows!;
     for (const [name] of await rows("SHOW FUNCTIONS")) {
       const reference = String(await rows(`DESCRIBE FUNCTION EXTENDED ${sparkQuoting.name(String(name))}`));

@@ -1,6 +1,6 @@
 /**
- * What the differential test makes its expressions from. A hole such as $s takes a column or a literal of that kind, or
- * another form that gives one.
+ * The templates that the differential test builds its expressions from. A hole such as $s is filled with a column or a
+ * literal of that kind, or with another form that returns that kind.
  */
 
 export const LEAVES: Record<string, string[]> = {
@@ -21,7 +21,7 @@ export const LEAVES: Record<string, string[]> = {
 
 const lines = (text: string) => text.trim().split(/\s*\n\s*|\s+;\s+/);
 
-/** By the kind that they give. Those under "other" fill no hole. */
+/** Keyed by the kind that they return. Those under "other" are never used to fill a hole. */
 export const FORMS: Record<string, string[]> = {
   s: lines(String.raw`
     upper($s) ; ucase($s) ; lower($s) ; lcase($s) ; initcap($s) ; trim($s) ; ltrim($s) ; rtrim($s) ; btrim($s, $s)
@@ -119,7 +119,7 @@ export const APPROXIMATE = lines(`
   pow($x, $n) ; power($m, $x) ; exp($x) ; ln($x) ; log($m) ; log($i, $x) ; log10($x) ; log2($x)
   sin($x) ; cos($x) ; tan($m) ; asin($m) ; acos($x) ; atan($x) ; sinh($m) ; cosh($x) ; tanh($x)`);
 
-/** Each is asked of every group, and of no rows at all. */
+/** Each is run on every group, and on an empty input. */
 export const AGGREGATES = lines(`
   count(*) ; count($s) ; count(DISTINCT $f) ; count(DISTINCT $f, $s) ; count($n, $m) ; count_if($f) ; count(*) FILTER (WHERE $f)
   sum($n) ; sum($m) ; sum($b) ; sum(DISTINCT $f::INT) ; try_sum($b) ; try_sum($n) ; avg($m) ; mean($i) ; min($s) ; max($s) ; min($x) ; max($x) ; max($t) ; min($f)

@@ -3,35 +3,35 @@ import { SPARK } from "../../engine/warehouse/spark/installation";
 import { UPDATE_HINT, UPDATING, readGolden, writeGolden } from "../support/golden";
 import { inSandbox } from "../support/sandbox";
 import { needSpark } from "../support/spark";
-import { answersOf, type Answering, type Outcome } from "./comparison";
+import { runnerOf, type QueryRunner, type Outcome } from "./comparison";
 
 const EDGES = readGolden("spark-sql/edges.sql");
 
 /** An engine that has the table `edges`. */
-export function withEdges(engine: "duckdb" | "spark", use: (answering: Answering) => Promise<unknown>) {
+export function withEdges(engine: "duckdb" | "spark", use: (runner: QueryRunner) => Promise<unknown>) {
   return inSandbox(engine, async (s) => {
-    // Spark works out an inline table without a job, which is many times faster.
+    // Spark evaluates an inline table without a job, which is many times faster.
     if (engine === "spark") await s.sql(`CREATE OR REPLACE TEMPORARY VIEW edges AS ${EDGES}`);
     else await s.sql(`CREATE SCHEMA IF NOT EXISTS default; CREATE TABLE default.edges AS ${EDGES}`);
-    await use(answersOf(s.warehouse));
+    await use(runnerOf(s.warehouse));
   });
 }
 
 class NotRecorded extends Error {}
 
 /**
- * Answers as the engine's version of Spark did. The first line of a recording is the table that it was made over.
- * Updating asks Spark only what is not recorded yet, and drops the answers that are no longer asked for.
+ * Replays the recorded answers of the Spark version that the engine uses. A recording's first line is the table that
+ * the queries ran on. Updating runs only unrecorded queries on Spark, and drops answers that are no longer used.
  */
-export async function withRecording(test: Mocha.Context, name: string, use: (spark: Answering) => Promise<unknown>) {
+export async function withRecording(test: Mocha.Context, name: string, use: (spark: QueryRunner) => Promise<unknown>) {
   const path = `spark-sql/recorded/spark-${SPARK}/${name}.jsonl`;
   const [edges, ...lines] = (readGolden(path).match(/[^\n]+/g) ?? []).map((line) => JSON.parse(line));
   const recorded = new Map<string, Outcome>(
     edges === EDGES ? lines.map(([wanted, sql, outcome]) => [JSON.stringify([wanted, sql]), outcome]) : [],
   );
   const used = new Set<string>();
-  const answering =
-    (spark?: Answering): Answering =>
+  const runner =
+    (spark?: QueryRunner): QueryRunner =>
     async (wanted, sql) => {
       const question = JSON.stringify([wanted, sql]);
       if (!recorded.has(question)) {
@@ -43,13 +43,13 @@ export async function withRecording(test: Mocha.Context, name: string, use: (spa
       return recorded.get(question)!;
     };
 
-  await use(answering()).catch(async (error) => {
+  await use(runner()).catch(async (error) => {
     if (!UPDATING || !(error instanceof NotRecorded)) throw error;
     await needSpark(test);
     await withEdges("spark", async (spark) => {
       const { rows } = await spark("rows", "SELECT split(version(), ' ')[0]");
       assert.deepEqual(rows, [[SPARK]]);
-      await use(answering(spark));
+      await use(runner(spark));
     });
   });
   if (UPDATING) writeGolden(path, `${[JSON.stringify(EDGES), ...[...used].sort()].join("\n")}\n`);

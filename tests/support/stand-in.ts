@@ -13,14 +13,14 @@ import { Folder } from "./folder";
 import { sharedSpark } from "./spark";
 import { ThriftService, type Call } from "./thrift-service";
 
-/** An HTTP status in place of the call, or a connection that drops before or after it is carried out. */
+/** An HTTP status returned instead of running the call, or a connection that drops before or after the call runs. */
 export type Fault = { status: number; retryAfter?: number } | "drop before" | "drop after";
 
 export const WAREHOUSE_ID = "abc123";
 export const WAREHOUSE_NAME = "curation's warehouse";
 export const CLIENT = { clientId: "curation-principal", clientSecret: "dose-not-to-be-shown" };
 
-/** A Databricks workspace on 127.0.0.1, as far as the SQL driver can tell, with the shared Spark behind it. */
+/** A fake Databricks workspace on 127.0.0.1 for the SQL driver, backed by the shared Spark. */
 export class StandIn extends Folder {
   readonly certificateFile = join(this.dir, "certificate.pem");
   readonly token = `dapi${randomUUID()}`;

@@ -15,7 +15,7 @@ const CATALOG = "main";
 
 export interface Call {
   method: string;
-  /** Of the statement that it starts or asks about. */
+  /** The SQL of the statement that the call starts or asks about. */
   sql: string;
 }
 
@@ -63,7 +63,7 @@ export class ThriftService {
   readonly operations = new Map<string, Operation>();
   /** The groups that the caller is in, when a mask is made. */
   readonly groups = new Set<string>();
-  /** For each table as it is quoted, each masked column's function. They are described, and hide nothing. */
+  /** The mask function of each column, by quoted table name. Masks appear in DESCRIBE, but hide no values. */
   readonly masks = new Map<string, Map<string, string>>();
   readonly #running = new Set<Promise<void>>();
 
@@ -77,7 +77,7 @@ export class ThriftService {
     return Promise.all(this.#running);
   }
 
-  /** Tells what a request asks for, without carrying it out. */
+  /** Decodes a request without running it. */
   read(body: Buffer) {
     return new Promise<Call>((resolve) => {
       const listener = (method: string) => (request: Partial<Request>) => {
@@ -185,7 +185,10 @@ export class ThriftService {
     return this.operations.get(idOf(operationHandle.operationId))!;
   }
 
-  /** Spark has no volumes, masks or groups, one catalog and, here, one time zone. Those are played; all else is its own. */
+  /**
+   * Spark has no volumes, masks or groups, and has only one catalog and, here, one time zone. Those features are
+   * simulated, and everything else runs on Spark.
+   */
   async #run(sql: string, session: Request, signal: AbortSignal): Promise<Answer> {
     if (/^(PUT|REMOVE) /.test(sql)) {
       const paths = tokenize(sql).flatMap((token) => (token.kind === "string" ? stringOf(token) : []));
@@ -207,13 +210,13 @@ export class ThriftService {
       return { columns: [], types: [], rows: [] };
     }
     const catalog = session.initialNamespace?.catalogName === CATALOG ? CATALOG : "hive_metastore";
-    const played = withCatalog(sql, { from: CATALOG, to: "spark_catalog" })
+    const rewritten = withCatalog(sql, { from: CATALOG, to: "spark_catalog" })
       .replace("current_catalog()", sparkQuoting.string(catalog))
       .replace(/is_account_group_member\('(.*?)'\)/g, (_, group) => String(this.groups.has(group)))
       .replaceAll("session_user()", "'Caller@example.test'")
       .replace("current_timezone()", sparkQuoting.string(session.configuration.timezone ?? "Asia/Kathmandu"))
       .replace("parquet.`/Volumes/", () => `parquet.\`${join(this.volumes, "Volumes")}/`);
-    const answer = await this.spark.run(played, signal);
+    const answer = await this.spark.run(rewritten, signal);
     const masks = [...(this.masks.get(sql.replace(/^DESCRIBE TABLE EXTENDED /, "")) ?? [])];
     const section = [["", ""], ["# Column Masks", ""], ...masks].map((row) => [...row, ""]);
     return masks.length > 0 ? { ...answer, rows: [...answer.rows, ...section] } : answer;

@@ -16,19 +16,19 @@ const ofConditions = (duckdbName: string): SparkFunction =>
     type: BOOLEAN,
   }));
 
-// The plain arg_max skips rows whose value is NULL. Spark skips only those whose order is.
+// DuckDB's plain arg_max skips rows whose value is NULL. Spark skips only rows whose ordering value is NULL.
 const byOrder = (duckdbName: string): SparkFunction =>
   aggregate(2, 2, (call, { sql, type }, order) => {
     checkOrdered(order.type);
     return { sql: call.aggregate(duckdbName, `${sql}, ${order.sql}`), type };
   });
 
-const collecting = (finish: (list: string) => string): SparkFunction =>
+const collector = (finish: (list: string) => string): SparkFunction =>
   aggregate(1, 1, (call, { sql, type: element }) =>
     typed(finish(`coalesce(${call.aggregate("list", sql, `${sql} IS NOT NULL`)}, [])`), { kind: "array", element }),
   );
 
-const edge = (which: "first" | "last"): SparkFunction => ({
+const firstOrLast = (which: "first" | "last"): SparkFunction => ({
   ...aggregate(1, 2, (call, { sql, type }, flag?: Value) => {
     const skip = call.ignoreNulls || (flag !== undefined && constantBoolean(flag, `a second argument of ${call.name}`));
     if (call.windowed) return { sql: call.aggregate(`${which}_value`, `${sql}${skip ? " IGNORE NULLS" : ""}`), type };
@@ -41,7 +41,7 @@ const bounded = (precision: number, scale: number): ReturnType<typeof decimal> =
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
 export const AGGREGATES: FunctionTable = {
-  // Of several values, it counts the rows that have them all.
+  // With several arguments, it counts the rows where none is NULL.
   count: aggregate(1, Infinity, (call, first, ...others) => {
     const all = [first, ...others].map(({ sql }) => sql);
     const present = all.map((sql) => `${sql} IS NOT NULL`);
@@ -78,20 +78,20 @@ export const AGGREGATES: FunctionTable = {
   max_by: byOrder("arg_max_null"),
   "bool_and every": ofConditions("bool_and"),
   "bool_or any some": ofConditions("bool_or"),
-  "collect_list array_agg": collecting((list) => list),
+  "collect_list array_agg": collector((list) => list),
   collect_set: limited(
     "sorted, where Spark promises no order",
-    collecting((list) => `list_sort(list_distinct(${list}))`),
+    collector((list) => `list_sort(list_distinct(${list}))`),
   ),
-  "first first_value": edge("first"),
-  "last last_value": edge("last"),
-  any_value: edge("first"),
+  "first first_value": firstOrLast("first"),
+  "last last_value": firstOrLast("last"),
+  any_value: firstOrLast("first"),
   "listagg string_agg": {
     ...aggregate(1, 2, (call, value, separator?: Value) => {
       if (value.type.kind === "binary") unsupported(`${call.name} of BINARY`);
       const between = separator && separator.type.kind !== "void" ? constantText(separator, "a separator") : "";
       const { sql } = coerce(value, STRING, call.name);
-      // Spark promises no order without WITHIN GROUP. Left alone, DuckDB's would change from run to run.
+      // Spark guarantees no order without WITHIN GROUP. Without an ORDER BY, DuckDB's order would vary between runs.
       const operands = `${sql}, ${stringLiteral(between).sql}${call.order || (call.distinct ? ` ORDER BY ${sql}` : "")}`;
       return { sql: call.aggregate("string_agg", operands), type: STRING };
     }),
@@ -101,7 +101,7 @@ export const AGGREGATES: FunctionTable = {
     "integers",
     aggregate(1, 1, (call, value) => {
       const { sql } = isInteger(value.type) ? value : unsupported("try_sum of anything but integers");
-      // Spark gives NULL if a sum on the way overflows, and that depends on the order of the rows.
+      // Spark gives NULL if an intermediate sum overflows, which depends on the order of the rows.
       const parts = ["> 0", "< 0"].map((side) => `coalesce(${call.aggregate("sum", sql, `${sql} ${side}`)}, 0)`);
       const attempt = (total: string): string => `TRY_CAST(${total} AS BIGINT)`;
       const total = bound([call.aggregate("sum", sql), ...parts], (all, ...sides) => {

@@ -62,14 +62,14 @@ export function elementAt(collection: Value, index: Value, { base, strict }: { b
 
 const orderedElementOf = (array: Value, name: string): DataType => checkOrdered(elementOf(array, name));
 
-/** Spark's sets go by a float's bits, and DuckDB's by its value. */
+/** In set operations, Spark compares floats by their bits and DuckDB by their value. */
 function comparable(element: DataType, name: string): DataType {
   return isAtomic(element) && !isFloating(element)
     ? element
     : unsupported(`${name} of an array of ${showType(element)}`);
 }
 
-/** These convert less than a comparison does. */
+/** The common element type. Array functions allow fewer implicit casts than comparisons do. */
 function sharedElement(types: readonly DataType[], name: string): DataType {
   const element = commonType(types);
   const converts = (type: DataType): boolean =>
@@ -77,23 +77,23 @@ function sharedElement(types: readonly DataType[], name: string): DataType {
   return types.some(converts) ? unsupported(`${name} of ${types.map(showType).join(" and ")}`) : element;
 }
 
-/** A function of an array and one value, which are first given one element type. */
-const withItem = (type: DataType | "same", spell: (list: string, item: string) => string): SparkFunction =>
+/** A function of an array and one value. Both are first cast to a common element type. */
+const withItem = (type: DataType | "same", toSql: (list: string, item: string) => string): SparkFunction =>
   scalar(2, 2, ({ name }, array, item) => {
     if (type !== "same" && item.type.kind === "void") invalid(`${name} cannot look for an untyped NULL. Cast it.`);
     const element = sharedElement([orderedElementOf(array, name), item.type], name);
-    const sql = bound([cast(array, arrayOf(element)).sql, cast(item, element).sql], spell);
+    const sql = bound([cast(array, arrayOf(element)).sql, cast(item, element).sql], toSql);
     return typed(sql, type === "same" ? arrayOf(element) : type);
   });
 
-const ofTwo = (type: DataType | "same", spell: (a: string, b: string) => string): SparkFunction =>
+const ofTwo = (type: DataType | "same", toSql: (a: string, b: string) => string): SparkFunction =>
   scalar(2, 2, ({ name }, ...both) => {
     const elements = both.map((array) => elementOf(array, name));
     const common = arrayOf(comparable(sharedElement(elements, name), name));
     return typed(
       present(
         both.map((array) => cast(array, common).sql),
-        spell,
+        toSql,
       ),
       type === "same" ? common : type,
     );
@@ -143,7 +143,7 @@ export const ARRAYS: FunctionTable = {
   get: scalar(2, 2, ({ name }, array, index) =>
     elementAt({ ...array, type: arrayOf(elementOf(array, name)) }, index, { base: 0, strict: false }),
   ),
-  // As with IN, not finding it among NULLs is unknown.
+  // As with IN, the result is NULL if the value is not found and the array contains a NULL.
   array_contains: withItem(
     BOOLEAN,
     (list, item) => `list_contains(${list}, ${item}) OR if(${hasNull(list)}, NULL, false)`,

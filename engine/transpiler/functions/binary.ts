@@ -10,7 +10,7 @@ const digest = (duckdbName: string): SparkFunction =>
     type: STRING,
   }));
 
-// An odd digit stands alone at the front.
+// With an odd number of digits, the first digit is a byte by itself.
 const fromHex = (text: string): string =>
   shared(text, (s) => `CASE WHEN regexp_full_match(${s}, '[0-9a-fA-F]*') THEN unhex(${s}) END`);
 
@@ -22,16 +22,17 @@ const fromBase64 = (text: string): string =>
   });
 
 export function checkUtf8(charset: Value): void {
-  if (constantText(charset, "a character set").toLowerCase() !== "utf-8") unsupported("a character set but UTF-8");
+  if (constantText(charset, "a character set").toLowerCase() !== "utf-8")
+    unsupported("a character set other than UTF-8");
 }
 
-const READINGS = new Map<string, (text: string) => string>([
+const DECODERS = new Map<string, (text: string) => string>([
   ["hex", fromHex],
   ["utf-8", (text) => `encode(${text})`],
   ["utf8", (text) => `encode(${text})`],
 ]);
 
-/** Of the bytes of BINARY, and of a string's in UTF-8. */
+/** The byte length of a BINARY, or of a string in UTF-8, multiplied by `factor`. */
 const size = (factor: number): SparkFunction =>
   scalar(1, 1, ({ name }, value) => {
     const bytes =
@@ -73,7 +74,7 @@ export const BINARY_FUNCTIONS: FunctionTable = {
   try_to_binary: limited(
     "hex or UTF-8",
     scalar(1, 2, ({ name }, text, format?: Value) => {
-      const read = READINGS.get(format ? constantText(format, "a format").toLowerCase() : "hex");
+      const read = DECODERS.get(format ? constantText(format, "a format").toLowerCase() : "hex");
       return { sql: (read ?? unsupported(`this format of ${name}`))(coerce(text, STRING, name).sql), type: BINARY };
     }),
   ),

@@ -12,7 +12,7 @@ export function integral(value: Value, name: string): Value {
   return isInteger(value.type) ? value : invalid(`${name} takes an integer, not ${showType(value.type)}. Cast it.`);
 }
 
-/** As in Java, the count is taken modulo the width, and bits that leave the width are lost. */
+/** As in Java, the shift count is taken modulo the type's width, and bits shifted out are lost. */
 const shift = (move: (signed: string, unsigned: string, count: string) => string): SparkFunction =>
   scalar(2, 2, ({ name }, value, count) => {
     const type = integral(value, name).type.kind === "bigint" ? BIGINT : INT;

@@ -18,7 +18,7 @@ const overCommonType = (duckdbName: string, least: number, most: number): SparkF
     return { sql: `${duckdbName}(${sql.join(", ")})`, type };
   });
 
-// Unlike coalesce, these do not read text as another type.
+// Unlike coalesce, greatest and least do not implicitly cast text to another type.
 const extreme = (duckdbName: string): SparkFunction =>
   scalar(2, Infinity, (call, ...args) => {
     const value = overCommonType(duckdbName, 2, Infinity).build(call, ...args);

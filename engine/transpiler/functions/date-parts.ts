@@ -6,7 +6,7 @@ import { constantText, refusal, typed, unsupported, type Value } from "../value"
 import { toUtc } from "../zones";
 import { asInt, fixed, limited, scalar, type FunctionTable, type SparkFunction } from "./signature";
 
-/** Taking dates and timestamps apart, and putting them together. */
+/** Functions that extract parts from dates and timestamps, or build them from parts. */
 
 const field = (duckdbName: string, of: DataType = DATE, offset: string = ""): SparkFunction =>
   fixed([of], INT, (value) => asInt(`${duckdbName}(${value})${offset}`));
@@ -63,8 +63,8 @@ function dateOrNull(year: string, month: string, day: string): string {
 const SECONDS = decimal(16, 6);
 const NO_SUCH_TIME = raise("The parts make no date or time. Correct the data, or use try_make_timestamp.");
 
-// Exactly 60 seconds are the start of the next minute.
-const making = (type: DataType): SparkFunction =>
+// A seconds value of exactly 60 means the start of the next minute.
+const makeTimestamp = (type: DataType): SparkFunction =>
   limited(
     "from six numbers, or from a date",
     scalar(1, type === TIMESTAMP ? 7 : 6, ({ name }, ...args) => {
@@ -91,6 +91,6 @@ export const DATE_PARTS: FunctionTable = {
   make_date: fixed([INT, INT, INT], DATE, (...parts) =>
     present(parts, (year, month, day) => `coalesce(${dateOrNull(year, month, day)}, ${NO_SUCH_TIME})`),
   ),
-  "make_timestamp make_timestamp_ltz try_make_timestamp try_make_timestamp_ltz": making(TIMESTAMP),
-  "make_timestamp_ntz try_make_timestamp_ntz": making(TIMESTAMP_NTZ),
+  "make_timestamp make_timestamp_ltz try_make_timestamp try_make_timestamp_ltz": makeTimestamp(TIMESTAMP),
+  "make_timestamp_ntz try_make_timestamp_ntz": makeTimestamp(TIMESTAMP_NTZ),
 };

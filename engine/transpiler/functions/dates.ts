@@ -53,7 +53,8 @@ function unitsBetween(call: Call, unit: Value, start: Value, end: Value): Value 
   const [months, micros] = [MONTHS_IN.get(unitOf(unit)), MICROS_IN.get(unitOf(unit))];
   const elapsed = (a: string, b: string): string => {
     if (!months) return `((epoch_us(${b}) - epoch_us(${a})) // ${micros ?? unknown(unit)})`;
-    // As Java counts: the end moves a day towards the start if its time of day falls short, and months have 32 days.
+    // Java's algorithm: move the end one day towards the start if its last day is incomplete, then compare the dates as
+    // if every month had 32 days.
     const [timeA, timeB] = [a, b].map((t) => `CAST(${t} AS TIME)`);
     const [from, to] = [`CAST(${a} AS DATE)`, `CAST(${b} AS DATE)`];
     const end = `(${to} + CASE WHEN ${to} > ${from} AND ${timeB} < ${timeA} THEN -1 WHEN ${to} < ${from} AND ${timeB} > ${timeA} THEN 1 ELSE 0 END)`;
@@ -85,7 +86,7 @@ function parse(call: Call, given: Value, pattern: string): Value {
   return { sql: call.name.startsWith("try_") ? read(value.sql) : orFail(value.sql, read, problem), type: TIMESTAMP };
 }
 
-const reading = (type: DataType, convert: typeof cast): SparkFunction =>
+const parseAs = (type: DataType, convert: typeof cast): SparkFunction =>
   scalar(1, 2, (call, value, pattern?: Value) =>
     convert(pattern ? parse(call, value, patternOf(pattern)) : value, type),
   );
@@ -96,8 +97,8 @@ const fromEpoch = (micros: number): SparkFunction =>
     return { sql: `make_timestamp(${cast(value, BIGINT).sql} * ${micros})`, type: TIMESTAMP };
   });
 
-const toEpoch = (from: DataType, type: DataType, spell: (time: string) => string): SparkFunction =>
-  scalar(1, 1, ({ name }, value) => ({ sql: spell(exactly(value, from, name).sql), type }));
+const toEpoch = (from: DataType, type: DataType, toSql: (time: string) => string): SparkFunction =>
+  scalar(1, 1, ({ name }, value) => ({ sql: toSql(exactly(value, from, name).sql), type }));
 
 const WEEKDAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 const NOW = "CAST(current_timestamp AS TIMESTAMP)";
@@ -153,10 +154,10 @@ export const DATES: FunctionTable = {
     "no pattern",
     scalar(1, 1, (_, value) => cast(value, TIMESTAMP_NTZ)),
   ),
-  to_date: reading(DATE, cast),
-  try_to_date: reading(DATE, tryCast),
-  "to_timestamp to_timestamp_ltz": reading(TIMESTAMP, cast),
-  try_to_timestamp: reading(TIMESTAMP, tryCast),
+  to_date: parseAs(DATE, cast),
+  try_to_date: parseAs(DATE, tryCast),
+  "to_timestamp to_timestamp_ltz": parseAs(TIMESTAMP, cast),
+  try_to_timestamp: parseAs(TIMESTAMP, tryCast),
 
   to_utc_timestamp: scalar(2, 2, (call, value, zone) => ({
     sql: toUtc(instant(call, value), zone),

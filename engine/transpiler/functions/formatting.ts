@@ -19,7 +19,7 @@ import { fixed, limited, scalar, type FunctionTable } from "./signature";
 
 const { string: quote } = duckdbQuoting;
 
-/** Of a number with nothing before its digits. */
+/** Pads a number's text to `places` decimal places. The text must have no sign or other prefix. */
 function withPlaces(digits: string, places: number): string {
   if (places === 0) return digits;
   return shared(digits, (s) => `split_part(${s}, '.', 1) || '.' || rpad(split_part(${s}, '.', 2), ${places}, '0')`);
@@ -39,13 +39,13 @@ function formatNumber({ sql, type }: Value, places: number): string {
       const digits = `ltrim(${cast(round({ sql: x, type }, places, "half even"), STRING).sql}, '-')`;
       return `if(${x} < 0, '-', '') || ${grouped(withPlaces(digits, places))}`;
     }
-    // Both round the exact binary value, but past 15 digits Java prints zeros where C goes on.
+    // Java and C both round the exact binary value, but after 15 digits Java prints zeros and C prints more digits.
     const tooLong = refusal("format_number of a DOUBLE to more than 15 digits");
     return `CASE WHEN NOT abs(${x}) < 1e${15 - places} THEN ${tooLong} ELSE format('{:,.${places}f}', CAST(${x} AS DOUBLE)) END`;
   });
 }
 
-// Java cuts "null" to the precision too.
+// Java truncates the text "null" to the precision too.
 function fixedPoint({ sql, type }: Value, places: number): string {
   return bound([sql], (x) => {
     const digits = cast(cast({ sql: `abs(${x})`, type }, decimal(MAX_PRECISION, places)), STRING).sql;
@@ -54,7 +54,7 @@ function fixedPoint({ sql, type }: Value, places: number): string {
   });
 }
 
-/** One of Java's `%` directives. NULL is spelt out. */
+/** Translates one of Java's `%` directives. NULL is printed as "null". */
 function directive(spec: string, value: Value | undefined): string {
   const places = /^%\.(\d)f$/.exec(spec)?.[1];
   if (places !== undefined && value?.type.kind === "double") return fixedPoint(value, Number(places));

@@ -13,7 +13,7 @@ function lambdaOf(value: Value | undefined, name: string, ...counts: number[]): 
 }
 
 /** The first `lambdasFrom` arguments are values. */
-const taking = (lambdasFrom: number, most: number, build: SparkFunction["build"]): SparkFunction => ({
+const withLambda = (lambdasFrom: number, most: number, build: SparkFunction["build"]): SparkFunction => ({
   ...scalar(lambdasFrom + 1, most, build),
   lambdasFrom,
 });
@@ -21,7 +21,7 @@ const taking = (lambdasFrom: number, most: number, build: SparkFunction["build"]
 const typeOf = (lambda: Lambda, ...types: DataType[]): DataType =>
   lambda.apply(types.map((type) => ({ sql: "probe", type }))).type;
 
-/** What the lambda makes of an element and its position. */
+/** Applies the lambda to an array element and its position. */
 function onElements(array: Value, each: Value, name: string, ...counts: number[]): (item: string, at: string) => Value {
   const [lambda, type] = [lambdaOf(each, name, ...counts), elementOf(array, name)];
   return (sql, at) =>
@@ -39,31 +39,31 @@ function onEntries(map: Value, each: Value, name: string): (entry: string) => Va
     );
 }
 
-/** `decides` settles the answer. Failing that, a NULL leaves it unknown. */
-const quantifier = (decides: boolean): SparkFunction =>
-  taking(1, 2, ({ name }, array, test) => {
+/** The result is `decisive` if any element gives that value. Otherwise it is NULL if any element gives NULL. */
+const quantifier = (decisive: boolean): SparkFunction =>
+  withLambda(1, 2, ({ name }, array, test) => {
     const each = onElements(array, test, name, 1);
     const results = mapped(array.sql, (item, at) => coerce(each(item, at), BOOLEAN, name).sql);
-    const verdict = (list: string): string =>
-      `CASE WHEN list_contains(${list}, ${decides}) THEN ${decides} WHEN list_count(${list}) = len(${list}) THEN ${!decides} END`;
-    return { sql: bound([results], verdict), type: BOOLEAN };
+    const combine = (list: string): string =>
+      `CASE WHEN list_contains(${list}, ${decisive}) THEN ${decisive} WHEN list_count(${list}) = len(${list}) THEN ${!decisive} END`;
+    return { sql: bound([results], combine), type: BOOLEAN };
   });
 
 export const HIGHER_ORDER: FunctionTable = {
-  transform: taking(1, 2, ({ name }, array, lambda) => {
+  transform: withLambda(1, 2, ({ name }, array, lambda) => {
     const each = onElements(array, lambda, name, 1, 2);
     return typed(
       mapped(array.sql, (item, at) => each(item, at).sql),
       arrayOf(each("item", "at").type),
     );
   }),
-  filter: taking(1, 2, ({ name }, array, lambda) => {
+  filter: withLambda(1, 2, ({ name }, array, lambda) => {
     const each = onElements(array, lambda, name, 1, 2);
     return { sql: filtered(array.sql, (item, at) => coerce(each(item, at), BOOLEAN, name).sql), type: array.type };
   }),
   exists: quantifier(true),
   forall: quantifier(false),
-  zip_with: taking(2, 3, ({ name }, left, right, each) => {
+  zip_with: withLambda(2, 3, ({ name }, left, right, each) => {
     const [lambda, a, b] = [lambdaOf(each, name, 2), elementOf(left, name), elementOf(right, name)];
     const sql = present([left.sql, right.sql], (x, y) =>
       mapped(
@@ -77,11 +77,12 @@ export const HIGHER_ORDER: FunctionTable = {
     );
     return typed(sql, arrayOf(typeOf(lambda, a, b)));
   }),
-  "aggregate reduce": taking(2, 4, ({ name }, array, start, merge, finish?: Value) => {
+  "aggregate reduce": withLambda(2, 4, ({ name }, array, start, merge, finish?: Value) => {
     const [lambda, element, { type }] = [lambdaOf(merge, name, 2), elementOf(array, name), start];
     if (!sameType(typeOf(lambda, type, element), type))
-      unsupported(`${name} whose lambda does not keep to ${showType(type)}`);
-    // DuckDB folds a list into a value of its elements' type, so each element is given room for the running value.
+      unsupported(`${name} whose lambda does not return ${showType(type)}`);
+    // DuckDB's list_reduce needs the accumulator to have the elements' type, so each element is wrapped in a struct
+    // that also has a field for the accumulator.
     const cell = (value: string, item: string): string =>
       `struct_pack(so_far := ${typed(value, type).sql}, item := ${typed(item, element).sql})`;
     const sql = present([array.sql, `[${start.sql}]`], (list, first) => {
@@ -102,12 +103,12 @@ export const HIGHER_ORDER: FunctionTable = {
     return typed(sql, finish ? typeOf(lambdaOf(finish, name, 1), type) : type);
   }),
 
-  map_filter: taking(1, 2, ({ name }, map, lambda) => {
+  map_filter: withLambda(1, 2, ({ name }, map, lambda) => {
     const each = onEntries(map, lambda, name);
     const kept = filtered(`map_entries(${map.sql})`, (entry) => coerce(each(entry), BOOLEAN, name).sql);
     return typed(`map_from_entries(${kept})`, map.type);
   }),
-  "transform_keys transform_values": taking(1, 2, ({ name }, map, lambda) => {
+  "transform_keys transform_values": withLambda(1, 2, ({ name }, map, lambda) => {
     const [each, { key, value }] = [onEntries(map, lambda, name), mapTypeOf(map, name)];
     const { type } = each("entry");
     const sql = present([map.sql], (whole) => {

@@ -17,7 +17,7 @@ import { STATISTICS } from "./statistics";
 import { STRINGS } from "./strings";
 import { WINDOWS } from "./windows";
 
-/** Under the headings of the manual. */
+/** The functions, grouped by their heading in the documentation. */
 export const FUNCTION_GROUPS: Readonly<Record<string, FunctionTable>> = {
   Strings: { ...STRINGS, ...FORMATTING, ...MATCHING },
   "Regular expressions": REGEXES,

@@ -17,11 +17,11 @@ function readSchema(text: string): DataType {
   }
 }
 
-/** A question that only one kind of document answers. */
-const about = (kind: string, opening: string, type: DataType, ask: (json: string) => string): SparkFunction =>
+/** A function that applies to one kind of JSON document (array or object), and gives NULL for any other. */
+const inspector = (kind: string, opening: string, type: DataType, toSql: (json: string) => string): SparkFunction =>
   scalar(1, 1, ({ name }, json) => {
     const answer = (s: string): string => `CASE WHEN NOT regexp_matches(${s}, '^\\s*\\${opening}') THEN NULL
-      WHEN NOT spark_json_valid(${s}) THEN ${refusal(`${name} on malformed JSON`)} WHEN json_type(${s}) = '${kind}' THEN ${ask(s)} END`;
+      WHEN NOT spark_json_valid(${s}) THEN ${refusal(`${name} on malformed JSON`)} WHEN json_type(${s}) = '${kind}' THEN ${toSql(s)} END`;
     return typed(present([exactly(json, STRING, name).sql], answer), type);
   });
 
@@ -31,7 +31,7 @@ export const JSON_FUNCTIONS: FunctionTable = {
     scalar(2, 2, ({ name }, json, path) => {
       const steps = constantText(path, "a JSON path");
       if (!/^\$(\.\w+|\[\d+\])+$/.test(steps)) unsupported("a JSON path of anything but .name and [index] steps");
-      // Where a key is repeated, Spark takes the first that gives something.
+      // If a key is repeated, Spark uses the first occurrence that has a value.
       const repeats = (text: string): string[] =>
         [...steps.matchAll(/\.\w+/g)].map(({ 0: step, index }) => {
           const keys = `json_keys(${text}, ${duckdbQuoting.string(steps.slice(0, index))})`;
@@ -43,8 +43,8 @@ export const JSON_FUNCTIONS: FunctionTable = {
       return { sql: bound([exactly(json, STRING, name).sql], read), type: STRING };
     }),
   ),
-  json_array_length: about("ARRAY", "[", INT, (json) => `json_array_length(${json})`),
-  json_object_keys: about("OBJECT", "{", { kind: "array", element: STRING }, (json) => `json_keys(${json})`),
+  json_array_length: inspector("ARRAY", "[", INT, (json) => `json_array_length(${json})`),
+  json_object_keys: inspector("OBJECT", "{", { kind: "array", element: STRING }, (json) => `json_keys(${json})`),
   to_json: limited(
     "no options",
     scalar(1, 1, ({ name }, value) =>

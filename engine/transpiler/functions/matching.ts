@@ -4,11 +4,11 @@ import { bound, mapped, present, shared } from "../lambdas";
 import { refusal } from "../value";
 import { asInt, fixed, scalar, type FunctionTable } from "./signature";
 
-/** For telling whether two names or numbers are the same one. */
+/** Functions for fuzzy matching of names, and for checking numbers. */
 
 const ASCII = mapped("range(1, 128)", (code) => `chr(CAST(${code} AS INTEGER))`);
 
-// DuckDB counts bytes, so each character of the two texts is first given a byte of its own.
+// DuckDB's levenshtein counts bytes, so each distinct character of the two texts is first mapped to a single byte.
 function distance(a: string, b: string): string {
   const inBytes = bound([`array_to_string(list_distinct(string_split(${a} || ${b}, '')), '')`], (letters) => {
     const [x, y] = [a, b].map((text) => `translate(${text}, ${letters}, array_to_string(${ASCII}, ''))`);
@@ -18,7 +18,7 @@ function distance(a: string, b: string): string {
   return `if(strlen(${a} || ${b}) = length(${a} || ${b}), levenshtein(${a}, ${b}), ${inBytes})`;
 }
 
-// H and W, here 7, do not part two letters of one sound. Vowels and all else, here 0, do.
+// H and W (code 7 here) do not separate two letters with the same code. Vowels and other characters (code 0) do.
 function soundex(s: string): string {
   const letters = `upper(regexp_replace(${s}, '[^A-Za-z]', '0', 'g'))`;
   const codes = `translate(${letters}, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', '01230127022455012623017202')`;

@@ -27,15 +27,15 @@ const towards = (mode: Mode & ("ceiling" | "floor")): SparkFunction =>
 const rounding = (mode: "half up" | "half even"): SparkFunction =>
   scalar(1, 2, ({ name }, value, places?: Value) => round(numeric(value, name), places ? placesOf(places) : 0, mode));
 
-/** Java answers NaN, or Spark NULL, where DuckDB would fail. */
-const partial = (defined: (x: string) => string, spell: (x: string) => string, otherwise: string): SparkFunction =>
+/** A function with a limited domain. Outside it, DuckDB would fail, whereas Java gives NaN or Spark gives NULL. */
+const partial = (defined: (x: string) => string, toSql: (x: string) => string, otherwise: string): SparkFunction =>
   fixed([DOUBLE], DOUBLE, (x) =>
-    shared(x, (v) => `CASE WHEN NOT (${defined(v)}) THEN ${otherwise} ELSE ${spell(v)} END`),
+    shared(x, (v) => `CASE WHEN NOT (${defined(v)}) THEN ${otherwise} ELSE ${toSql(v)} END`),
   );
 
 const approximate = (known: SparkFunction): SparkFunction => limited("the last digit may differ", known);
-const logarithm = (spell: (x: string) => string): SparkFunction =>
-  approximate(partial((x) => `${x} > 0`, spell, "NULL"));
+const logarithm = (toSql: (x: string) => string): SparkFunction =>
+  approximate(partial((x) => `${x} > 0`, toSql, "NULL"));
 const periodic = (name: string): SparkFunction =>
   approximate(
     partial(
@@ -57,7 +57,7 @@ const total = (name: string): SparkFunction => approximate(fixed([DOUBLE], DOUBL
 const naturalLog = logarithm((x) => `ln(${x})`);
 
 /** NULL where the result overflows. */
-const trying = (operator: Operator): SparkFunction =>
+const tryArithmetic = (operator: Operator): SparkFunction =>
   limited(
     "numbers, with a result of fewer than 38 digits",
     scalar(2, 2, ({ name }, a, b) => {
@@ -99,9 +99,9 @@ export const NUMBERS: FunctionTable = {
       return { sql: bound([sql, cast(b, type).sql], (v, n) => `if(${v} < 0, (${v} + ${n}) % ${n}, ${v})`), type };
     }),
   ),
-  try_add: trying("+"),
-  try_subtract: trying("-"),
-  try_multiply: trying("*"),
+  try_add: tryArithmetic("+"),
+  try_subtract: tryArithmetic("-"),
+  try_multiply: tryArithmetic("*"),
   try_divide: scalar(2, 2, (_, a, b) => arithmetic("/", a, b, "null")),
   try_mod: scalar(2, 2, (_, a, b) => arithmetic("%", a, b, "null")),
   factorial: fixed([INT], BIGINT, (n) =>
@@ -134,7 +134,7 @@ export const NUMBERS: FunctionTable = {
     (x) => `sqrt(${x})`,
     NAN,
   ),
-  // C has 1 to any power as 1, and Java does not.
+  // In C, 1 to any power is 1. In Java, 1 to an infinite or NaN power is NaN.
   "pow power": approximate(
     fixed([DOUBLE, DOUBLE], DOUBLE, (...both) =>
       bound(both, (x, y) => `if(abs(${x}) = 1 AND NOT isfinite(${y}), ${NAN}, pow(${x}, ${y}))`),

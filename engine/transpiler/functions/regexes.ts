@@ -9,16 +9,16 @@ import { asInt, scalar, type FunctionTable, type SparkFunction } from "./signatu
 const STRINGS: DataType = { kind: "array", element: STRING };
 
 /** A function of some text and a pattern, and perhaps one more argument. */
-function searching(
+function regexFunction(
   least: number,
   most: number,
   type: DataType,
-  spell: (text: string, pattern: Regex, third: Value | undefined, name: string) => string,
+  toSql: (text: string, pattern: Regex, third: Value | undefined, name: string) => string,
 ): SparkFunction {
   return scalar(least, most, ({ name }, text, source, third?: Value) => {
     if (source.type.kind === "void") return typed("NULL", type);
     const pattern = regex(source);
-    return { sql: spell(pattern.guard(coerce(text, STRING, name).sql), pattern, third, name), type };
+    return { sql: toSql(pattern.guard(coerce(text, STRING, name).sql), pattern, third, name), type };
   });
 }
 
@@ -37,7 +37,7 @@ function allMatches(text: string, { sql, repeatsEmpty }: Regex, group: number, n
   return `regexp_extract_all(${text}, ${sql}, ${group})`;
 }
 
-/** With a `limit` above 0, the last piece is all the rest. */
+/** With a `limit` above 0, the last piece holds the rest of the text. */
 export function split(text: string, source: Value, limit: number): string {
   if (source.constant === "" && limit <= 0) return `string_split(${text}, '')`;
   const { sql, repeatsEmpty, guard } = regex(source);
@@ -52,29 +52,31 @@ export function split(text: string, source: Value, limit: number): string {
   });
 }
 
-const liking = (operator: "LIKE" | "ILIKE"): SparkFunction =>
+const likeFunction = (operator: "LIKE" | "ILIKE"): SparkFunction =>
   scalar(2, 2, ({ name }, text, pattern) => ({
     sql: `(${like(operator, coerce(text, STRING, name), coerce(pattern, STRING, name), undefined)})`,
     type: BOOLEAN,
   }));
 
 export const REGEXES: FunctionTable = {
-  like: liking("LIKE"),
-  ilike: liking("ILIKE"),
-  "rlike regexp regexp_like": searching(2, 2, BOOLEAN, (text, { sql }) => `regexp_matches(${text}, ${sql})`),
-  regexp_extract: searching(
+  like: likeFunction("LIKE"),
+  ilike: likeFunction("ILIKE"),
+  "rlike regexp regexp_like": regexFunction(2, 2, BOOLEAN, (text, { sql }) => `regexp_matches(${text}, ${sql})`),
+  regexp_extract: regexFunction(
     2,
     3,
     STRING,
     (text, pattern, index) => `regexp_extract(${text}, ${pattern.sql}, ${groupOf(index, pattern)})`,
   ),
-  regexp_extract_all: searching(2, 3, STRINGS, (text, pattern, index, name) =>
+  regexp_extract_all: regexFunction(2, 3, STRINGS, (text, pattern, index, name) =>
     mapped(allMatches(text, pattern, groupOf(index, pattern), name), (match) => `coalesce(${match}, '')`),
   ),
-  regexp_count: searching(2, 2, INT, (text, pattern, _, name) => asInt(`len(${allMatches(text, pattern, 0, name)})`)),
-  regexp_substr: searching(2, 2, STRING, (text, { sql }) => `nullif(regexp_extract(${text}, ${sql}), '')`),
+  regexp_count: regexFunction(2, 2, INT, (text, pattern, _, name) =>
+    asInt(`len(${allMatches(text, pattern, 0, name)})`),
+  ),
+  regexp_substr: regexFunction(2, 2, STRING, (text, { sql }) => `nullif(regexp_extract(${text}, ${sql}), '')`),
 
-  regexp_replace: searching(3, 3, STRING, (text, { sql, groups, repeatsEmpty }, replacement) => {
+  regexp_replace: regexFunction(3, 3, STRING, (text, { sql, groups, repeatsEmpty }, replacement) => {
     if (repeatsEmpty && replacement?.constant !== "")
       unsupported("regexp_replace with a pattern that can match no characters");
     const rewrite = constantText(replacement, "a replacement").replace(/\\[^]?|\$\d*/g, (piece) => {

@@ -7,7 +7,7 @@ export interface Call {
   readonly windowed: boolean;
   readonly ignoreNulls: boolean;
   readonly distinct: boolean;
-  /** Those of the arguments that are a column or have an alias. */
+  /** Each argument's name, if it is a column or has an alias. */
   readonly argumentNames: readonly (string | undefined)[];
   /** The ORDER BY of WITHIN GROUP, with a space before it. */
   readonly order: string;
@@ -17,7 +17,7 @@ export interface Call {
 
 export interface SparkFunction {
   readonly role: "scalar" | "aggregate" | "window";
-  /** The least and the most arguments that are supported. */
+  /** The minimum and maximum number of arguments supported. */
   readonly arity: readonly [number, number];
   /** With this many arguments, the first is a bare word such as DAY. It arrives as a string literal. */
   readonly unitFirstAt?: number;
@@ -25,12 +25,12 @@ export interface SparkFunction {
   readonly mayOrder?: boolean;
   /** The arguments from this position on are lambdas. */
   readonly lambdasFrom?: number;
-  /** For the manual: how it falls short of Spark's. */
+  /** For the documentation: its limitations compared with Spark's function. */
   readonly limit?: string;
   build(call: Call, ...args: Value[]): Value;
 }
 
-/** By Spark's name. Synonyms share a key, parted by spaces. */
+/** Keyed by Spark's function name. Synonyms share one key, separated by spaces. */
 export type FunctionTable = Readonly<Record<string, SparkFunction>>;
 
 export function scalar(least: number, most: number, build: SparkFunction["build"]): SparkFunction {
@@ -49,7 +49,7 @@ export function limited(limit: string, known: SparkFunction): SparkFunction {
 export function fixed(
   parameters: readonly DataType[],
   type: DataType,
-  spell: (...args: string[]) => string,
+  toSql: (...args: string[]) => string,
   optional: number = 0,
 ): SparkFunction {
   return scalar(parameters.length - optional, parameters.length, ({ name }, ...args) => {
@@ -59,7 +59,7 @@ export function fixed(
       if (value.type.kind === "binary" && parameter.kind === "string") unsupported(`${name} of BINARY`);
       return coerce(value, parameter, name).sql;
     });
-    return { sql: spell(...operands), type };
+    return { sql: toSql(...operands), type };
   });
 }
 

@@ -12,10 +12,10 @@ const ofOne = (duckdbName: string): SparkFunction =>
     aggregate(1, 1, (call, value) => typed(call.aggregate(duckdbName, coerce(value, DOUBLE, call.name).sql), DOUBLE)),
   );
 
-/** Over the rows that have both a y and an x. The variances are of the population. */
+/** Statistics over the rows where neither y nor x is NULL. The variances are population variances. */
 type Moments = Record<"count" | "meanY" | "meanX" | "varY" | "varX" | "covar", string>;
 
-const ofPairs = (spell: (moments: Moments) => string): SparkFunction =>
+const ofPairs = (toSql: (moments: Moments) => string): SparkFunction =>
   approximate(
     aggregate(2, 2, (call, ...pair) => {
       if (call.name.startsWith("regr_avg") && pair.some(({ type }) => type.kind === "decimal"))
@@ -32,7 +32,7 @@ const ofPairs = (spell: (moments: Moments) => string): SparkFunction =>
         of("covar_pop", `${y}, ${x}`),
       ];
       const sql = bound(parts, (count, meanY, meanX, varY, varX, covar) =>
-        spell({ count, meanY, meanX, varY, varX, covar }),
+        toSql({ count, meanY, meanX, varY, varX, covar }),
       );
       return typed(sql, call.name === "regr_count" ? BIGINT : DOUBLE);
     }),

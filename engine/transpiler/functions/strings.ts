@@ -20,11 +20,11 @@ function text(value: Value, name: string): string {
 }
 
 /** Spark's two-argument forms take the characters first. */
-const trimming = (duckdbName: string): SparkFunction =>
+const trimFunction = (duckdbName: string): SparkFunction =>
   fixed([STRING, STRING], STRING, (a, b?: string) => (b ? `${duckdbName}(${b}, ${a})` : `${duckdbName}(${a}, ' ')`), 1);
 
-// Spark only shortens the text when there is nothing to pad with.
-const padding = (duckdbName: string): SparkFunction =>
+// With an empty pad string, Spark truncates the text but does not lengthen it.
+const padFunction = (duckdbName: string): SparkFunction =>
   fixed(
     [STRING, INT, STRING],
     STRING,
@@ -40,12 +40,12 @@ export const STRINGS: FunctionTable = {
   "upper ucase": fixed([STRING], STRING, (s) => shared(s, (v) => `spark_upper(${v})`)),
   "lower lcase": fixed([STRING], STRING, (s) => shared(s, (v) => `spark_lower(${v})`)),
   initcap: fixed([STRING], STRING, (s) => `spark_initcap(${s})`),
-  trim: trimming("trim"),
-  ltrim: trimming("ltrim"),
-  rtrim: trimming("rtrim"),
+  trim: trimFunction("trim"),
+  ltrim: trimFunction("ltrim"),
+  rtrim: trimFunction("rtrim"),
   btrim: fixed([STRING, STRING], STRING, (s, characters = "' '") => `trim(${s}, ${characters})`, 1),
-  lpad: padding("lpad"),
-  rpad: padding("rpad"),
+  lpad: padFunction("lpad"),
+  rpad: padFunction("rpad"),
   "length len char_length character_length": scalar(1, 1, ({ name }, value) =>
     typed(value.type.kind === "binary" ? `octet_length(${value.sql})` : `length(${text(value, name)})`, INT),
   ),
@@ -67,7 +67,7 @@ export const STRINGS: FunctionTable = {
       `translate(${s}, ${from}, ${shared(to, (v) => `if(contains(${v}, chr(0)), ${refusal("translate to a zero character")}, ${v})`)})`,
   ),
   repeat: fixed([STRING, INT], STRING, (s, count) => `repeat(${s}, ${count})`),
-  // DuckDB's own keeps a letter and its accent together.
+  // DuckDB's reverse is not used, because it keeps a letter and its combining accent together.
   reverse: scalar(1, 1, ({ name }, value) =>
     value.type.kind === "array"
       ? typed(
@@ -116,7 +116,8 @@ export const STRINGS: FunctionTable = {
     );
   }),
 
-  // DuckDB's concat skips NULL. Its || does not, but has no type of its own beside a constant NULL.
+  // DuckDB's concat skips NULL. Its || does not, but the result needs a cast, as it is untyped if an operand is a
+  // constant NULL.
   concat: scalar(1, Infinity, ({ name }, ...args) => {
     if (args.some(({ type }) => type.kind === "array")) {
       if (args.some(({ type }) => type.kind === "void"))

@@ -12,13 +12,13 @@ export interface Credentials {
   readonly token?: string;
   readonly clientId?: string;
   readonly clientSecret?: string;
-  /** A further authority to trust, as PEM. `NODE_EXTRA_CA_CERTS` does the same for a whole process. */
+  /** An extra certificate authority to trust, as PEM. `NODE_EXTRA_CA_CERTS` does the same for a whole process. */
   readonly caCertificate?: string;
 }
 
 export interface Access {
   readonly host: URL;
-  /** One of the two. */
+  /** Either `warehouseId` or `warehouseName` is set. */
   readonly warehouseId?: string;
   readonly warehouseName?: string;
   readonly login:
@@ -29,7 +29,7 @@ export interface Access {
 }
 
 interface Source extends Credentials, Workspace {
-  /** For messages. */
+  /** Where the settings came from, for messages. */
   readonly origin: string;
 }
 
@@ -45,13 +45,13 @@ export function findAccess(workspace: Workspace, given: Credentials, env: NodeJS
     sources.push(...readProfile(env.DATABRICKS_CONFIG_FILE || join(homedir(), ".databrickscfg"), named));
   }
 
-  const host = readHost(first("host") ?? lacks("a workspace. Set databricks:host in the stack, or DATABRICKS_HOST"));
+  const host = readHost(first("host") ?? missing("a workspace. Set databricks:host in the stack, or DATABRICKS_HOST"));
   const holder = sources.find(({ token, clientSecret }) => token || clientSecret);
-  // One workspace's secret must not be sent to another, nor a stack's tables be made where its profile does not point.
-  const stray = [holder, sources[2]].find((source) => source?.host && readHost(source.host).host !== host.host);
-  if (stray) {
+  // Never send one workspace's secret to another, or create a stack's tables in a workspace other than its profile's.
+  const mismatch = [holder, sources[2]].find((source) => source?.host && readHost(source.host).host !== host.host);
+  if (mismatch) {
     throw new CurationError(
-      `The workspace is ${host.host}, and not the one of ${stray.origin}. Name a profile for it, or make the two agree.`,
+      `The workspace ${host.host} differs from the host in ${mismatch.origin}. Name a profile for this workspace, or make the two hosts match.`,
     );
   }
   return {
@@ -61,7 +61,7 @@ export function findAccess(workspace: Workspace, given: Credentials, env: NodeJS
       : {
           warehouseId:
             first("warehouseId") ??
-            lacks("a SQL warehouse. Set curation:warehouseId or curation:warehouse in the stack"),
+            missing("a SQL warehouse. Set curation:warehouseId or curation:warehouse in the stack"),
         }),
     login: loginOf(holder, first("clientId")),
     caCertificate: given.caCertificate,
@@ -71,12 +71,12 @@ export function findAccess(workspace: Workspace, given: Credentials, env: NodeJS
 function loginOf(holder: Source | undefined, anyClientId: string | undefined): Access["login"] {
   const { token, clientSecret, clientId = anyClientId, origin } = holder ?? { origin: "" };
   if (token && clientSecret) throw new CurationError(`There is a token and a client secret in ${origin}. Keep one.`);
-  // The HTTP client would refuse such a token, and quote it.
+  // The HTTP client would reject such a token, and show it in its error message.
   if (token && /[^!-~]/.test(token))
-    throw new CurationError(`The token in ${origin} has a stray character. Copy it again.`);
+    throw new CurationError(`The token in ${origin} has an invalid character. Copy it again.`);
   if (token) return { token };
   if (clientSecret && clientId) return { clientId, clientSecret };
-  return lacks(
+  return missing(
     "credentials. Set DATABRICKS_TOKEN, or DATABRICKS_CLIENT_ID and DATABRICKS_CLIENT_SECRET, or name a profile " +
       "that has them. A browser login is not supported",
   );
@@ -105,7 +105,7 @@ function readProfile(path: string, named: string | undefined): Source[] {
   } catch (error) {
     throw new CurationError(`${path}: ${messageOf(error)}`);
   }
-  // The parser would take a dot in a section's name for nesting.
+  // The INI parser would treat a dot in a section name as nesting.
   const sections = parse(text.replace(/^\s*\[(.*?)\].*$/gm, (_, name: string) => `[${name.replaceAll(".", "\\.")}]`));
   const name = named ?? "DEFAULT";
   const section: unknown = sections[name];
@@ -114,7 +114,7 @@ function readProfile(path: string, named: string | undefined): Source[] {
     return [sourceOf((key) => entries.get(key), `the profile ${name} of ${path}`)];
   }
   if (named === undefined) return [];
-  // A line outside any section may be a secret.
+  // Suggest only section names, because a line outside any section may be a secret.
   const known = Object.keys(sections).filter((key) => typeof sections[key] === "object");
   throw new CurationError(`${path} has no profile "${name}". ${suggest(name, known)}`);
 }
@@ -126,6 +126,6 @@ export function readHost(text: string): URL {
   throw new CurationError("The Databricks host is not a workspace's address. Write https:// and its host name.");
 }
 
-function lacks(what: string): never {
+function missing(what: string): never {
   throw new CurationError(`The databricks engine needs ${what}.`);
 }

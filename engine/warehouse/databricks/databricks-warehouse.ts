@@ -4,7 +4,7 @@ import { CurationError } from "../../base/errors";
 import { sparkQuoting } from "../../sql/quote";
 import type { Connection, OpenOptions } from "../connection";
 import { deltaWarehouse } from "../delta/delta-warehouse";
-import { isShown } from "../delta/statement-text";
+import { returnsRows } from "../delta/statement-text";
 import type { Transport } from "../delta/transport";
 import type { Warehouse } from "../warehouse";
 import { findAccess, type Access } from "./credentials";
@@ -23,7 +23,7 @@ export async function openDatabricks(
     throw error;
   }
   const transport: Transport = {
-    run: (sql, signal) => session.run({ sql, signal, repeatable: isShown(sql) }),
+    run: (sql, signal) => session.run({ sql, signal, repeatable: returnsRows(sql) }),
     async offer(path, signal) {
       const remote = `${volumeFolder(connection)}/curation-${randomUUID()}.parquet`;
       const [from, to] = [sparkQuoting.string(path), sparkQuoting.string(remote)];
@@ -42,7 +42,7 @@ export async function openDatabricks(
 function volumeFolder({ catalog, workspace }: Connection): string {
   if (workspace?.stagingVolume === undefined) {
     throw new CurationError(
-      "A SQL warehouse gets files through a volume. Create one, and name it in the stack as curation:stagingVolume.",
+      "Loading files into a SQL warehouse needs a staging volume. Create one, and name it in the stack as curation:stagingVolume.",
     );
   }
   return ["/Volumes", ...[catalog, ...workspace.stagingVolume.split(".")].slice(-3)].join("/");

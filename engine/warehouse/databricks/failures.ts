@@ -2,18 +2,18 @@ import { CurationError } from "../../base/errors";
 import { ServerError } from "../delta/transport";
 import { TokenRequestError } from "./tokens";
 
-/** What a failed call to the driver says of its request. `cause` is short, and holds no address, header or data. */
+/** What happened to the request of a failed driver call. `cause` is short, and holds no address, header or data. */
 export type Failure =
-  /** The server has spoken, or we have: there is nothing to repeat. */
+  /** A definite error from the server or from our own code. It is not retried. */
   | { readonly kind: "final"; readonly error: Error }
-  /** These were certainly not carried out. */
+  /** The request was certainly not executed. */
   | { readonly kind: "unauthorised" | "no_session" | "misdirected" | "unsent"; readonly cause: string }
   | { readonly kind: "busy"; readonly cause: string; readonly seconds?: number }
-  /** These may have been. A gateway also answers 503 for a request that it has passed on. */
+  /** The request may have been executed. A gateway can answer 503 even after forwarding a request. */
   | { readonly kind: "unavailable" | "lost"; readonly cause: string };
 
-/** The driver's errors are told by their fields: some are not `Error`s, and a bundler renames the classes. */
-interface Thrown {
+/** Driver errors are recognised by their fields, as some are not `Error`s and a bundler renames the classes. */
+interface DriverError {
   readonly message?: string;
   readonly code?: string | number;
   readonly errorCode?: string;
@@ -32,15 +32,15 @@ export function classify(error: unknown): Failure {
     const failure = classify(error.cause);
     return failure.kind === "lost" || failure.kind === "unavailable" ? { ...failure, kind: "unsent" } : failure;
   }
-  const { message = "", code, errorCode, statusCode, response } = error as Thrown;
+  const { message = "", code, errorCode, statusCode, response } = error as DriverError;
   if (statusCode !== undefined) return byStatus(statusCode, response?.headers?.get("retry-after") ?? null);
   if (errorCode === "ERROR" || errorCode === "CANCELED" || errorCode === "TIMEOUT") {
-    // The second has the chain of causes.
+    // `errorMessage` holds the chain of causes.
     const text = [response?.displayMessage, response?.errorMessage].filter(Boolean).join("\n\n") || message;
     const sqlState = response?.sqlState || (errorCode === "ERROR" ? undefined : "57014");
     return { kind: "final", error: new ServerError(text, sqlState) };
   }
-  // A status in place of an answer.
+  // The server returned a Thrift error status instead of a result.
   if (typeof code === "number") {
     if (/Invalid SessionHandle/i.test(message)) return { kind: "no_session", cause: "the session has ended" };
     if (/Invalid OperationHandle/i.test(message)) return { kind: "lost", cause: "the statement is no longer known" };

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { CurationError, NoWarehouseError } from "../../base/errors";
 import type { Access } from "./credentials";
 import { classify } from "./failures";
-import { askWorkspace } from "./rest";
-import type { Patience } from "./retry-policy";
+import { restRequest } from "./rest";
+import type { RetryPolicy } from "./retry-policy";
 import type { Tokens } from "./tokens";
 
 const pageSchema = z.object({
@@ -11,18 +11,18 @@ const pageSchema = z.object({
   next_page_token: z.string().optional(),
 });
 
-/** A workspace's warehouses have names of their own, and an identity is shown those that it may use. */
-export async function findWarehouseId(access: Access, tokens: Tokens, patience: Patience): Promise<string> {
+/** Warehouse names are unique in a workspace, and the API lists only the warehouses that the caller may use. */
+export async function findWarehouseId(access: Access, tokens: Tokens, retries: RetryPolicy): Promise<string> {
   const page = async (token: string | undefined): Promise<z.infer<typeof pageSchema>> => {
     const path = `/api/2.0/sql/warehouses${token ? `?page_token=${encodeURIComponent(token)}` : ""}`;
     for (;;) {
       try {
         const headers = { authorization: `Bearer ${await tokens.current()}` };
-        const [statusCode, body] = await askWorkspace(access, path, { headers });
+        const [statusCode, body] = await restRequest(access, path, { headers });
         if (statusCode === 200) return readPage(body, access);
         throw Object.assign(new Error(`HTTP ${statusCode}`), { statusCode });
       } catch (error) {
-        await patience.bear(classify(error), true);
+        await retries.waitOrThrow(classify(error), true);
       }
     }
   };

@@ -5,7 +5,7 @@ import { rootCertificates } from "node:tls";
 import type { Access } from "./credentials";
 
 /** One request to the workspace's REST API. Returns its status and body. */
-export async function askWorkspace(
+export async function restRequest(
   { host, caCertificate }: Access,
   path: string,
   options: Pick<RequestOptions, "method" | "auth" | "headers">,

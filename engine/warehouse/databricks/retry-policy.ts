@@ -4,36 +4,38 @@ import type { Failure } from "./failures";
 import type { Tokens } from "./tokens";
 
 /** A stopped classic warehouse takes several minutes to start. */
-const LONGEST_WAIT_MS = 15 * 60_000;
-const MOST_FAULTS = 4;
+const MAX_WAIT_MS = 15 * 60_000;
+const MAX_FAULTS = 4;
 
-export interface Circumstances {
-  /** For messages. */
+export interface RetryContext {
+  /** Describes the warehouse in messages. */
   readonly warehouse: string;
   readonly tokens: Tokens;
   readonly signal?: AbortSignal;
   readonly onWait?: () => void;
 }
 
-/** Decides, for one statement, whether a failed request is sent again. The driver repeats none that matters. */
-export class Patience {
-  readonly #deadline = Date.now() + LONGEST_WAIT_MS;
+/**
+ * Decides whether to retry one statement's failed requests. The driver retries only polling, cancelling and closing.
+ */
+export class RetryPolicy {
+  readonly #deadline = Date.now() + MAX_WAIT_MS;
   #pauses = 0;
   #faults = 0;
   #renewedAt = -Infinity;
 
-  constructor(private readonly circumstances: Circumstances) {}
+  constructor(private readonly context: RetryContext) {}
 
   /**
-   * Returns when it is time to try again, or throws why not.
+   * Returns when it is time to try again, or throws if the request must not be retried.
    * @param repeatable Whether it is harmless for the request to be carried out twice.
    */
-  async bear(failure: Failure, repeatable: boolean): Promise<void> {
-    const { warehouse, tokens, onWait } = this.circumstances;
+  async waitOrThrow(failure: Failure, repeatable: boolean): Promise<void> {
+    const { warehouse, tokens, onWait } = this.context;
     if (failure.kind === "final") throw failure.error;
     const { kind, cause } = failure;
     if (kind === "unauthorised") {
-      // A long statement may outlive several tokens, but a new one that is refused will not be helped by a newer.
+      // A long statement may outlive several tokens. But if a fresh token is refused, renewing it again will not help.
       const isNew = Date.now() - this.#renewedAt < 60_000;
       this.#renewedAt = Date.now();
       if (!isNew && tokens.discard()) return;
@@ -44,20 +46,20 @@ export class Patience {
     }
     if (kind === "misdirected") {
       const remedy = cause.startsWith("HTTP") || cause === "ENOTFOUND" ? "" : ", and NODE_EXTRA_CA_CERTS";
-      throw new SqlError(`There is no reaching ${warehouse} (${cause}). Check the host and the warehouse id${remedy}.`);
+      throw new SqlError(`Cannot connect to ${warehouse} (${cause}). Check the host and the warehouse id${remedy}.`);
     }
     if ((kind === "lost" || kind === "unavailable") && !repeatable) throw unknownOutcome(cause);
     const isStarting = kind === "busy" || kind === "unavailable";
-    if (isStarting ? Date.now() > this.#deadline : ++this.#faults >= MOST_FAULTS) {
-      throw new SqlError(`There is no answer from ${warehouse} (${cause}). Check its state and the network.`);
+    if (isStarting ? Date.now() > this.#deadline : ++this.#faults >= MAX_FAULTS) {
+      throw new SqlError(`No response from ${warehouse} (${cause}). Check its state and the network.`);
     }
     if (isStarting) onWait?.();
     const asked = failure.kind === "busy" ? failure.seconds : undefined;
     const pause = Math.min(asked === undefined ? 250 * 2 ** this.#pauses++ : asked * 1000, 30_000);
-    await sleep(pause, undefined, { signal: this.circumstances.signal });
+    await sleep(pause, undefined, { signal: this.context.signal });
   }
 }
 
 export function unknownOutcome(cause: string): UnknownOutcomeError {
-  return new UnknownOutcomeError(`The warehouse's answer was lost (${cause}).`);
+  return new UnknownOutcomeError(`The warehouse's response was lost (${cause}).`);
 }

@@ -1,26 +1,26 @@
 import { z } from "zod";
 import { CurationError } from "../../base/errors";
 import type { Access } from "./credentials";
-import { askWorkspace } from "./rest";
+import { restRequest } from "./rest";
 
 export interface Tokens {
   current(): Promise<string>;
-  /** Forgets a token that the server has turned down. Returns whether another can be had. */
+  /** Discards a token that the server has rejected. Returns whether a new one can be requested. */
   discard(): boolean;
 }
 
 const grantSchema = z.object({ access_token: z.string().regex(/^[!-~]+$/), expires_in: z.coerce.number() });
 const RENEW_EARLY_MS = 60_000;
-/** Whoever hands tokens out renews them, and does not say when. */
-const ASKED_TOKEN_SECONDS = 30;
+/** How long to reuse a token from `askForToken`. Its provider renews tokens, but gives no expiry time. */
+const EXTERNAL_TOKEN_SECONDS = 30;
 
-/** The driver has OAuth of its own, but it cannot be told that a token was refused, and knows only some host names. */
+/** The driver's own OAuth is not used: it cannot be told that a token was refused, and supports only some hosts. */
 export function tokensFor(access: Access): Tokens {
   const { login } = access;
   if ("token" in login) return { current: () => Promise.resolve(login.token), discard: () => false };
   const grant = async (): Promise<z.infer<typeof grantSchema>> =>
     "askForToken" in login
-      ? { access_token: await login.askForToken(), expires_in: ASKED_TOKEN_SECONDS }
+      ? { access_token: await login.askForToken(), expires_in: EXTERNAL_TOKEN_SECONDS }
       : requestToken(access, login);
   let granted: Promise<string> | undefined;
   let renewAt = Infinity;
@@ -57,7 +57,7 @@ async function requestToken(
     headers: { "content-type": "application/x-www-form-urlencoded" },
   };
   const form = "grant_type=client_credentials&scope=all-apis";
-  const [statusCode, body] = await askWorkspace(access, "/oidc/v1/token", options, form).catch((error: unknown) =>
+  const [statusCode, body] = await restRequest(access, "/oidc/v1/token", options, form).catch((error: unknown) =>
     Promise.reject(new TokenRequestError(error)),
   );
   if (statusCode === 429 || statusCode >= 500) throw new TokenRequestError({ statusCode });
@@ -65,7 +65,7 @@ async function requestToken(
     return grantSchema.parse(JSON.parse(body));
   } catch {
     throw new CurationError(
-      `${access.host.host} granted the service principal no token (HTTP ${statusCode}). ` +
+      `${access.host.host} did not issue a token to the service principal (HTTP ${statusCode}). ` +
         "Check its client id, and that its secret has not expired.",
     );
   }

@@ -7,7 +7,7 @@ import type { Cell, Result } from "../warehouse";
 import type { Access } from "./credentials";
 import { classify } from "./failures";
 import { findWarehouseId } from "./find-warehouse";
-import { Patience, unknownOutcome } from "./retry-policy";
+import { RetryPolicy, unknownOutcome } from "./retry-policy";
 import { tokensFor, type Tokens } from "./tokens";
 
 type Session = Awaited<ReturnType<DBSQLClient["openSession"]>>;
@@ -24,7 +24,7 @@ export interface Request {
 
 const NO_ROWS: Result = { columns: [], rows: [] };
 
-/** A session on a SQL warehouse, opened again whenever the warehouse has forgotten it. */
+/** A session on a SQL warehouse. It is reopened whenever the warehouse has ended it. */
 export class WarehouseSession {
   // The driver's own logger writes to the console.
   readonly #client = new DBSQLClient({ logger: { log: () => undefined } });
@@ -44,7 +44,7 @@ export class WarehouseSession {
     const { host, caCertificate } = this.access;
     const warehouseId =
       this.access.warehouseId ??
-      (await findWarehouseId(this.access, this.#tokens, this.#patience(this.options.signal)));
+      (await findWarehouseId(this.access, this.#tokens, this.#retryPolicy(this.options.signal)));
     await this.#client.connect({
       host: host.hostname,
       port: Number(host.port || 443),
@@ -58,26 +58,26 @@ export class WarehouseSession {
       retryMaxAttempts: 3,
       retryDelayMin: 250,
     });
-    await this.#opened(this.#patience(this.options.signal));
+    await this.#opened(this.#retryPolicy(this.options.signal));
   }
 
   async run(request: Request): Promise<Result> {
-    const patience = this.#patience(request.signal);
+    const retries = this.#retryPolicy(request.signal);
     for (;;) {
-      const { session, opening } = await this.#opened(patience);
+      const { session, opening } = await this.#opened(retries);
       try {
-        // Cloud Fetch would need a way out to the workspace's storage too.
+        // Cloud Fetch would also need network access to the workspace's storage.
         const options = { useCloudFetch: false, stagingAllowedLocalPath: request.localFolder };
-        return await this.#follow(await session.executeStatement(request.sql, options), request);
+        return await this.#awaitResult(await session.executeStatement(request.sql, options), request);
       } catch (error) {
         const failure = classify(error);
         if (failure.kind === "no_session" && this.#session === opening) this.#session = undefined;
-        await patience.bear(failure, request.repeatable);
+        await retries.waitOrThrow(failure, request.repeatable);
       }
     }
   }
 
-  /** The warehouse ends a forgotten session by itself, so a failure here is of no interest. */
+  /** The warehouse ends abandoned sessions by itself, so a failure to close is ignored. */
   async close(): Promise<void> {
     const agent = await this.#client.getConnectionProvider().then(
       (provider) => provider.getAgent(),
@@ -87,14 +87,14 @@ export class WarehouseSession {
     agent?.destroy();
   }
 
-  async #follow(operation: Operation, { repeatable, signal, localFolder }: Request): Promise<Result> {
+  async #awaitResult(operation: Operation, { repeatable, signal, localFolder }: Request): Promise<Result> {
     const cancel = (): void => void operation.cancel().catch(() => undefined);
     if (signal?.aborted) cancel();
     signal?.addEventListener("abort", cancel);
     try {
       await this.#finished(operation, repeatable);
       if (localFolder !== undefined) return NO_ROWS;
-      // A write that has finished has succeeded, whether or not its counts arrive.
+      // A finished write has succeeded, even if its row counts cannot be fetched.
       return await rowsOf(operation).catch((error: Error) => (repeatable ? Promise.reject(error) : NO_ROWS));
     } finally {
       signal?.removeEventListener("abort", cancel);
@@ -102,23 +102,23 @@ export class WarehouseSession {
     }
   }
 
-  /** Asking after a statement is harmless, so it goes on through faults. If that fails too, a write is in doubt. */
+  /** Polling is harmless, so it is retried after faults. If the retries run out, a write's outcome is unknown. */
   async #finished(operation: Operation, repeatable: boolean): Promise<void> {
-    const patience = this.#patience(undefined);
+    const retries = this.#retryPolicy(undefined);
     for (;;) {
       try {
         return await operation.finished();
       } catch (error) {
         const failure = classify(error);
         if (failure.kind === "final" && failure.error instanceof ServerError) throw failure.error;
-        await patience.bear(failure, true).catch((reason: Error) => {
+        await retries.waitOrThrow(failure, true).catch((reason: Error) => {
           throw repeatable ? reason : unknownOutcome(failure.kind === "final" ? "no token" : failure.cause);
         });
       }
     }
   }
 
-  async #opened(patience: Patience): Promise<{ session: Session; opening: Promise<Session> }> {
+  async #opened(retries: RetryPolicy): Promise<{ session: Session; opening: Promise<Session> }> {
     for (;;) {
       const opening = (this.#session ??= this.#open());
       try {
@@ -126,16 +126,19 @@ export class WarehouseSession {
       } catch (error) {
         if (this.#session === opening) this.#session = undefined;
         const failure = classify(error);
-        // No row has been read yet, so the server's words can be shown whole.
+        // No row has been read yet, so the server's message holds no data and can be shown.
         if (failure.kind === "final" && failure.error instanceof ServerError) {
-          throw new SqlError(`The warehouse opened no session: ${failure.error.message.split("\n")[0] ?? ""}`);
+          throw new SqlError(`Cannot open a session on the warehouse: ${failure.error.message.split("\n")[0] ?? ""}`);
         }
-        await patience.bear(failure, true);
+        await retries.waitOrThrow(failure, true);
       }
     }
   }
 
-  /** An administrator can change both defaults. A wrong zone or catalog would fail nothing, so those are checked. */
+  /**
+   * Sets the time zone and ANSI mode, because an administrator can change their defaults. A wrong zone or catalog would
+   * cause no error, so both are checked.
+   */
   async #open(): Promise<Session> {
     const configuration = { timezone: "UTC", ansi_mode: "true" };
     const session = await this.#client.openSession({ initialCatalog: this.catalog, configuration });
@@ -149,14 +152,14 @@ export class WarehouseSession {
     );
   }
 
-  #patience(signal: AbortSignal | undefined): Patience {
+  #retryPolicy(signal: AbortSignal | undefined): RetryPolicy {
     const { warehouseName = "", warehouseId = warehouseName, host } = this.access;
     const warehouse = `the SQL warehouse ${warehouseId} on ${host.host}`;
     const onWait = (): void => {
       if (!this.#hasWaited) this.options.onWait?.(`Waiting for ${warehouse}, which is starting or busy.`);
       this.#hasWaited = true;
     };
-    return new Patience({ warehouse, tokens: this.#tokens, signal, onWait });
+    return new RetryPolicy({ warehouse, tokens: this.#tokens, signal, onWait });
   }
 }
 

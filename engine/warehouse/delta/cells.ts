@@ -1,25 +1,28 @@
 import { STRING, isFloating, isInteger, showType, type DataType } from "../../sql/data-type";
 import { floatCell, integerCell } from "../number-cells";
 import type { Cell } from "../warehouse";
-import type { Described } from "./transport";
+import type { ColumnDescription } from "./transport";
 import { readTypeName } from "./type-names";
 
-/** Drivers round timestamps, long integers and decimals. So the server spells each value, and a row travels as JSON. */
+/**
+ * Drivers round timestamps, long integers and decimals. So the server converts each value to text, and sends each row
+ * as JSON.
+ */
 
 type Json = null | string | Json[] | { [key: string]: Json | undefined };
 
-function rowType(columns: readonly Described[]): DataType & { kind: "struct" } {
+function rowType(columns: readonly ColumnDescription[]): DataType & { kind: "struct" } {
   const fields = columns.map(({ name, typeName }) => ({ name, type: readTypeName(typeName, () => STRING) }));
   return { kind: "struct", fields };
 }
 
-/** An expression for one row of the columns that are called `names`. */
-export function exactRow(names: readonly string[], columns: readonly Described[]): string {
-  // After struct(...), Spark would take a >> in the query for the end of a type.
+/** An expression that encodes one row as JSON. `names` are the SQL names of its columns. */
+export function exactRow(names: readonly string[], columns: readonly ColumnDescription[]): string {
+  // Use named_struct: after struct(...), Spark would read a >> in the query as the end of a type.
   return `to_json(CAST(named_struct(${names.map((name, index) => `'f${index}', ${name}`).join(", ")}) AS ${showType(asText(rowType(columns)))}))`;
 }
 
-export function readRow(columns: readonly Described[]): (json: string) => Cell[] {
+export function readRow(columns: readonly ColumnDescription[]): (json: string) => Cell[] {
   const { fields } = rowType(columns);
   return (json) => {
     const row = JSON.parse(json) as Record<string, Json>;
@@ -27,7 +30,7 @@ export function readRow(columns: readonly Described[]): (json: string) => Cell[]
   };
 }
 
-// JSON has binary as base64 already.
+// Binary is not cast, because to_json already encodes it as base64.
 function asText(type: DataType): DataType {
   switch (type.kind) {
     case "array":

@@ -8,10 +8,13 @@ import { describeMasks, describeTable, orNothingIfAbsent, orNothingIfUnsupported
 import { shadowTableName } from "./scratch";
 import type { Statements } from "./statements";
 
-/** Each stand-in is in its table's schema. One that has to be made for it is dropped again, unless it has been used. */
+/**
+ * Each shadow table goes in the schema of the table that it shadows. If that schema has to be created, it is dropped on
+ * release, unless something else has been put in it.
+ */
 export async function shadowTablesFor(
   statements: Statements,
-  tidying: Statements,
+  cleanup: Statements,
   tables: readonly TableName[],
 ): Promise<ShadowTables> {
   const names = new Map(tables.map((table) => [showTable(table), shadowTableName(table)]));
@@ -25,14 +28,14 @@ export async function shadowTablesFor(
   ];
   return {
     names,
-    // What stays is swept like any scratch table.
+    // A table that cannot be dropped now is cleaned up later, like any abandoned scratch table.
     async release() {
-      for (const drop of drops) await tidying.command(drop).catch(() => undefined);
+      for (const drop of drops) await cleanup.command(drop).catch(() => undefined);
     },
   };
 }
 
-/** Unity Catalog clones no table that has masks, so such a one is copied. */
+/** Unity Catalog cannot clone a table that has masks, so such a table is copied instead. */
 export async function cloneTable(statements: Statements, from: TableName, to: TableName): Promise<void> {
   const clone = `CREATE TABLE ${sparkTableName(to)} SHALLOW CLONE ${sparkTableName(from)}`;
   const hasMasks = (await describeMasks(statements, from)).length > 0;
@@ -47,14 +50,14 @@ export async function copyTable(
   properties?: TableShape["properties"],
 ): Promise<void> {
   const original = await describeTable(statements, from);
-  if (!original) throw new CurationError(`${showTable(from)} was dropped meanwhile. Try again.`);
+  if (!original) throw new CurationError(`${showTable(from)} was dropped while it was being copied. Try again.`);
   const shape = { ...original, properties: settable(properties ?? original.properties) };
   const rows = `SELECT * FROM ${sparkTableName(from)}`;
   const masks = (await describeMasks(statements, from)).map(
     ({ column, path }) =>
       `ALTER TABLE ${sparkTableName(to)} ALTER COLUMN ${sparkQuoting.name(column)} SET MASK ${path.map(sparkQuoting.name).join(".")}`,
   );
-  // A new table has its masks before its rows. One that is replaced must change in a single commit.
+  // A new table gets its masks before its rows. An existing table must be replaced in a single commit.
   const steps = (await describeTable(statements, to))
     ? fillTableSql("CREATE OR REPLACE", to, shape, rows).toSpliced(1, 0, ...masks)
     : [createTableSql(to, shape), ...masks, `INSERT INTO ${sparkTableName(to)} ${rows}`];

@@ -15,8 +15,8 @@ export const COLUMN_MAPPING = { "delta.columnMapping.mode": "name" };
 const TYPE_WIDENING = { "delta.enableTypeWidening": "true" };
 const TIMESTAMP_NTZ = { "delta.feature.timestampNtz": "supported" };
 export const INDEXED_COLUMNS = "delta.dataSkippingNumIndexedCols";
-// Delta reports these of a table, and works them out anew for its replacement.
-const DELTAS_OWN =
+// Properties that Delta maintains itself. It recomputes them when a table is replaced.
+const MANAGED_BY_DELTA =
   /^delta\.(columnMapping\.maxColumnId|feature\.|min(Reader|Writer)Version|constraints\.|rowTracking\.)/;
 
 export function createTableSql(table: TableName, shape: TableShape): string {
@@ -24,12 +24,12 @@ export function createTableSql(table: TableName, shape: TableShape): string {
   return `CREATE TABLE ${sparkTableName(table)} (\n  ${columns.join(",\n  ")}\n)\n${clauses(shape)}`;
 }
 
-/** Those of a table's properties that another can be given. */
+/** The properties of a table that can be copied to another table. */
 export function settable(properties: Properties): Properties {
-  return Object.fromEntries(Object.entries(properties).filter(([key]) => !DELTAS_OWN.test(key)));
+  return Object.fromEntries(Object.entries(properties).filter(([key]) => !MANAGED_BY_DELTA.test(key)));
 }
 
-/** One atomic statement makes the table and its rows. It has no place for column comments, so those follow. */
+/** Creates and fills a table in one atomic statement. That cannot set column comments, so they are added afterwards. */
 export function fillTableSql(
   verb: "CREATE" | "CREATE OR REPLACE",
   table: TableName,
@@ -46,12 +46,15 @@ export function fillTableSql(
   ];
 }
 
-/** Whether `alterTableSql` must be told what the table looks like. */
+/** Whether `alterTableSql` needs the table's current shape for this change. */
 export function dependsOnShape(change: TableChange): boolean {
   return change.kind === "cluster" || Object.keys(featuresFor(change)).length > 0;
 }
 
-/** Each statement is a commit, so changes of one kind go together. Properties come last: they record what was done. */
+/**
+ * Each statement is a commit, so changes of one kind are combined. Properties are set last, because they record which
+ * changes have been made.
+ */
 export function alterTableSql(table: TableName, changes: readonly TableChange[], actual?: TableShape): string[] {
   const of = <Kind extends TableChange["kind"]>(kind: Kind): (TableChange & { kind: Kind })[] =>
     changes.filter((change): change is TableChange & { kind: Kind } => change.kind === kind);
@@ -123,12 +126,12 @@ function featuresFor(change: TableChange): Properties {
   };
 }
 
-// Mapping by id serves as well as mapping by name, and cannot be changed to it.
+// Column mapping by id works as well as mapping by name, and cannot be changed to mapping by name.
 function isOn(properties: Properties, key: string, value: string): boolean {
   return properties[key] === value || (key in COLUMN_MAPPING && properties[key] === "id");
 }
 
-/** Parquet takes none of these characters in a name. */
+/** Parquet allows none of these characters in a name, so they need column mapping. */
 function needsMapping({ name, type }: StoredColumn): boolean {
   const within = (nested: DataType): boolean =>
     (nested.kind === "struct" && nested.fields.some(needsMapping)) ||

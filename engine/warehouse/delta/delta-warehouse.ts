@@ -12,30 +12,31 @@ import { alterTableSql, createTableSql, dependsOnShape, fillTableSql } from "./d
 import { describeTable, pinTable, storedColumn } from "./describe";
 import { hiddenColumns } from "./masks";
 import { DeltaScratch } from "./scratch";
-import { isShown, withCatalog, type Renaming } from "./statement-text";
+import { returnsRows, withCatalog, type CatalogRename } from "./statement-text";
 import { Statements } from "./statements";
 import type { Transport } from "./transport";
 
 export interface DeltaOptions {
   readonly local: boolean;
-  /** Where the server has no catalog of the stack's name, and another stands in. */
-  readonly renameCatalog?: Renaming;
+  /** Set when the server has no catalog with the stack's name, and another catalog is used instead. */
+  readonly renameCatalog?: CatalogRename;
 }
 
-// What a definition fails with when another process has just made the same one.
+// The errors that DDL raises when another process has just created the same table or column.
 const RACE = /ALREADY_EXIST|^DELTA_(CREATE_TABLE_WITH_NON_EMPTY_LOCATION|DUPLICATE_COLUMNS_FOUND)/;
 
 /** Delta tables, on Spark and on a SQL warehouse alike: both are sent the same statements. */
 export function deltaWarehouse(transport: Transport, options: DeltaOptions): Warehouse {
-  const tidying = new Statements(transport);
-  const users = (sql: string): string => (options.renameCatalog ? withCatalog(sql, options.renameCatalog) : sql);
+  const cleanup = new Statements(transport);
+  const rewriteUserSql = (sql: string): string =>
+    options.renameCatalog ? withCatalog(sql, options.renameCatalog) : sql;
 
   function until(signal?: AbortSignal): Warehouse {
     const statements = new Statements(transport, signal);
     const define = async (definitions: readonly string[]): Promise<void> => {
       for (const sql of definitions) await statements.command(sql).catch(raceAsConflict);
     };
-    // Asking first needs no right to create schemas.
+    // Check first, so that no permission to create schemas is needed when the schema exists.
     const createSchemaOf = async (table: TableName): Promise<void> => {
       const schema = sparkSchemaName(table);
       await statements
@@ -52,7 +53,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
         });
         await define(write(`SELECT ${items.join(", ")} FROM ${file.relation}`));
       } finally {
-        // The rows are in, or the real error is on its way.
+        // Ignore a failed cleanup: either the rows are loaded, or a more important error is being thrown.
         await file.drop().catch(() => undefined);
       }
     };
@@ -64,19 +65,19 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       until,
       execute: (sql) => statements.execute(sql),
       async executeSparkSql(sql) {
-        const result = await statements.execute(users(sql));
-        return isShown(sql) ? result : undefined;
+        const result = await statements.execute(rewriteUserSql(sql));
+        return returnsRows(sql) ? result : undefined;
       },
       async prepareSparkSql(written, views) {
-        const sql = users(written);
+        const sql = rewriteUserSql(written);
         const steps = Object.fromEntries(Object.entries(views).map(([name, view]) => [name, view.sql]));
         const query = `SELECT * FROM (${indent(sql)}) prepared`;
         const columns = await statements.columnsOf(Object.keys(steps).length > 0 ? withSteps(steps, query) : query);
         return { sql, columns: columns.map((column) => storedColumn(column, "the query")) };
       },
       pin: (table) => pinTable(statements, table),
-      scratch: (target, isRetry) => new DeltaScratch(statements, tidying, target, isRetry),
-      standIns: (tables) => shadowTablesFor(statements, tidying, tables),
+      scratch: (target, isRetry) => new DeltaScratch(statements, cleanup, target, isRetry),
+      standIns: (tables) => shadowTablesFor(statements, cleanup, tables),
 
       describe: (table) => describeTable(statements, table),
       hiddenColumns: (table) => (options.local ? Promise.resolve([]) : hiddenColumns(statements, table)),
@@ -93,7 +94,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       cloneTable: (from, to) => cloneTable(statements, from, to),
       copyTable: (from, to, properties) => copyTable(statements, from, to, properties),
       async compact(table) {
-        // VACUUM keeps what the table's own retention asks for.
+        // VACUUM follows the table's own retention setting.
         const commands = ["OPTIMIZE", "VACUUM"];
         await define(commands.map((command) => `${command} ${dialect.table(table)}`));
         return commands;
@@ -101,7 +102,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
 
       async appendParquet(table, path) {
         const shape = await describeTable(statements, table);
-        if (!shape) throw new SqlError(`${dialect.table(table)} was dropped meanwhile. Load the files again.`);
+        if (!shape) throw new SqlError(`${dialect.table(table)} was dropped during the load. Load the files again.`);
         await withRows(path, shape, (query) => [`INSERT INTO ${dialect.table(table)} ${query}`]);
       },
       async createWithParquet(table, shape, path) {
@@ -110,7 +111,7 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       },
       async replaceWithParquet(table, shape, path) {
         const actual = await describeTable(statements, table);
-        // An overwrite keeps what a shape does not tell, such as constraints.
+        // Prefer an overwrite, which keeps what `TableShape` does not describe, such as constraints.
         await withRows(path, shape, (query) =>
           actual && sameColumns(actual, shape)
             ? [`INSERT OVERWRITE ${dialect.table(table)} ${query}`]

@@ -5,18 +5,18 @@ import type { StoredColumn, TableShape } from "../../sql/table-shape";
 import { nameOf, tokenize } from "../../sql/tokens";
 import type { Cell, Pinned, Result } from "../warehouse";
 import type { Statements } from "./statements";
-import type { Described } from "./transport";
+import type { ColumnDescription } from "./transport";
 import { readTypeName } from "./type-names";
 
 const ABSENT = /^(TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_TABLE_NOT_FOUND)/;
 
-/** Nothing if there is no such table. */
+/** Returns undefined if there is no such table. */
 export async function describeTable(statements: Statements, table: TableName): Promise<TableShape | undefined> {
   const relation = sparkTableName(table);
   const section = await describeSections(statements, table);
   if (!section) return undefined;
   const masks = masksIn(section);
-  const columns = await statements.described(section(""), relation);
+  const columns = await statements.readColumns(section(""), relation);
   const [, comment] = section("# Detailed Table Information").find(([key]) => key === "Comment") ?? [];
   const partitionBy = section("# Partition Information").map(([name]) => unquoted(name as string));
   const { clusteringColumns = "[]", ...properties } = await propertiesOf(statements, relation);
@@ -78,7 +78,8 @@ function unquoted(name: string): string {
 
 async function propertiesOf(statements: Statements, relation: string): Promise<Record<string, string>> {
   const shown = (await statements.command(`SHOW TBLPROPERTIES ${relation}`)).rows as [string, string][];
-  // Any value with "url", "token" or "secret" in it is hidden there. DESCRIBE DETAIL hides none, but runs a job.
+  // SHOW TBLPROPERTIES redacts any value containing "url", "token" or "secret". DESCRIBE DETAIL redacts nothing, but
+  // runs a job, so it is only a fallback.
   if (!shown.some(([, value]) => value.endsWith("(redacted)"))) return Object.fromEntries(shown);
   const detail = firstRow(await statements.command(`DESCRIBE DETAIL ${relation}`).catch(orNothingIfUnsupported));
   return {
@@ -88,23 +89,26 @@ async function propertiesOf(statements: Statements, relation: string): Promise<R
   };
 }
 
-/** Nothing for what has no versions to read: a view, a table in another format, or one with masks or row filters. */
+/**
+ * Returns undefined where time travel is unavailable: for a view, a table in another format, or a table with masks or
+ * row filters.
+ */
 export async function pinTable(statements: Statements, table: TableName): Promise<Pinned | undefined> {
   const relation = sparkTableName(table);
   const pin = async (): Promise<Pinned> => {
     const { version, timestamp } = firstRow(await statements.command(`DESCRIBE HISTORY ${relation} LIMIT 1`));
     const pinned = `${relation} VERSION AS OF ${Number(version)}`;
     await statements.command(`DESCRIBE QUERY SELECT 1 FROM ${pinned}`);
-    // A table that is made anew counts its versions from 0 again.
+    // Include the timestamp, because a recreated table numbers its versions from 0 again.
     return { relation: pinned, version: JSON.stringify([version, timestamp]) };
   };
   return pin().catch(orNothingIfUnsupported);
 }
 
-export function storedColumn({ name, typeName, comment }: Described, owner: string): StoredColumn {
+export function storedColumn({ name, typeName, comment }: ColumnDescription, owner: string): StoredColumn {
   const type = readTypeName(typeName, () => {
     throw new SqlError(
-      `Column ${name} of ${owner} is ${typeName}, which cannot be curated. Cast it to another type, in a view if need be.`,
+      `Column ${name} of ${owner} is ${typeName}, which cannot be curated. Cast it to another type, in a view if necessary.`,
     );
   });
   return { name, type, comment };
@@ -119,7 +123,8 @@ export function orNothingIfAbsent(error: unknown): undefined {
   throw error;
 }
 
-// Each kind of table is refused in other words. One that cannot be read at all fails the next statement too.
+// Each kind of table gives a different error, so match whole SQLSTATE classes. This hides nothing: a table that cannot
+// be read at all fails the next statement too.
 export function orNothingIfUnsupported(error: unknown): undefined {
   if (error instanceof SqlError && /^(42|0A)/.test(error.sqlState ?? "")) return undefined;
   // This one has no SQLSTATE.

@@ -2,14 +2,14 @@ import { ConflictError, SqlError, WRITE_CONFLICT, type ServerDetail } from "../.
 import { is, stringOf, tokenize } from "../../sql/tokens";
 import type { ServerError } from "./transport";
 
-/** Spark quotes the offending value in many errors. Its own text gets through only where it is known to hold none. */
+/** Spark quotes the offending value in many errors, so its message is shown only when known to contain no data. */
 
 // SQLSTATE classes of errors about statements, names, rights and resources, and not about rows.
 const ABOUT_STATEMENTS = /^(08|0A|25|28|2B|2D|3D|3F|42|53|55|56|57|F0|KD00[1-9A-Z])/;
-// Conditions in those classes that quote a row all the same.
-const QUOTING = /^(INCONSISTENT_BEHAVIOR_CROSS_VERSION|INVALID_FORMAT\.MISMATCH_INPUT|INVALID_PARTITION_VALUE)/;
-// Conditions in other classes that quote none.
-const SILENT =
+// Conditions in those classes that nevertheless quote row data.
+const QUOTES_DATA = /^(INCONSISTENT_BEHAVIOR_CROSS_VERSION|INVALID_FORMAT\.MISMATCH_INPUT|INVALID_PARTITION_VALUE)/;
+// Conditions in other classes that never quote row data.
+const QUOTES_NO_DATA =
   /^(DIVIDE_BY_ZERO|REMAINDER_BY_ZERO|NULL_MAP_KEY|SCALAR_SUBQUERY_TOO_MANY_ROWS|INSERT_COLUMN_ARITY_MISMATCH|DELTA_(NOT_NULL_CONSTRAINT_VIOLATED|MULTIPLE_SOURCE_ROW|FAILED_TO_MERGE_FIELDS|UNKNOWN_CONFIGURATION))/;
 
 const CONFLICT = /^DELTA_(CONCURRENT_|METADATA_CHANGED|PROTOCOL_CHANGED)/;
@@ -17,21 +17,24 @@ const CONFLICT = /^DELTA_(CONCURRENT_|METADATA_CHANGED|PROTOCOL_CHANGED)/;
 const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^CAST_/, "A value cannot be cast. Correct the data, or use a wider type or try_cast."],
   [/OVERFLOW|OUT_OF_RANGE/, "A value or a calculation went beyond the range of its type. Use a wider type."],
-  [/PARSE_(TIMESTAMP|DATETIME)/, "A value does not fit its date pattern. Correct one, or use try_to_timestamp."],
+  [
+    /PARSE_(TIMESTAMP|DATETIME)/,
+    "A value does not fit its date pattern. Correct the data or the pattern, or use try_to_timestamp.",
+  ],
   [/^INVALID_ARRAY_INDEX/, "An index is outside its array. Use get or try_element_at."],
   [/^DELTA_VIOLATE_CONSTRAINT/, "A row breaks a constraint of the table. Correct the data."],
 ];
 
-// These say only that something within them failed.
+// Conditions that only wrap the real error.
 const WRAPPER = /^(TASK_WRITE_FAILED|FAILED_EXECUTE_UDF)/;
 
 // Thrift servers give these to any failure that has no SQLSTATE of its own.
 const CATCH_ALL = /^(42000|08S01)$/;
-// How older errors begin that have no condition, and come before any row is read.
+// Prefixes of older errors that have no condition, and are raised before any row is read.
 const BEFORE_ROWS =
   /^(Error running query: )?([\w.]*(sql\.AnalysisException|parser\.ParseException|UnauthorizedAccessException)\b|PERMISSION_DENIED)/;
 
-/** The first condition that says something. */
+/** The first condition that is not just a wrapper. */
 function rootOf({ message, sqlState }: ServerError): ServerDetail & { text: string } {
   const conditions = [...message.matchAll(/(?:^|(?:Exception|Error)\)?:? )\[([A-Z][A-Z\d_.]+)\] /g)];
   const root = conditions.find(([, name = ""]) => !WRAPPER.test(name)) ?? conditions[0];
@@ -44,38 +47,39 @@ export function withoutData(error: ServerError, statement: string): SqlError {
   const { message } = error;
   const { condition, sqlState, text } = rootOf(error);
   const detail: ServerDetail = { condition, sqlState };
-  const tell = (words: string): string =>
+  const withCodes = (words: string): string =>
     [condition && `[${condition}]`, words, sqlState && `SQLSTATE: ${sqlState}`].filter(Boolean).join(" ");
 
   if (condition === "USER_RAISED_EXCEPTION" && text.startsWith(WRITE_CONFLICT))
     return new ConflictError(WRITE_CONFLICT, detail);
   if (CONFLICT.test(condition ?? "") || /^\(?io\.delta\.exceptions\./.test(message)) {
-    return new ConflictError(tell("Another writer changed the table at the same time. Run again."), detail);
+    return new ConflictError(withCodes("Another writer changed the table at the same time. Run again."), detail);
   }
-  const isClassed = condition !== undefined || !CATCH_ALL.test(sqlState ?? "");
-  const isAboutStatement = isClassed && ABOUT_STATEMENTS.test(sqlState ?? "") && !QUOTING.test(condition ?? "");
-  const isSafe = isAboutStatement || (condition === undefined ? BEFORE_ROWS.test(message) : SILENT.test(condition));
+  const isClassified = condition !== undefined || !CATCH_ALL.test(sqlState ?? "");
+  const isAboutStatement = isClassified && ABOUT_STATEMENTS.test(sqlState ?? "") && !QUOTES_DATA.test(condition ?? "");
+  const isSafe =
+    isAboutStatement || (condition === undefined ? BEFORE_ROWS.test(message) : QUOTES_NO_DATA.test(condition));
   const values = valuesIn(statement);
-  if (isSafe) return new SqlError(tell(masked(firstParagraph(text), values)), detail);
+  if (isSafe) return new SqlError(withCodes(masked(firstParagraph(text), values)), detail);
 
-  const thrown = /^\(?([a-z]+\.[\w.]+(?:Exception|Error))\b/.exec(message)?.[1];
+  const exception = /^\(?([a-z]+\.[\w.]+(?:Exception|Error))\b/.exec(message)?.[1];
   const cause = CAUSES.find(([kind]) => kind.test(condition ?? ""))?.[1];
   const fragment = values.length === 0 ? failingFragment(text, statement) : undefined;
   const words = [
     fragment && `In ${fragment}:`,
-    cause ?? `The statement failed${thrown ? ` with ${thrown}` : ""}.`,
+    cause ?? `The statement failed${exception ? ` with ${exception}` : ""}.`,
     "The server's own message is withheld, as it may quote data.",
   ];
-  return new SqlError(tell(words.filter(Boolean).join(" ")), detail);
+  return new SqlError(withCodes(words.filter(Boolean).join(" ")), detail);
 }
 
-// What follows is the statement, its plan and a stack.
+// Later paragraphs hold the statement, its plan and a stack trace.
 function firstParagraph(text: string): string {
   const [first = ""] = text.split(/\s*(?:SQLSTATE: |== SQL|JVM stacktrace|\n\n|\n\tat |;\n)/);
   return first.replace(/\s+/g, " ").trim().slice(0, 1000);
 }
 
-/** The literals of a statement that holds rows are data too. */
+/** The literals after VALUES, which count as data too. */
 function valuesIn(statement: string): string[] {
   const tokens = tokenize(statement);
   const first = tokens.findIndex((token) => is(token, "VALUES"));
@@ -94,7 +98,9 @@ function masked(text: string, values: readonly string[]): string {
   return quoted.reduce((rest, value) => rest.replace(whole(value), "…"), text.replace(/near ''.*''/, "near a string"));
 }
 
-/** The piece of the statement that Spark underlines. Being found there, it cannot be a row's value. */
+/**
+ * The part of the statement that Spark underlines. It is used only if found in the statement, so it is not row data.
+ */
 function failingFragment(text: string, statement: string): string | undefined {
   const [, line = "", margin = "", marks = ""] = /== SQL[^\n]*==\n([^\n]*)\n( *)(\^+)/.exec(text) ?? [];
   const fragment = line.slice(margin.length, margin.length + marks.length);

@@ -27,7 +27,8 @@ export function maskSql(table: TableName, changes: readonly TableChange[]): stri
   return [...new Set(statements)];
 }
 
-// MERGE refuses a table whose mask has a subquery or calls another function of ours, so each spells its rule out.
+// MERGE refuses a table whose mask has a subquery or calls another of our functions, so each function holds the whole
+// rule.
 function functionSql(name: string, type: string, unmasked: readonly string[]): string {
   const exemptions = unmasked.map((principal) =>
     isGroup(principal)
@@ -40,7 +41,7 @@ function functionSql(name: string, type: string, unmasked: readonly string[]): s
   ].join("\n");
 }
 
-/** A mask is tried on made-up values. One that changes them, or that cannot be tried, hides its column. */
+/** Tests each mask on made-up values. A column counts as hidden if its mask changes them, or cannot be tested. */
 export async function hiddenColumns(statements: Statements, table: TableName): Promise<string[]> {
   const probes = new Map<string | undefined, string[]>();
   for (const mask of await describeMasks(statements, table)) {
@@ -65,7 +66,7 @@ function probeSql({ path, typeName }: Mask): string | undefined {
   return unchanged.length > 0 ? `SELECT ${unchanged.join(" AND ")} AS unchanged` : undefined;
 }
 
-/** Values that no usual mask leaves as they are: long ones, and with every part set. */
+/** Values that any typical mask would change: long ones, with every part set. */
 function samplesOf(type: DataType): string[] {
   switch (type.kind) {
     case "boolean":
@@ -89,7 +90,7 @@ function samplesOf(type: DataType): string[] {
   }
 }
 
-// No right to call it, or it takes other columns too.
+// The caller has no permission to call the mask function, or the function takes other columns too.
 function orNothingIfRefused(error: unknown): undefined {
   if (error instanceof SqlError && /^42/.test(error.sqlState ?? "")) return undefined;
   throw error;

@@ -8,21 +8,24 @@ import { orNothingIfAbsent } from "./describe";
 import type { Statements } from "./statements";
 
 const PREFIX = "curation_scratch_";
-/** A digest of the target, the attempt's start and a random part, `r` for a retry, and the table's number. */
+/**
+ * A scratch table's name holds a digest of the target, the attempt's start time and a random part, `r` for a retry, and
+ * the table's number.
+ */
 const NAME = new RegExp(`^${PREFIX}([\\da-f]{12})_((\\d{13})_[\\da-f]{8}(r?))_\\d+$`);
 /** Longer than any run takes. */
 const ABANDONED_AFTER_MS = 2 * 24 * 3600 * 1000;
-/** How many other attempts at one target may have tables, while none of them finishes. */
-const MOST_ATTEMPTS = 4;
+/** How many other unfinished attempts on one target may keep their scratch tables. */
+const MAX_ATTEMPTS = 4;
 
 const newAttempt = (): string => `${Date.now()}_${randomBytes(4).toString("hex")}`;
 
-/** It belongs to no table's run, so it is swept only once it is abandoned. */
+/** No table's run owns a shadow table, so other runs drop it only once it is old enough to count as abandoned. */
 export function shadowTableName(table: TableName): TableName {
   return { ...table, name: `${PREFIX}${shortDigest(`in place of ${showTable(table)}`)}_${newAttempt()}_0` };
 }
 
-interface Found {
+interface ScratchTable {
   readonly name: string;
   readonly owner: string;
   readonly attempt: string;
@@ -31,22 +34,23 @@ interface Found {
 }
 
 /**
- * Rows held in tables of their own: a warehouse has no cache, and works a temporary view out anew on each use.
+ * Stages rows in scratch tables, because a SQL warehouse has no cache, and recomputes a temporary view on each use.
  *
- * Nothing tells a killed run's tables from those of one that is still going. So an attempt that finishes drops all of
- * its target's that were there before its own, and an attempt that finds its own gone starts again. A retry is known
- * to have had company, and is left alone, or a long run might never get to its end.
+ * A killed run's tables look the same as those of a run still in progress. So an attempt that finishes drops all of the
+ * target's scratch tables that existed before its own, and an attempt that finds its own tables dropped starts again. A
+ * retry's tables are not dropped this way: a retry is known to have met a concurrent run, and a long run might
+ * otherwise never finish.
  */
 export class DeltaScratch implements Scratch {
   readonly #owner: string;
   readonly #attempt: string;
-  readonly #held: string[] = [];
-  #earlier: readonly Found[] | undefined;
+  readonly #staged: string[] = [];
+  #earlier: readonly ScratchTable[] | undefined;
 
-  /** @param tidying Must not be cancellable, since an interrupted run tidies up too. */
+  /** @param cleanup Must not be cancellable, because an interrupted run cleans up too. */
   constructor(
     private readonly statements: Statements,
-    private readonly tidying: Statements,
+    private readonly cleanup: Statements,
     private readonly target: TableName,
     private readonly isRetry: boolean,
   ) {
@@ -60,7 +64,7 @@ export class DeltaScratch implements Scratch {
 
   async stage(query: string): Promise<string> {
     await this.takeOver();
-    const name = `${PREFIX}${this.#owner}_${this.#attempt}_${this.#held.length + 1}`;
+    const name = `${PREFIX}${this.#owner}_${this.#attempt}_${this.#staged.length + 1}`;
     const properties = propertiesClause({ ...COLUMN_MAPPING, [INDEXED_COLUMNS]: "0" });
     try {
       await this.statements.command(`CREATE TABLE ${this.#relation(name)} USING DELTA ${properties} AS\n${query}`);
@@ -68,30 +72,30 @@ export class DeltaScratch implements Scratch {
       await this.#tryToDrop([{ name }]);
       throw error;
     }
-    this.#held.push(name);
+    this.#staged.push(name);
     return this.#relation(name);
   }
 
   async release(finished: boolean): Promise<"intact" | "lost"> {
     let lost = false;
-    for (const name of this.#held) {
-      if (!(await this.tidying.command(`DROP TABLE ${this.#relation(name)}`).catch(orNothingIfAbsent))) lost = true;
+    for (const name of this.#staged) {
+      if (!(await this.cleanup.command(`DROP TABLE ${this.#relation(name)}`).catch(orNothingIfAbsent))) lost = true;
     }
     if (finished && !lost) await this.#tryToDrop(this.#earlier?.filter(({ isRetry }) => !isRetry) ?? []);
     return lost ? "lost" : "intact";
   }
 
-  /** Drops what is surely abandoned, or too much. Returns the target's other tables. */
-  async #sweep(): Promise<Found[]> {
+  /** Drops abandoned tables, and the oldest beyond `MAX_ATTEMPTS`. Returns the target's remaining scratch tables. */
+  async #sweep(): Promise<ScratchTable[]> {
     const { rows } = await this.statements.command(
       `SHOW TABLES IN ${sparkSchemaName(this.target)} LIKE ${sparkQuoting.string(`${PREFIX}*`)}`,
     );
-    const found = (rows as string[][]).flatMap(([, listed = ""]): Found[] => {
+    const found = (rows as string[][]).flatMap(([, listed = ""]): ScratchTable[] => {
       const [name, owner = "", attempt = "", began, mark] = NAME.exec(listed) ?? [];
       return name === undefined ? [] : [{ name, owner, attempt, began: Number(began), isRetry: mark === "r" }];
     });
     const own = found.filter(({ owner }) => owner === this.#owner);
-    const surplus = this.isRetry ? [] : [...new Set(own.map(({ attempt }) => attempt))].sort().slice(0, -MOST_ATTEMPTS);
+    const surplus = this.isRetry ? [] : [...new Set(own.map(({ attempt }) => attempt))].sort().slice(0, -MAX_ATTEMPTS);
     const dropped = found.filter(
       ({ attempt, began }) => surplus.includes(attempt) || Date.now() - began > ABANDONED_AFTER_MS,
     );
@@ -99,10 +103,10 @@ export class DeltaScratch implements Scratch {
     return own.filter((each) => !dropped.includes(each));
   }
 
-  /** Another identity's tables are not ours to drop. */
-  async #tryToDrop(tables: readonly Pick<Found, "name">[]): Promise<void> {
+  /** Ignores failures, because we may have no permission to drop another identity's tables. */
+  async #tryToDrop(tables: readonly Pick<ScratchTable, "name">[]): Promise<void> {
     for (const { name } of tables) {
-      await this.tidying.command(`DROP TABLE IF EXISTS ${this.#relation(name)}`).catch(() => undefined);
+      await this.cleanup.command(`DROP TABLE IF EXISTS ${this.#relation(name)}`).catch(() => undefined);
     }
   }
 

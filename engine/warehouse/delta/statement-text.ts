@@ -3,7 +3,7 @@ import { sameName } from "../../base/names";
 import { sparkQuoting } from "../../sql/quote";
 import { findOutermost, is, nameOf, rewritten, stringOf, tokenize, type Token } from "../../sql/tokens";
 
-/** What must be known of a statement, or changed in it, before Spark sees it. */
+/** Inspects and rewrites a statement's text before it is sent to Spark. */
 
 export function isQuery(sql: string): boolean {
   const tokens = tokenize(sql);
@@ -13,8 +13,8 @@ export function isQuery(sql: string): boolean {
   return verb < 0 || is(tokens[verb], "SELECT");
 }
 
-/** Whether it has rows for a user to see. */
-export function isShown(sql: string): boolean {
+/** Whether the statement returns rows to show to a user. */
+export function returnsRows(sql: string): boolean {
   return isQuery(sql) || is(tokenize(sql)[0], "SHOW", "DESCRIBE", "DESC", "EXPLAIN");
 }
 
@@ -29,16 +29,16 @@ export function withoutVariables(sql: string): string {
   );
   const [variable] = /\$\{[^\s}`]*\}?/.exec(sent) ?? [];
   if (variable === undefined) return sent;
-  throw new SqlError(`Spark would take ${variable} for a variable. Leave out the dollar sign.`);
+  throw new SqlError(`Spark would treat ${variable} as a variable. Remove the dollar sign.`);
 }
 
-export interface Renaming {
+export interface CatalogRename {
   readonly from: string;
   readonly to: string;
 }
 
-/** Gives a catalog another name, wherever it stands before a schema. */
-export function withCatalog(sql: string, { from, to }: Renaming): string {
+/** Renames a catalog wherever it qualifies a schema. */
+export function withCatalog(sql: string, { from, to }: CatalogRename): string {
   const isNamed = (token: Token): boolean => sameName(nameOf(token) ?? "", from);
   return rewritten(sql, (token, index, tokens) => {
     if (!isNamed(token) || is(tokens[index - 1], ".") || !is(tokens[index + 1], ".")) return token.text;

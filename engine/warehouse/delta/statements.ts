@@ -5,8 +5,8 @@ import type { Cell, Result } from "../warehouse";
 import { exactRow, readRow } from "./cells";
 import { withoutData } from "./errors";
 import { isQuery, withoutVariables } from "./statement-text";
-import { ServerError, type Described, type Offered, type Transport } from "./transport";
-import { isCutShort } from "./type-names";
+import { ServerError, type ColumnDescription, type StagedFile, type Transport } from "./transport";
+import { isTruncated } from "./type-names";
 
 /** Runs statements so that values come back exact, and errors come back without data. */
 export class Statements {
@@ -25,23 +25,23 @@ export class Statements {
     return this.#guarded(statement, () => this.transport.run(statement, this.signal));
   }
 
-  offer(path: string): Promise<Offered> {
+  offer(path: string): Promise<StagedFile> {
     return this.#guarded("", () => this.transport.offer(path, this.signal));
   }
 
-  /** The output of a query, without running it. */
-  async columnsOf(query: string): Promise<Described[]> {
-    return this.described((await this.command(`DESCRIBE QUERY ${query}`)).rows, `(${indent(query)})`);
+  /** The output columns of a query, without running it. */
+  async columnsOf(query: string): Promise<ColumnDescription[]> {
+    return this.readColumns((await this.command(`DESCRIBE QUERY ${query}`)).rows, `(${indent(query)})`);
   }
 
   /** Reads the rows of a DESCRIBE of `relation`. */
-  async described(rows: Result["rows"], relation: string): Promise<Described[]> {
+  async readColumns(rows: Result["rows"], relation: string): Promise<ColumnDescription[]> {
     const columns = (rows as [string, string, string | null][]).map(([name, typeName, comment]) => ({
       name,
       typeName,
       comment: comment || undefined,
     }));
-    if (!columns.some(({ typeName }) => isCutShort(typeName))) return columns;
+    if (!columns.some(({ typeName }) => isTruncated(typeName))) return columns;
     const names = positional(columns);
     const { rows: typeNames } = await this.command(
       `SELECT ${names.map((name) => `typeof(${name}) AS ${name}`).join(", ")} ` +
@@ -70,6 +70,6 @@ export class Statements {
 }
 
 // A query may output one name twice.
-function positional(columns: readonly Described[]): string[] {
+function positional(columns: readonly ColumnDescription[]): string[] {
   return columns.map((_, index) => sparkQuoting.name(`c${index}`));
 }

@@ -1,7 +1,7 @@
 import type { Result } from "../warehouse";
 
-/** A local file, where statements can read it. */
-export interface Offered {
+/** A local file that has been made readable by statements. */
+export interface StagedFile {
   /** What to write after FROM. */
   readonly relation: string;
   drop(): Promise<void>;
@@ -11,16 +11,16 @@ export interface Offered {
 export interface Transport {
   /**
    * Runs one statement. Of its values, only text, booleans, counts, and arrays and maps of those can be trusted.
-   * An abort asks the server to stop; the promise still settles by what the statement did.
-   * @throws ServerError if the server failed the statement, and SqlError if there is no word from it.
+   * An abort asks the server to stop; the promise still reports the statement's actual outcome.
+   * @throws ServerError if the server failed the statement, and SqlError if the server did not respond.
    */
   run(sql: string, signal?: AbortSignal): Promise<Result>;
   /** Makes a local Parquet file readable by statements. */
-  offer(path: string, signal?: AbortSignal): Promise<Offered>;
+  offer(path: string, signal?: AbortSignal): Promise<StagedFile>;
   close(): Promise<void>;
 }
 
-/** A failure in the server's own words, which may quote data. It must not get past `Statements`. */
+/** The server's raw error, which may quote data. `Statements` must sanitise it before it goes any further. */
 export class ServerError extends Error {
   constructor(
     message: string,
@@ -31,7 +31,7 @@ export class ServerError extends Error {
 }
 
 /** A column as the server describes it. */
-export interface Described {
+export interface ColumnDescription {
   readonly name: string;
   readonly typeName: string;
   readonly comment?: string;

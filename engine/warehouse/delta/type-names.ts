@@ -1,12 +1,14 @@
 import { parseType, type Column, type DataType } from "../../sql/data-type";
 
-/** Types as Spark prints them. That is not quite SQL: field names are not quoted, and a long struct is cut short. */
+/** Types as Spark prints them. That is not quite SQL: field names are not quoted, and a long struct is truncated. */
 
-export function isCutShort(typeName: string): boolean {
+export function isTruncated(typeName: string): boolean {
   return /\.\.\. \d+ more fields?>/.test(typeName);
 }
 
-/** `other` stands for a type that the project has none for, such as VARIANT, an interval, or a collated string. */
+/**
+ * `other` is called for a type that the project does not support, such as VARIANT, an interval or a collated string.
+ */
 export function readTypeName(typeName: string, other: () => DataType): DataType {
   let rest = typeName;
   const take = (pattern: RegExp): string | undefined => {

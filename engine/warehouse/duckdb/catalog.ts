@@ -28,7 +28,7 @@ interface Entry {
 /** The tables of the attached file. Nobody else can change them while it is open, so they are read once. */
 export class Catalog {
   #entries: Promise<Map<string, Entry>> | undefined;
-  readonly #inTurn = createMutex();
+  readonly #mutex = createMutex();
 
   constructor(private readonly session: Session) {}
 
@@ -44,7 +44,7 @@ export class Catalog {
     return [...(await this.#all()).keys()];
   }
 
-  /** `fill` are statements that belong to the creation, such as an INSERT. */
+  /** `fill` holds queries whose rows are inserted in the same transaction that creates the table. */
   create(table: TableName, shape: TableShape, mode: "new" | "replace", ...fill: string[]): Promise<void> {
     const columns = shape.columns.map((column) => `${definition(column)}${column.notNull ? " NOT NULL" : ""}`);
     // A replacement may be filled from the table that it replaces, so it is built under another name.
@@ -70,11 +70,11 @@ export class Catalog {
   }
 
   /**
-   * Runs statements that change the definition of one table, or of any. They go one group at a time, because DuckDB
-   * fails concurrent changes to its catalog instead of queueing them.
+   * Runs DDL for one table, or for `any` tables, in a transaction. Calls run one at a time, because DuckDB fails
+   * concurrent changes to its catalog instead of queueing them.
    */
   change(table: TableName | "any", statements: readonly string[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#mutex(async () => {
       const entries = await this.#all();
       await this.session.execute(["BEGIN", ...statements, "COMMIT"].join(";\n"));
       if (table === "any") return void (this.#entries = undefined);
@@ -89,12 +89,12 @@ export class Catalog {
   }
 
   async #read(only?: TableName): Promise<Map<string, Entry>> {
-    const isStandIn = "database_name = 'memory' AND schema_name <> 'main'";
-    const name = `lower(CASE WHEN ${isStandIn} THEN '${SHADOW_CATALOG}.' ELSE '' END || schema_name || '.' || table_name)`;
+    const isShadow = "database_name = 'memory' AND schema_name <> 'main'";
+    const name = `lower(CASE WHEN ${isShadow} THEN '${SHADOW_CATALOG}.' ELSE '' END || schema_name || '.' || table_name)`;
     const { rows } = await this.session.execute(
       `SELECT ${name}, t.comment, c.column_name, c.comment, c.is_nullable
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = ${quoteString(DATABASE)} OR ${isStandIn})${only ? ` AND ${name} = ${quoteString(showTable(only))}` : ""}`,
+       WHERE (database_name = ${quoteString(DATABASE)} OR ${isShadow})${only ? ` AND ${name} = ${quoteString(showTable(only))}` : ""}`,
     );
     const entries = new Map<string, Entry>();
     for (const row of rows) {
@@ -111,7 +111,7 @@ export function renameTable(table: TableName, name: string): string {
   return `ALTER TABLE ${duckdbTable(table)} RENAME TO ${quoteName(name)}`;
 }
 
-// No user's table has a space in its name.
+// This cannot clash with a user's table, whose name never has a space.
 function replacementOf(table: TableName): TableName {
   return { ...table, name: `${table.name} replacement` };
 }

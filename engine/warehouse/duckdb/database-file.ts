@@ -13,14 +13,15 @@ export interface OpenFile {
   close(): void;
 }
 
-// DuckDB's file lock keeps other processes out, but not a second instance in this one, and two instances of one file
-// lose writes silently. It is global because Pulumi's provider may load this module more than once.
+// The files that this process has open. DuckDB's file lock keeps other processes out, but not a second instance in this
+// one, and two instances of one file lose writes silently. The set is global because Pulumi's provider may load this
+// module more than once.
 const HELD = Symbol.for("pulumi-databricks-curation.held-files");
 const held = ((globalThis as { [HELD]?: Set<string> })[HELD] ??= new Set());
 
 const LOCKED = /Could not set lock|being used by another process|already open in/i;
 
-/** Opens the file for this caller alone, waiting for as long as another holds it. A killed holder leaves no lock. */
+/** Opens the file exclusively, waiting while someone else has it open. A killed process leaves no lock behind. */
 export async function openDatabaseFile(path: string, { onWait, readOnly, signal }: OpenOptions): Promise<OpenFile> {
   const absent = readOnly === true && !existsSync(path);
   const file = absent ? ":memory:" : join(realFolder(dirname(path)), basename(path));
@@ -31,7 +32,7 @@ export async function openDatabaseFile(path: string, { onWait, readOnly, signal 
       if (attempt === 0) onWait?.(`Waiting for another process to finish with ${path}.`);
       await sleep(Math.min(20 * (attempt + 1), 250), undefined, { signal });
     }
-    // What a killed process had spilt is still there, and is rows.
+    // Remove the spill files of a killed process, because they contain row data.
     if (!absent) rmSync(`${file}.tmp`, { recursive: true, force: true });
   } catch (error) {
     session.close();

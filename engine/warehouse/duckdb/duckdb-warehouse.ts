@@ -45,17 +45,17 @@ export async function openDuckDb(connection: Connection, options: OpenOptions): 
     // Nobody else can write while we hold the file.
     pin: (table) => Promise.resolve({ relation: duckdbTable(table) }),
     scratch(): Scratch {
-      const held: string[] = [];
+      const staged: string[] = [];
       return {
         async stage(sql) {
           // Outside the file, so a killed run leaves nothing behind.
           const relation = `memory.main.batch_${++stagings}`;
           await session.execute(`CREATE TABLE ${relation} AS ${sql}`);
-          held.push(relation);
+          staged.push(relation);
           return relation;
         },
         async release() {
-          for (const relation of held) await file.session.execute(`DROP TABLE ${relation}`);
+          for (const relation of staged) await file.session.execute(`DROP TABLE ${relation}`);
           return "intact";
         },
       };

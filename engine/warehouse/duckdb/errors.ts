@@ -1,7 +1,7 @@
 import { ConflictError, SqlError, WRITE_CONFLICT, messageOf } from "../../base/errors";
 import { RAISED_BY_ENGINE } from "../../transpiler/raise";
 
-// These are raised before any row is read, or are about the machine.
+// Error kinds that hold no data: they are raised before any row is read, or are about the machine.
 const WITHOUT_DATA = ["Binder", "Catalog", "Dependency", "IO", "Out of Memory", "Permission"];
 
 const CAUSES: Record<string, string> = {

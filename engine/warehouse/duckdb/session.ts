@@ -45,13 +45,15 @@ export class Session {
     };
   }
 
-  /** The columns of what may stand after FROM. */
+  /** The columns of a relation, which is anything that can follow FROM. */
   async columnsOf(relation: string): Promise<Column[]> {
     const reader = await this.#read(`SELECT * FROM ${relation} LIMIT 0`);
     return reader.columnNames().map((name, index) => {
       const type = sparkType(reader.columnType(index));
       if (type) return { name, type };
-      throw new SqlError(`Column ${name} is ${String(reader.columnType(index))}, which Delta lacks. Change its type.`);
+      throw new SqlError(
+        `Column ${name} is ${String(reader.columnType(index))}, which Delta does not support. Change its type.`,
+      );
     });
   }
 
@@ -61,7 +63,7 @@ export class Session {
 
   async #read(sql: string): Promise<DuckDBResultReader> {
     const connection = await this.instance.connect();
-    // An interrupt is lost if it comes before the statement has begun.
+    // Repeat the interrupt, because it is lost if it comes before the statement has begun.
     let repeating: NodeJS.Timeout | undefined;
     const interrupt = (): void => void (repeating = setInterval(() => connection.interrupt(), 20));
     this.signal?.addEventListener("abort", interrupt);

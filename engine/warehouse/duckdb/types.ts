@@ -1,7 +1,7 @@
 import { DuckDBTypeId, type DuckDBType } from "@duckdb/node-api";
 import { decimal, type DataType, type SimpleKind } from "../../sql/data-type";
 
-// The types on the second lines come only from Parquet files, and from tables made without us.
+// In each list, the types after the first come only from Parquet files, and from tables created by other tools.
 const KINDS: Partial<Record<SimpleKind, DuckDBTypeId[]>> = {
   boolean: [DuckDBTypeId.BOOLEAN],
   tinyint: [DuckDBTypeId.TINYINT],

@@ -8,15 +8,15 @@ function snakeCase(header: string): string {
   return words.length === 0 ? "" : underscores + words.join("_").toLowerCase();
 }
 
-/** The table's own name for a header, if it has that column already. */
+/** The column name for a header: that of a matching existing column, or else the header in snake case. */
 export function columnName(header: string, existing: readonly Column[]): string {
   const snake = snakeCase(header);
-  const squeezed = (name: string): string => name.replace(/(?<=[^_])_/g, "").toLowerCase();
-  const [alike, rival] = existing.filter(
-    ({ name }) => squeezed(name) === squeezed(snake) && !/\d_\d/.test(name + snake),
+  const compact = (name: string): string => name.replace(/(?<=[^_])_/g, "").toLowerCase();
+  const [alike, second] = existing.filter(
+    ({ name }) => compact(name) === compact(snake) && !/\d_\d/.test(name + snake),
   );
   return (
-    (findNamed(existing, header.trim()) ?? findNamed(existing, snake) ?? (rival ? undefined : alike))?.name ?? snake
+    (findNamed(existing, header.trim()) ?? findNamed(existing, snake) ?? (second ? undefined : alike))?.name ?? snake
   );
 }
 

@@ -1,6 +1,6 @@
-/** What all the values of one column of a text file could be. It keeps line numbers and digit counts, never values. */
+/** Profiles a text file's column to find the types that fit it. Keeps line numbers and digit counts, never values. */
 
-export interface NumberReading {
+export interface NumberProfile {
   /** The first line that is not a number when read this way. */
   failsAt?: number;
   whole: number;
@@ -15,16 +15,16 @@ export interface NumberReading {
 
 export interface ColumnProfile {
   values: number;
-  /** As `1,234.5` and as `1.234,5`. */
-  readonly point: NumberReading;
-  readonly comma: NumberReading;
+  /** The values read with a decimal point (`1,234.5`), and with a decimal comma (`1.234,5`). */
+  readonly point: NumberProfile;
+  readonly comma: NumberProfile;
   notBooleanAt?: number;
   notDateAt?: number;
   notTimestampAt?: number;
-  /** Whether every value is like `01/02/2024`, and whether any settles which part is the day. */
+  /** Whether every value is like `01/02/2024`, and whether any value shows which part is the day. */
   localDates: boolean;
   dayIsKnown: boolean;
-  /** Whether every value is a number or an amount like `$5`, `(5)` or `5-`, and the first line that has such. */
+  /** Whether every value is a number or an amount like `$5`, `(5)` or `5-`, and the first line with an amount. */
   amounts: boolean;
   amountAt?: number;
 }
@@ -47,7 +47,7 @@ const OTHER_DATE = new RegExp(
 const AMOUNT = /^[(\p{Sc}\u2212 -]{0,3}\p{Nd}[\p{Nd}.,\u00a0\u202f\uff0e']*[)\p{Sc}% -]{0,2}$/u;
 
 export function emptyProfile(): ColumnProfile {
-  const reading = (): NumberReading => ({
+  const numbers = (): NumberProfile => ({
     whole: 0,
     places: 0,
     significantPlaces: 0,
@@ -55,7 +55,7 @@ export function emptyProfile(): ColumnProfile {
     grouped: false,
     scientific: false,
   });
-  return { values: 0, point: reading(), comma: reading(), localDates: true, dayIsKnown: false, amounts: true };
+  return { values: 0, point: numbers(), comma: numbers(), localDates: true, dayIsKnown: false, amounts: true };
 }
 
 export function observe(profile: ColumnProfile, cell: string, line: number): void {
@@ -81,18 +81,18 @@ export function observe(profile: ColumnProfile, cell: string, line: number): voi
   }
 }
 
-function observeNumber(reading: NumberReading, pattern: RegExp, text: string, line: number): void {
-  if (reading.failsAt !== undefined) return;
+function observeNumber(numbers: NumberProfile, pattern: RegExp, text: string, line: number): void {
+  if (numbers.failsAt !== undefined) return;
   const [, written, fraction = "", exponent] = pattern.exec(text) ?? [];
-  if (written === undefined) return void (reading.failsAt = line);
+  if (written === undefined) return void (numbers.failsAt = line);
   const whole = written.replace(/\D/g, "").length;
   const significant = fraction.replace(/0+$/, "").length;
-  reading.whole = Math.max(reading.whole, whole);
-  reading.places = Math.max(reading.places, fraction.length);
-  reading.significantPlaces = Math.max(reading.significantPlaces, significant);
-  reading.digits = Math.max(reading.digits, (written + fraction).replace(/\D/g, "").replace(/^0+|0+$/g, "").length);
-  reading.grouped ||= whole < written.length;
-  reading.scientific ||= exponent !== undefined;
+  numbers.whole = Math.max(numbers.whole, whole);
+  numbers.places = Math.max(numbers.places, fraction.length);
+  numbers.significantPlaces = Math.max(numbers.significantPlaces, significant);
+  numbers.digits = Math.max(numbers.digits, (written + fraction).replace(/\D/g, "").replace(/^0+|0+$/g, "").length);
+  numbers.grouped ||= whole < written.length;
+  numbers.scientific ||= exponent !== undefined;
 }
 
 function isDay(year: number, month: number, day: number): boolean {

@@ -15,7 +15,7 @@ import {
   isTimestamp,
   type DataType,
 } from "../../sql/data-type";
-import type { ColumnProfile, NumberReading } from "./column-profile";
+import type { ColumnProfile, NumberProfile } from "./column-profile";
 
 /** The two ways to write a number, as `--format` takes them. Any other format is a date pattern. */
 const POINT_FORMAT = "1,234.5";
@@ -25,16 +25,16 @@ export interface TextColumn {
   readonly name: string;
   readonly profile: ColumnProfile;
   readonly quoted: boolean;
-  readonly commaIsFree: boolean;
+  readonly commaMayBeDecimal: boolean;
   /** From `--format`. */
   readonly format?: string;
 }
 
 /** How to read a column's text, and the type that holds all of it. */
-export interface Reading {
+export interface ReadPlan {
   readonly type: DataType;
   readonly format?: string;
-  /** The first line that kept it from being the `expected` type. */
+  /** The first line whose value does not fit the `expected` type. */
   readonly failsAt?: number;
 }
 
@@ -47,19 +47,19 @@ const SAFE_DIGITS: Partial<Record<DataType["kind"], number>> = {
   double: 15,
 };
 
-/** `expected` is the type that the column has or is given. It is kept where the values fit it. */
-export function readingOf(
+/** `expected` is the column's existing or requested type. It is kept if the values fit it. */
+export function planRead(
   column: TextColumn,
   expected: DataType | undefined,
   warn: (message: string) => void,
-): Reading {
+): ReadPlan {
   const { name, profile, format } = column;
   if (expected?.kind === "string") return { type: STRING };
   if (profile.values === 0) return { type: VOID };
   if (format !== undefined && format !== POINT_FORMAT && format !== COMMA_FORMAT) {
     return { type: /[Hh]/.test(format) ? TIMESTAMP : DATE, format };
   }
-  const number = column.quoted && !expected && format === undefined ? undefined : numberReading(column, expected);
+  const number = column.quoted && !expected && format === undefined ? undefined : planNumberRead(column, expected);
   if (number) return number;
   if (profile.notBooleanAt === undefined && !(column.quoted && !expected)) return { type: BOOLEAN };
   if (profile.notDateAt === undefined) return { type: DATE };
@@ -88,41 +88,41 @@ export function readingOf(
   };
 }
 
-function numberReading(column: TextColumn, expected: DataType | undefined): Reading | undefined {
+function planNumberRead(column: TextColumn, expected: DataType | undefined): ReadPlan | undefined {
   const format = column.format ?? numberFormat(column);
-  const reading = format === COMMA_FORMAT ? column.profile.comma : column.profile.point;
-  if (reading.failsAt === undefined) {
-    const type = numberType(reading, expected !== undefined && isNumeric(expected) ? expected : undefined);
+  const numbers = format === COMMA_FORMAT ? column.profile.comma : column.profile.point;
+  if (numbers.failsAt === undefined) {
+    const type = numberType(numbers, expected !== undefined && isNumeric(expected) ? expected : undefined);
     return type && { type, format };
   }
   if (column.format === undefined) return undefined;
   throw new CurationError(
-    `line ${reading.failsAt}: Column ${column.name} is not a number like ${format}. Correct it, or the --format.`,
+    `line ${numbers.failsAt}: Column ${column.name} is not a number like ${format}. Correct it, or the --format.`,
   );
 }
 
-function numberFormat({ name, profile: { point, comma }, commaIsFree }: TextColumn): string {
+function numberFormat({ name, profile: { point, comma }, commaMayBeDecimal }: TextColumn): string {
   if (comma.failsAt !== undefined || (comma.places === 0 && !comma.grouped)) return POINT_FORMAT;
-  if (point.failsAt !== undefined && commaIsFree) return COMMA_FORMAT;
-  if (point.failsAt === undefined && !point.grouped && !commaIsFree) return POINT_FORMAT;
+  if (point.failsAt !== undefined && commaMayBeDecimal) return COMMA_FORMAT;
+  if (point.failsAt === undefined && !point.grouped && !commaMayBeDecimal) return POINT_FORMAT;
   throw new CurationError(
     `In column ${name}, a comma or point could mark either decimals or thousands. Say which with ` +
       `--format ${name}=${POINT_FORMAT} or --format ${name}=${COMMA_FORMAT}, or keep it as text with --type ${name}=STRING.`,
   );
 }
 
-/** Nothing if no type holds every digit. */
-function numberType(reading: NumberReading, expected: DataType | undefined): DataType | undefined {
-  const { whole, digits, scientific } = reading;
-  // A float is written with up to 17 digits, and then reads back as it was.
-  const mostDigits = reading.places > 0 ? 17 : 15;
+/** Returns undefined if no type can hold every digit. */
+function numberType(numbers: NumberProfile, expected: DataType | undefined): DataType | undefined {
+  const { whole, digits, scientific } = numbers;
+  // A double is printed with up to 17 digits, which read back as the same value.
+  const maxDigits = numbers.places > 0 ? 17 : 15;
   if (expected && isFloating(expected) && digits <= (SAFE_DIGITS[expected.kind] ?? 0)) return expected;
-  if (scientific || (expected && isFloating(expected))) return digits <= mostDigits ? DOUBLE : undefined;
+  if (scientific || (expected && isFloating(expected))) return digits <= maxDigits ? DOUBLE : undefined;
 
-  const places = expected ? reading.significantPlaces : reading.places;
+  const places = expected ? numbers.significantPlaces : numbers.places;
   if (expected && isInteger(expected) && places === 0 && whole <= (SAFE_DIGITS[expected.kind] ?? 0)) return expected;
   if (expected?.kind !== "decimal" && places === 0 && whole <= 18) return BIGINT;
   if (whole + places > MAX_PRECISION) return undefined;
-  // A new column has room to grow, so that the next file seldom has to alter it.
+  // Give a new column spare precision, so that later files seldom have to widen it.
   return decimal(Math.max(whole + places, expected ? 1 : 18), places);
 }

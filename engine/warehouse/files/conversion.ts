@@ -5,7 +5,7 @@ import { tryCast } from "../../transpiler/casts";
 import { parseTimestampOrNull } from "../../transpiler/date-patterns";
 import { typed, type Value } from "../../transpiler/value";
 import { NULL_MARKERS } from "./column-profile";
-import { COMMA_FORMAT, type Reading } from "./column-typing";
+import { COMMA_FORMAT, type ReadPlan } from "./column-typing";
 import type { InputColumn } from "./input-file";
 
 export interface Conversion {
@@ -15,8 +15,8 @@ export interface Conversion {
   readonly present?: string;
 }
 
-/** From a file's column, read in the given way, to the table's type. */
-export function convert(column: InputColumn, reading: Reading, to: DataType): Conversion {
+/** Converts a file's column to the table's type, reading it as `plan` says. */
+export function convert(column: InputColumn, plan: ReadPlan, to: DataType): Conversion {
   if ("type" in column) {
     const sql = exactly(column, to);
     return { sql, present: sql === column.sql ? undefined : `${column.sql} IS NOT NULL` };
@@ -25,7 +25,7 @@ export function convert(column: InputColumn, reading: Reading, to: DataType): Co
 
   const trimmed = `trim(${column.sql}, ${duckdbQuoting.string(" \t\r\n\u00a0")})`;
   const present = `${trimmed} NOT IN (${NULL_MARKERS.map((marker) => duckdbQuoting.string(marker)).join(", ")})`;
-  const sql = exactly(to.kind === "boolean" ? { sql: trimmed, type: STRING } : read(trimmed, reading), to);
+  const sql = exactly(to.kind === "boolean" ? { sql: trimmed, type: STRING } : read(trimmed, plan), to);
   return { sql: `CASE WHEN ${present} THEN ${sql} END`, present };
 }
 
@@ -36,7 +36,7 @@ function exactly(value: Value, to: DataType): string {
   return mayRound ? `CASE WHEN ${sql} = ${value.sql} THEN ${sql} END` : sql;
 }
 
-function read(text: string, { type, format }: Reading): Value {
+function read(text: string, { type, format }: ReadPlan): Value {
   if (isNumeric(type)) {
     const digits =
       format === COMMA_FORMAT ? `replace(replace(${text}, '.', ''), ',', '.')` : `replace(${text}, ',', '')`;

@@ -1,6 +1,6 @@
 import { parse, type Options } from "csv-parse/sync";
 
-/** How a CSV file is laid out, judging by its first lines. */
+/** How a CSV file is laid out, as detected from its first lines. */
 export interface CsvLayout {
   readonly options: Options & { readonly delimiter: string };
   /** The number of rows with content that come before the header. */
@@ -23,17 +23,20 @@ export function detectLayout(head: string): CsvLayout {
     const titleRows = stated ? 1 + countTitleRows(rows.slice(1)) : countTitleRows(rows);
     const [header = [], ...data] = filled.slice(titleRows);
     const fitting = data.filter((row) => row.length === header.length).length;
-    // A delimiter that needs no title to explain the first line is the likelier one.
+    // Prefer a delimiter with which the first line is the header rather than a title.
     const score = header.length > 1 ? (1 + fitting) * (titleRows === 0 ? 2 : 1) * 10_000 + header.length : 0;
     return { delimiter, titleRows, header, score };
   });
   const { delimiter, titleRows, header } = candidates.reduce((best, next) => (next.score > best.score ? next : best));
-  // Where even the header is padded, the padding is layout and not data.
+  // If even the header has spaces after its delimiters, they are formatting rather than data.
   const trim = header.length > 1 && header.slice(1).every((name) => name.startsWith(" "));
   return { options: { ...COMMON, delimiter, trim }, titleRows };
 }
 
-/** A title is a line with one cell, or lines set apart by a blank one, above a wider row of names. */
+/**
+ * Counts the title lines above the header. A title line has one cell, or is narrower than the header and separated from
+ * it by a blank line.
+ */
 function countTitleRows(rows: readonly string[][]): number {
   const cells = (row: readonly string[]): number => row.filter((cell) => cell.trim() !== "").length;
   const isNames = (row: readonly string[]): boolean =>
@@ -43,13 +46,13 @@ function countTitleRows(rows: readonly string[][]): number {
     const afterGap = isBlank(rows[index - 1] ?? ["text"]);
     const isTitle = (title: string[]): boolean =>
       (cells(title) === 1 && title[0]?.trim() !== "") ||
-      (afterGap && cells(title) < cells(row) && !isRuled(title, row));
+      (afterGap && cells(title) < cells(row) && !isHeaderAboveGap(title, row));
     return isNames(row) && above(index).every(isTitle);
   });
   return header < 0 ? 0 : above(header).length;
 }
 
-// As many fields as the row below, of which most have names: that is a header with a gap under it.
-function isRuled(title: readonly string[], row: readonly string[]): boolean {
+// A line with as many fields as the row below, most of them filled, is a header followed by a blank line.
+function isHeaderAboveGap(title: readonly string[], row: readonly string[]): boolean {
   return title.length === row.length && title.filter((cell) => cell.trim() !== "").length * 2 > row.length;
 }

@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
 import iconv from "iconv-lite";
 import { CurationError } from "../../base/errors";
-import { NarrowEncoding, unreadable, wideEncoding, type Encoding } from "../../base/text-file";
+import { NarrowEncodingDetector, unreadable, wideEncoding, type Encoding } from "../../base/text-file";
 import { bytesOf, type GivenFile } from "./given-file";
 
 export type FileFormat = { readonly kind: "parquet" } | TextFormat;
@@ -34,7 +34,7 @@ export async function detectFormat(file: GivenFile): Promise<FileFormat> {
   if (head.trim() === "") throw new CurationError("The file is empty. Give it at least a header.");
   if (/^\s*\[\s*[{\]]/.test(head))
     throw new CurationError("This is a JSON array. Write one object on each line instead.");
-  // A stray first line must not make JSON pass for a CSV file with a title.
+  // JSON Lines with a stray first line must not be mistaken for CSV with a title.
   const isJson = /^\s*\{\s*["}]|^\s*(#|\/\/|`).*\s+\{\s*"/.test(head) || /\.(jsonl|ndjson)$/i.test(file.name);
   return { kind: isJson ? "json_lines" : "csv", encoding, head };
 }
@@ -59,7 +59,7 @@ async function readHead(path: string): Promise<Buffer> {
 }
 
 async function narrowEncoding(file: GivenFile): Promise<Encoding> {
-  const encoding = new NarrowEncoding();
-  for await (const chunk of bytesOf(file)) encoding.see(chunk);
-  return encoding.verdict();
+  const detector = new NarrowEncodingDetector();
+  for await (const chunk of bytesOf(file)) detector.feed(chunk);
+  return detector.result();
 }

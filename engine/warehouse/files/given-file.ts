@@ -6,14 +6,14 @@ import { unreadable } from "../../base/text-file";
 import { interruptibly } from "../interruption";
 
 export interface GivenFile {
-  /** As the user wrote it. */
+  /** The path as the user wrote it. */
   readonly name: string;
-  /** Where it can be read, as often as need be. */
+  /** A path that can be read more than once. */
   readonly path: string;
   readonly signal?: AbortSignal;
 }
 
-/** What comes through a pipe, as from `<(gunzip -c rows.csv.gz)`, comes only once, so it is kept at `copy`. */
+/** A pipe, such as `<(gunzip -c rows.csv.gz)`, can be read only once, so its content is saved to `copy`. */
 export async function rereadable(name: string, copy: string, signal?: AbortSignal): Promise<GivenFile> {
   const kind = await stat(name).catch((error: unknown) => Promise.reject(unreadable(error)));
   if (kind.isFile() || kind.isDirectory()) return { name, path: name, signal };

@@ -15,12 +15,12 @@ import { detectFormat, type TextFormat } from "./file-format";
 import type { GivenFile } from "./given-file";
 import { readRows } from "./text-rows";
 
-/** One file, where the scratch DuckDB can query it. */
+/** An input file, ready for the temporary DuckDB session to query. */
 export interface InputFile {
   readonly path: string;
   /** What to write after FROM. */
   readonly relation: string;
-  /** The expression for a row's line number, where there are lines. */
+  /** The expression for a row's line number. Only text files have one. */
   readonly line?: string;
   readonly columns: readonly InputColumn[];
 }
@@ -42,7 +42,7 @@ export async function readInput(file: GivenFile, context: InputContext): Promise
 
 async function readParquet({ name: given, path }: GivenFile, context: InputContext): Promise<InputFile> {
   const { session, scratch, existing } = context;
-  // DuckDB would take * and [ in the user's path for a pattern.
+  // Read it under another name, because DuckDB would treat * and [ in the user's path as a glob.
   await link(await realpath(path), scratch).catch(() => copyFile(path, scratch));
   const relation = `read_parquet(${duckdbQuoting.string(scratch)}, hive_partitioning = false)`;
   await session.execute(`SELECT count(*) FROM ${relation}`).catch(() => {
@@ -63,11 +63,11 @@ async function readParquet({ name: given, path }: GivenFile, context: InputConte
   return { path: given, relation, columns };
 }
 
-/** Streams the rows into a file of one JSON object each, which DuckDB cannot misread, noting what each column holds. */
+/** Streams the rows into a JSON Lines file, which DuckDB cannot misread, and profiles each column on the way. */
 async function readTextRows(file: GivenFile, format: TextFormat, context: InputContext): Promise<InputFile> {
   const warn = (message: string): void => context.warn(message);
   if (format.encoding === "windows-1252") warn(NOT_UTF8);
-  const { headers, quoted, commaIsFree, rows } = readRows(file, format, warn);
+  const { headers, quoted, commaMayBeDecimal, rows } = readRows(file, format, warn);
   const profiles: ColumnProfile[] = [];
   let longest = 0;
   await pipeline(async function* (): AsyncGenerator<string> {
@@ -94,7 +94,7 @@ async function readTextRows(file: GivenFile, format: TextFormat, context: InputC
       if (profile.values === 0) return [];
       warn(`Column ${index + 1} has no name in the header, and is loaded as ${name}.`);
     }
-    return [{ name, sql: `cells[${index + 1}]`, profile, quoted: quoted.has(index), commaIsFree }];
+    return [{ name, sql: `cells[${index + 1}]`, profile, quoted: quoted.has(index), commaMayBeDecimal }];
   });
   if (columns.length === 0) throw new CurationError("The file has no columns. Give it a header.");
   const options = `format = 'newline_delimited', maximum_object_size = ${Math.max(4 * longest, 1 << 24)}, hive_partitioning = false`;

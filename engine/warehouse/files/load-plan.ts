@@ -2,14 +2,14 @@ import { CurationError, UsageError } from "../../base/errors";
 import { findNamed, sameName, suggest, uniqueNames } from "../../base/names";
 import { STRING, TIMESTAMP, isInteger, isTimestamp, showType, type Column, type DataType } from "../../sql/data-type";
 import { widerOf } from "../../sql/widening";
-import { readingOf, type Reading } from "./column-typing";
+import { planRead, type ReadPlan } from "./column-typing";
 import type { InputColumn, InputFile } from "./input-file";
 
-/** The type that each column of a load ends up with. */
+/** Decides the final type of each column in a load. */
 
 export interface TypingRules {
   readonly existing: readonly Column[];
-  /** Under `--replace` no stored row is at stake, so a column's type may change in any way. */
+  /** With `--replace` no stored rows are kept, so a column's type may change in any way. */
   readonly replace: boolean;
   readonly types: readonly Column[];
   readonly formats: readonly { readonly name: string; readonly format: string }[];
@@ -18,7 +18,7 @@ export interface TypingRules {
 
 export interface LoadColumn extends Column {
   /** How each file that has the column is read. */
-  readonly readings: ReadonlyMap<InputFile, Reading>;
+  readonly readPlans: ReadonlyMap<InputFile, ReadPlan>;
 }
 
 export function planLoad(files: readonly InputFile[], rules: TypingRules): LoadColumn[] {
@@ -31,21 +31,26 @@ export function planLoad(files: readonly InputFile[], rules: TypingRules): LoadC
   return names.map((name) => {
     const stored = findNamed(rules.existing, name)?.type;
     const stated = findNamed(rules.types, name)?.type;
-    const readings = new Map<InputFile, Reading>();
+    const readPlans = new Map<InputFile, ReadPlan>();
     for (const file of files) {
       const column = findNamed(file.columns, name);
-      if (column) readings.set(file, readingIn(file, column, stated ?? stored, rules));
+      if (column) readPlans.set(file, planFileRead(file, column, stated ?? stored, rules));
     }
-    const type = stated ? statedType(name, stated, stored, rules) : inferredType(name, readings, stored, rules);
-    return { name, type, readings };
+    const type = stated ? statedType(name, stated, stored, rules) : inferredType(name, readPlans, stored, rules);
+    return { name, type, readPlans };
   });
 }
 
-function readingIn(file: InputFile, column: InputColumn, expected: DataType | undefined, rules: TypingRules): Reading {
+function planFileRead(
+  file: InputFile,
+  column: InputColumn,
+  expected: DataType | undefined,
+  rules: TypingRules,
+): ReadPlan {
   if ("type" in column) return { type: column.type };
   const format = findNamed(rules.formats, column.name)?.format;
   try {
-    return readingOf({ ...column, format }, expected, (message) => rules.warn(`${file.path}: ${message}`));
+    return planRead({ ...column, format }, expected, (message) => rules.warn(`${file.path}: ${message}`));
   } catch (error) {
     throw error instanceof CurationError ? new CurationError(`${file.path}: ${error.message}`) : error;
   }
@@ -62,32 +67,32 @@ function statedType(name: string, stated: DataType, stored: DataType | undefined
 
 function inferredType(
   name: string,
-  readings: LoadColumn["readings"],
+  readPlans: LoadColumn["readPlans"],
   stored: DataType | undefined,
   rules: TypingRules,
 ): DataType {
   let type = stored;
-  for (const [file, reading] of readings) {
-    const both = type ? holdingBoth(type, reading, file) : reading.type;
+  for (const [file, plan] of readPlans) {
+    const both = type ? commonType(type, plan, file) : plan.type;
     if (!both && stored && !rules.replace) {
       throw new CurationError(
-        `${file.path}: ${reading.failsAt === undefined ? "" : `line ${reading.failsAt}: `}Column ${name} is ` +
-          `${showType(stored)} in the table, and this file needs ${showType(reading.type)} to lose nothing. Correct the ` +
-          `file, or load all the files again with --replace --type ${name}=${showType(reading.type)}.`,
+        `${file.path}: ${plan.failsAt === undefined ? "" : `line ${plan.failsAt}: `}Column ${name} is ` +
+          `${showType(stored)} in the table, and this file needs ${showType(plan.type)} to keep its values. Correct the ` +
+          `file, or load all the files again with --replace --type ${name}=${showType(plan.type)}.`,
       );
     }
-    type = both ?? (readings.size === 1 ? reading.type : widestNew(type, reading.type));
+    type = both ?? (readPlans.size === 1 ? plan.type : widestNew(type, plan.type));
   }
   return type === undefined || type.kind === "void" ? STRING : type;
 }
 
-function holdingBoth(type: DataType, reading: Reading, file: InputFile): DataType | undefined {
+function commonType(type: DataType, plan: ReadPlan, file: InputFile): DataType | undefined {
   if (type.kind === "string" && file.line !== undefined) return type;
-  if (isTimestamp(type) && reading.type.kind === "date") return type;
+  if (isTimestamp(type) && plan.type.kind === "date") return type;
   // 0 and 1, or Y and N. Each value is checked as it is converted.
-  const mayBeFlags = reading.type.kind === "string" || isInteger(reading.type);
+  const mayBeFlags = plan.type.kind === "string" || isInteger(plan.type);
   if (type.kind === "boolean" && mayBeFlags && file.line !== undefined) return type;
-  return widerOf(type, reading.type);
+  return widerOf(type, plan.type);
 }
 
 function widestNew(a: DataType | undefined, b: DataType): DataType {

@@ -9,16 +9,16 @@ import type { GivenFile } from "./given-file";
 
 /** A CSV or JSON Lines file as a stream of rows of text. */
 export interface TextRows {
-  /** As written. In JSON Lines the list grows as new keys are met. */
+  /** The headers as written. In JSON Lines the list grows as new keys appear. */
   readonly headers: string[];
-  /** The positions of columns in which JSON has put a value in quotes, and so called it text. */
+  /** The positions of columns that have a JSON string value, and so are text. */
   readonly quoted: Set<number>;
-  /** Whether a comma may be a decimal point, as where semicolons part the fields. */
-  readonly commaIsFree: boolean;
+  /** Whether a comma may be a decimal separator, as when semicolons separate the fields. */
+  readonly commaMayBeDecimal: boolean;
   readonly rows: AsyncIterable<{ line: number; cells: (string | null)[] }>;
 }
 
-const MOST_ROW = LIMITS.rowMiB * MIB;
+const MAX_ROW_SIZE = LIMITS.rowMiB * MIB;
 
 export function readRows(file: GivenFile, format: TextFormat, warn: (message: string) => void): TextRows {
   const text = Readable.from(decoded(file, format.encoding));
@@ -35,7 +35,7 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
     // A quote inside an unquoted field, as in 5'11", is only a character.
     const parser = pipeline(
       text,
-      parse({ ...options, relax_quotes: true, raw: true, max_record_size: MOST_ROW }),
+      parse({ ...options, relax_quotes: true, raw: true, max_record_size: MAX_ROW_SIZE }),
       () => undefined,
     );
     try {
@@ -43,7 +43,7 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
         const line = next;
         next += raw.match(/\r\n?|\n/g)?.length ?? 0;
         if (isBlank(record) || (record.length === 1 && record[0] === "\x1a")) continue;
-        if (titles-- > 0) warn(`Line ${line} is taken for a title, and is not loaded.`);
+        if (titles-- > 0) warn(`Line ${line} looks like a title, and is not loaded.`);
         else if (record.length > LIMITS.columns && headers.length === 0)
           throw new CurationError(`line ${line}: ${TOO_WIDE}`);
         else if (headers.length === 0) headers.push(...record);
@@ -54,7 +54,7 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
           width ||= Math.max(record.length, headers.length);
           const fits =
             record.length === headers.length || (record.length === width && isBlank(record.slice(headers.length)));
-          if (!fits) throw misfit(line, record.length, headers.length);
+          if (!fits) throw wrongFieldCount(line, record.length, headers.length);
           totalAt = /^\s*(grand )?totals?:?\s*$/i.test(record[0] ?? "") ? line : undefined;
           yield { line, cells: headers.map((_, index) => record[index] || null) };
         }
@@ -69,10 +69,10 @@ function csvRows(text: Readable, head: string, warn: (message: string) => void):
       );
     }
   }
-  return { headers, quoted: new Set(), commaIsFree: options.delimiter === ";", rows: rows() };
+  return { headers, quoted: new Set(), commaMayBeDecimal: options.delimiter === ";", rows: rows() };
 }
 
-function misfit(line: number, fields: number, expected: number): CurationError {
+function wrongFieldCount(line: number, fields: number, expected: number): CurationError {
   const remedy =
     fields > expected ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line";
   return new CurationError(`line ${line}: The row has ${fields} fields and the header has ${expected}. ${remedy}.`);
@@ -98,10 +98,10 @@ function jsonRows(text: Readable): TextRows {
       yield { line, cells: Array.from(cells, (cell) => cell ?? null) };
     }
   }
-  return { headers, quoted, commaIsFree: false, rows: rows() };
+  return { headers, quoted, commaMayBeDecimal: false, rows: rows() };
 }
 
-/** With their numbers. Node's own reader would hold a line of any length. */
+/** Yields each line with its number. Node's readline is not used, because it has no limit on a line's length. */
 async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<[number, string]> {
   let [line, pending, afterReturn] = [1, "", false];
   for await (const chunk of text) {
@@ -109,7 +109,7 @@ async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<[number, st
     const [first = "", ...others] = chunk.slice(afterReturn && chunk.startsWith("\n") ? 1 : 0).split(/\r\n?|\n/);
     afterReturn = chunk.endsWith("\r");
     pending += first;
-    if (pending.length > MOST_ROW) throw tooLong(line, "Write one object on each line");
+    if (pending.length > MAX_ROW_SIZE) throw tooLong(line, "Write one object on each line");
     for (const next of others) {
       yield [line++, pending];
       pending = next;
@@ -127,7 +127,7 @@ function readObject(text: string, line: number): Record<string, unknown> {
   try {
     if (text.trimStart().startsWith("{")) return parseJson(text) as Record<string, unknown>;
   } catch {
-    // The parser's message quotes the text.
+    // Discard the parser's message, because it quotes data.
   }
   throw new CurationError(`line ${line}: Not a JSON object with distinct keys. Write one whole object on each line.`);
 }

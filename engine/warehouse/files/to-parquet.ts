@@ -25,8 +25,8 @@ export interface Converted {
 }
 
 /**
- * Turns people's files into one typed Parquet file in `folder`, which any engine can take in one statement. Whatever is
- * wrong with the files shows here, before a table is touched.
+ * Converts the user's files into one typed Parquet file in `folder`, which any engine can load in one statement. Any
+ * problem with the files is found here, before a table is changed.
  */
 export async function toParquet(given: readonly GivenFile[], folder: string, rules: FileRules): Promise<Converted> {
   const opened = await Session.start(join(folder, "spill"));
@@ -63,18 +63,18 @@ function withConstants(file: InputFile, { constants }: FileRules): InputFile {
       throw new UsageError(`${file.path} has a column ${name} already. Give --set another name.`);
     const profile = emptyProfile();
     observe(profile, value, 1);
-    return { name, sql: duckdbQuoting.string(value), profile, quoted: false, commaIsFree: false };
+    return { name, sql: duckdbQuoting.string(value), profile, quoted: false, commaMayBeDecimal: false };
   });
   return { ...file, columns: [...file.columns, ...columns] };
 }
 
 async function checkedSelect(session: Session, file: InputFile, columns: readonly LoadColumn[]): Promise<string> {
   const conversions = columns.map((column) => {
-    const [input, reading] = [findNamed(file.columns, column.name), column.readings.get(file)];
+    const [input, plan] = [findNamed(file.columns, column.name), column.readPlans.get(file)];
     return {
       column,
       present: undefined,
-      ...(input && reading ? convert(input, reading, column.type) : typed("NULL", column.type)),
+      ...(input && plan ? convert(input, plan, column.type) : typed("NULL", column.type)),
     };
   });
   const risky = conversions.filter(({ present }) => present !== undefined);

@@ -3,12 +3,15 @@ import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
 import { shortDigest } from "../../formats/digest";
 
-/** Lends a private temporary folder. It holds rows, so those that killed processes have left are removed first. */
+/**
+ * Runs `use` with a private temporary folder. Such folders hold row data, so any that killed processes have left are
+ * removed first.
+ */
 export async function withWorkingFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
   const prefix = `curate-${await processSpace()}-`;
   for (const name of await readdir(tmpdir()).catch(() => [])) {
     if (!name.startsWith(prefix) || isAlive(parseInt(name.slice(prefix.length)))) continue;
-    // Another user's are not ours to remove.
+    // Ignore failures, because we may have no permission to remove another user's folders.
     await rm(join(tmpdir(), name), { recursive: true, force: true }).catch(() => undefined);
   }
   const folder = await mkdtemp(join(tmpdir(), `${prefix}${process.pid}-`));
@@ -19,7 +22,10 @@ export async function withWorkingFolder<T>(use: (folder: string) => Promise<T>):
   }
 }
 
-/** Containers may share a temporary folder, and cannot see each other's processes. */
+/**
+ * Identifies this host and PID namespace. Containers may share a temporary folder, but cannot see each other's
+ * processes.
+ */
 async function processSpace(): Promise<string> {
   const namespace = await readlink("/proc/self/ns/pid").catch(() => "");
   return shortDigest(hostname() + namespace);

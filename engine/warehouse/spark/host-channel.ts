@@ -2,12 +2,12 @@ import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";
 import { SqlError, UnknownOutcomeError } from "../../base/errors";
-import { isShown } from "../delta/statement-text";
-import { ServerError, type Offered, type Transport } from "../delta/transport";
+import { returnsRows } from "../delta/statement-text";
+import { ServerError, type StagedFile, type Transport } from "../delta/transport";
 import type { Result } from "../warehouse";
 
 export interface Answer extends Result {
-  /** Spark's names, without parameters. */
+  /** Spark's type names, without parameters. */
   readonly types: readonly string[];
 }
 
@@ -17,23 +17,26 @@ type Reply = { id: number } & (Answer | { error: string; sqlState?: string | nul
 /** As host/main.py writes them. */
 export type Notice = { waiting: true } | { ready: true } | { fatal: string };
 
-interface Awaited {
+interface PendingRequest {
   resolve(answer: Answer): void;
   reject(error: Error): void;
 }
 
-/** Requests to the Python that holds a Spark session, as JSON lines: to a process of ours, or to a job's launcher. */
+/**
+ * Sends requests as JSON lines to the Python process that holds a Spark session: either our own child process, or a
+ * job's launcher.
+ */
 export class HostChannel implements Transport {
-  readonly #awaited = new Map<number, Awaited>();
+  readonly #pending = new Map<number, PendingRequest>();
   #lastId = 0;
-  #death: string | undefined;
+  #failure: string | undefined;
 
   constructor(
     input: Readable,
     private readonly output: Writable,
     onNotice?: (notice: Notice) => void,
   ) {
-    // A write to a dead host is answered by its ending.
+    // Ignore write errors: if the host has died, its exit fails the pending requests.
     output.on("error", () => undefined);
     createInterface({ input })
       .on("error", () => undefined)
@@ -41,28 +44,28 @@ export class HostChannel implements Transport {
         const message = parse(line);
         if (message === undefined) return;
         if (!("id" in message)) onNotice?.(message);
-        else if ("rows" in message) this.#awaited.get(message.id)?.resolve(message);
-        else this.#awaited.get(message.id)?.reject(new ServerError(message.error, message.sqlState ?? undefined));
+        else if ("rows" in message) this.#pending.get(message.id)?.resolve(message);
+        else this.#pending.get(message.id)?.reject(new ServerError(message.error, message.sqlState ?? undefined));
       });
   }
 
   async run(sql: string, signal?: AbortSignal): Promise<Answer> {
-    const wasAlive = this.#death === undefined;
+    const wasAlive = this.#failure === undefined;
     try {
       return await this.request({ sql }, signal);
     } catch (error) {
-      throw wasAlive && error instanceof SqlError && !isShown(sql) ? new UnknownOutcomeError(error.message) : error;
+      throw wasAlive && error instanceof SqlError && !returnsRows(sql) ? new UnknownOutcomeError(error.message) : error;
     }
   }
 
-  async offer(path: string, signal?: AbortSignal): Promise<Offered> {
+  async offer(path: string, signal?: AbortSignal): Promise<StagedFile> {
     const view = `curation_file_${randomUUID().replaceAll("-", "")}`;
     await this.request({ parquet: path, view }, signal);
     return { relation: view, drop: async () => void (await this.run(`DROP VIEW ${view}`)) };
   }
 
   async request(request: object, signal?: AbortSignal): Promise<Answer> {
-    if (this.#death !== undefined) throw new SqlError(this.#death);
+    if (this.#failure !== undefined) throw new SqlError(this.#failure);
     const id = ++this.#lastId;
     const send = (body: object): void => void this.output.write(`${JSON.stringify({ id, ...body })}\n`);
     const cancel = (): void => send({ cancel: true });
@@ -70,27 +73,27 @@ export class HostChannel implements Transport {
     if (signal?.aborted) cancel();
     signal?.addEventListener("abort", cancel);
     try {
-      return await new Promise((resolve, reject) => this.#awaited.set(id, { resolve, reject }));
+      return await new Promise((resolve, reject) => this.#pending.set(id, { resolve, reject }));
     } finally {
       signal?.removeEventListener("abort", cancel);
-      this.#awaited.delete(id);
+      this.#pending.delete(id);
     }
   }
 
-  /** Fails what is awaited, and all that is asked later. The first reason counts. */
+  /** Fails all pending and future requests. Only the first reason given is kept. */
   fail(reason: string): void {
-    this.#death ??= reason;
-    for (const awaited of this.#awaited.values()) awaited.reject(new SqlError(this.#death));
+    this.#failure ??= reason;
+    for (const pending of this.#pending.values()) pending.reject(new SqlError(this.#failure));
   }
 
   close(): Promise<void> {
-    this.#death ??= "The Spark session has been closed.";
+    this.#failure ??= "The Spark session has been closed.";
     this.output.end();
     return Promise.resolve();
   }
 }
 
-/** A host that is killed may leave half a line, and Python's own start-up files may print. */
+/** Ignores lines that are not JSON: a killed host may leave half a line, and Python's start-up files may print. */
 function parse(line: string): Reply | Notice | undefined {
   try {
     return line.startsWith("{") ? (JSON.parse(line) as Reply | Notice) : undefined;

@@ -2,7 +2,7 @@ import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { join } from "node:path";
 import { CurationError } from "../../base/errors";
-import type { Offered, Transport } from "../delta/transport";
+import type { StagedFile, Transport } from "../delta/transport";
 import { HostChannel, type Answer } from "./host-channel";
 
 /** The Python process that holds the Spark session. */
@@ -11,12 +11,13 @@ export class HostProcess implements Transport {
   readonly #channel: HostChannel;
   readonly #ready: Promise<unknown>;
   readonly #ended: Promise<string>;
-  #death: string | undefined;
+  #failure: string | undefined;
   /** Kept only until the session is ready. After that Spark's own output quotes data, and is thrown away. */
   #startUpLog: string | undefined = "";
 
   constructor(python: string, args: readonly string[], onWait: () => void) {
-    // In a group of its own, Ctrl-C reaches only us, and one signal ends the host and its JVM.
+    // The host gets its own process group, so Ctrl-C reaches only this process, and one signal ends the host and its
+    // JVM.
     this.#child = spawn(python, ["-B", join(__dirname, "host/main.py"), ...args], {
       detached: true,
       env: {
@@ -24,7 +25,7 @@ export class HostProcess implements Transport {
         TZ: "UTC",
         PYSPARK_PYTHON: python,
         SPARK_LOCAL_IP: "127.0.0.1",
-        // PySpark takes even an empty one for a server's address.
+        // PySpark treats even an empty value as a server address.
         SPARK_REMOTE: args.length > 0 ? undefined : process.env.SPARK_REMOTE,
       },
     });
@@ -33,18 +34,18 @@ export class HostProcess implements Transport {
     this.#channel = new HostChannel(this.#child.stdout, this.#child.stdin, (notice) => {
       if ("waiting" in notice) onWait();
       else if ("ready" in notice) events.emit("ready");
-      else if ("fatal" in notice) this.#death ??= notice.fatal;
+      else if ("fatal" in notice) this.#failure ??= notice.fatal;
     });
     this.#child.stderr.setEncoding("utf8").on("data", (text: string) => {
       if (this.#startUpLog !== undefined) this.#startUpLog = (this.#startUpLog + text).slice(-20_000);
     });
     this.#child.on("error", (error: NodeJS.ErrnoException) => {
-      this.#death = `${python} cannot be started (${error.code ?? ""}). Check CURATION_PYTHON, if it is set.`;
+      this.#failure = `${python} cannot be started (${error.code ?? ""}). Check CURATION_PYTHON, if it is set.`;
     });
     this.#child.on("exit", () => this.#killGroup());
     this.#ended = new Promise((resolve) => {
       this.#child.on("close", (code, signal) => {
-        const cause = this.#death ?? this.#causeOfDeath(signal ?? `exit code ${String(code)}`);
+        const cause = this.#failure ?? this.#exitReason(signal ?? `exit code ${String(code)}`);
         this.#channel.fail(cause);
         resolve(cause);
       });
@@ -64,11 +65,11 @@ export class HostProcess implements Transport {
     return this.#channel.run(sql, signal);
   }
 
-  offer(path: string, signal?: AbortSignal): Promise<Offered> {
+  offer(path: string, signal?: AbortSignal): Promise<StagedFile> {
     return this.#channel.offer(path, signal);
   }
 
-  /** Returns when the host and its JVM have gone. */
+  /** Returns when the host and its JVM have exited. */
   async close(): Promise<void> {
     await this.#channel.close();
     await this.#ended;
@@ -78,15 +79,15 @@ export class HostProcess implements Transport {
     try {
       if (this.#child.pid !== undefined) process.kill(-this.#child.pid, "SIGKILL");
     } catch {
-      // Nothing was left in it.
+      // The process group was already empty.
     }
   }
 
-  #causeOfDeath(ending: string): string {
-    if (this.#startUpLog === undefined) return `The Python process behind Spark ended unexpectedly (${ending}).`;
+  #exitReason(exitStatus: string): string {
+    if (this.#startUpLog === undefined) return `The Python process behind Spark ended unexpectedly (${exitStatus}).`;
     const causes = this.#startUpLog.split("\n").filter((line) => /^\S*(Error|Exception)\b/.test(line));
     // SPARK_REMOTE may hold a token.
-    const cause = ([...new Set(causes)].slice(-2).join(" ") || ending).replace(/sc:\/\/\S+/g, "SPARK_REMOTE");
+    const cause = ([...new Set(causes)].slice(-2).join(" ") || exitStatus).replace(/sc:\/\/\S+/g, "SPARK_REMOTE");
     return `Spark did not start: ${cause}`;
   }
 }

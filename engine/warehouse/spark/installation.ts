@@ -29,7 +29,7 @@ export function cacheFolder(): string {
   return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "pulumi-databricks-curation");
 }
 
-/** A Python that has PySpark. */
+/** The path of a Python that has PySpark. */
 export async function findPython(options: OpenOptions): Promise<string> {
   if (process.env.CURATION_PYTHON) return process.env.CURATION_PYTHON;
   const folder = await cached(`pyspark-${SPARK}`, async (work) => {
@@ -74,7 +74,7 @@ export async function findDelta(java: string, python: string, options: OpenOptio
   return (await readdir(folder)).map((jar) => join(folder, jar)).join(delimiter);
 }
 
-/** The folder appears whole or not at all, so a set-up that is cut short, or that runs twice at once, does no harm. */
+/** Creates a cache folder atomically, so an interrupted or concurrent set-up does no harm. */
 export async function cached(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
   const folder = join(cacheFolder(), name);
   if (existsSync(folder)) return folder;
@@ -92,14 +92,14 @@ export async function cached(name: string, fill: (folder: string) => Promise<voi
   }
 }
 
-/** Returns what it printed: its standard output, or failing that its standard error. */
+/** Returns the command's standard output, or its standard error if that is empty. */
 async function run(command: string, args: string[], { signal }: OpenOptions, remedy: string = ""): Promise<string> {
   try {
     const { stdout, stderr } = await promisify(execFile)(command, args, { signal, maxBuffer: 1 << 26 });
     return stdout || stderr;
   } catch (error) {
     const { stderr, code } = error as ExecFileException;
-    // An index's address may hold a password.
+    // A package index URL may hold a password.
     const cause = (stderr?.trim().split("\n").at(-1) || String(code)).replace(/\/\/[^/\s]*@/g, "//");
     throw new CurationError(`Setting up Spark failed in ${command} (${cause}). ${remedy}`);
   }

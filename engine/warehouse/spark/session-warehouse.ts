@@ -7,7 +7,7 @@ import type { Warehouse } from "../warehouse";
 
 const ONLY_CATALOG = "spark_catalog";
 
-/** Puts a Spark session, whoever started it, in UTC, ANSI mode and the stack's catalog. */
+/** Sets any Spark session to UTC, ANSI mode and the stack's catalog, and wraps it as a warehouse. */
 export async function warehouseOn(
   host: Transport,
   catalog: string,
@@ -18,7 +18,7 @@ export async function warehouseOn(
   await statements.command("SET TIME ZONE 'UTC'");
   await statements.command("SET spark.sql.ansi.enabled = true");
   const select = (): Promise<unknown> => statements.command(`SET CATALOG ${sparkQuoting.name(catalog)}`);
-  const standsIn = await select().then(
+  const usesBuiltIn = await select().then(
     () => false,
     async (error: unknown) => {
       // Where there are real catalogs, a misspelt one must not send tables to the built-in one.
@@ -27,5 +27,5 @@ export async function warehouseOn(
       throw error;
     },
   );
-  return deltaWarehouse(host, { local, renameCatalog: standsIn ? { from: catalog, to: ONLY_CATALOG } : undefined });
+  return deltaWarehouse(host, { local, renameCatalog: usesBuiltIn ? { from: catalog, to: ONLY_CATALOG } : undefined });
 }

@@ -12,7 +12,7 @@ import { freePort, sharedSpark, stopSharedSpark } from "../../support/spark";
 
 const ENDLESS = "SELECT max(md5(string(id))) FROM range(1000000000000)";
 
-/** Those that are alive. */
+/** The running processes, without zombies. */
 function processes() {
   return execFileSync("ps", ["-A", "-o", "pid=,ppid=,pgid=,stat=,comm="], { encoding: "utf8" })
     .trim()
@@ -30,7 +30,7 @@ describe("the spark engine's processes", () => {
     startCurate(folder, { SPARK_REMOTE: "", ...env }, "sql", script, "--engine", "spark", "--json");
 
   /** Returns once the JVM is well into a statement that never ends. */
-  async function busy(before = "") {
+  async function startEndlessQuery(before = "") {
     const marker = join(folder.dir, `marker-${Date.now()}`);
     const command = sql(
       `${before} INSERT OVERWRITE DIRECTORY ${sparkQuoting.string(marker)} USING csv SELECT 1; ${ENDLESS}`,
@@ -39,8 +39,8 @@ describe("the spark engine's processes", () => {
     assert.equal(command.child.exitCode, null, command.printed.stderr);
     await sleep(1500);
     const host = processes().find(({ parent }) => parent === command.child.pid)!.pid;
-    const family = () => processes().filter(({ group }) => group === host);
-    return { ...command, host, family, jvm: family().find(({ name }) => name!.endsWith("java"))!.pid };
+    const processGroup = () => processes().filter(({ group }) => group === host);
+    return { ...command, host, processGroup, jvm: processGroup().find(({ name }) => name!.endsWith("java"))!.pid };
   }
 
   itOnSpark("serve curate through SPARK_REMOTE, in UTC and ANSI mode whatever the server's defaults [on spark]", () =>
@@ -65,39 +65,44 @@ describe("the spark engine's processes", () => {
     assert.match((await sql("SELECT 1", noPython).ended).stderr, /^error: .*cannot be started \(ENOENT\)/);
   });
 
-  itOnSpark("keep tables between runs, take turns, stop on Ctrl-C, and refuse a copied folder [on spark]", async () => {
-    await stopSharedSpark();
-    const first = await busy("CREATE TABLE kept AS SELECT 7 AS n;");
-    const second = sql("SELECT n FROM kept");
-    await until(() => /Waiting for another process/.test(second.printed.stderr));
-    first.child.kill("SIGINT");
-    const { status, stderr } = await first.ended;
-    assert.deepEqual([status, first.family()], [1, []]);
-    assert.match(stderr, /^Stopping.*\nerror: line 1: Interrupted\.\n$/);
-    assert.deepEqual(JSON.parse((await second.ended).stdout), [{ n: 7 }]);
-
-    cpSync(join(folder.dir, ".curation"), join(folder.dir, "copy/.curation"), { recursive: true });
-    const copy = startCurate(
-      folder,
-      { SPARK_REMOTE: "" },
-      "sql",
-      "DROP TABLE kept",
-      "--engine",
-      "spark",
-      "--project",
-      "copy",
-    );
-    assert.match((await copy.ended).stderr, /were made in .* and work only there/);
-  });
-
   itOnSpark(
-    "make a table whose making a killed one had begun, and keep those that it had made [on spark]",
+    "keep tables between runs, wait for the folder's lock, stop on Ctrl-C, and refuse a copied folder [on spark]",
     async () => {
       await stopSharedSpark();
-      const { child, family, ended } = await busy("CREATE SCHEMA s; CREATE TABLE s.whole AS SELECT 7 AS n;");
+      const first = await startEndlessQuery("CREATE TABLE kept AS SELECT 7 AS n;");
+      const second = sql("SELECT n FROM kept");
+      await until(() => /Waiting for another process/.test(second.printed.stderr));
+      first.child.kill("SIGINT");
+      const { status, stderr } = await first.ended;
+      assert.deepEqual([status, first.processGroup()], [1, []]);
+      assert.match(stderr, /^Stopping.*\nerror: line 1: Interrupted\.\n$/);
+      assert.deepEqual(JSON.parse((await second.ended).stdout), [{ n: 7 }]);
+
+      cpSync(join(folder.dir, ".curation"), join(folder.dir, "copy/.curation"), { recursive: true });
+      const copy = startCurate(
+        folder,
+        { SPARK_REMOTE: "" },
+        "sql",
+        "DROP TABLE kept",
+        "--engine",
+        "spark",
+        "--project",
+        "copy",
+      );
+      assert.match((await copy.ended).stderr, /were made in .* and work only there/);
+    },
+  );
+
+  itOnSpark(
+    "create a table that a killed process left half created, and keep its complete tables [on spark]",
+    async () => {
+      await stopSharedSpark();
+      const { child, processGroup, ended } = await startEndlessQuery(
+        "CREATE SCHEMA s; CREATE TABLE s.whole AS SELECT 7 AS n;",
+      );
       child.kill("SIGKILL");
       await ended;
-      await until(() => family().length === 0);
+      await until(() => processGroup().length === 0);
       // As if the kill had come between Delta's first commit and the metastore's.
       const tables = join(folder.dir, ".curation/local.spark/tables/s.db");
       cpSync(join(tables, "whole"), join(tables, "begun"), { recursive: true });
@@ -116,10 +121,10 @@ describe("the spark engine's processes", () => {
       curate: /^$/,
     };
     for (const [victim, cause] of Object.entries(causes)) {
-      const { child, host, jvm, family, ended } = await busy();
+      const { child, host, jvm, processGroup, ended } = await startEndlessQuery();
       process.kill({ jvm, host, curate: child.pid! }[victim]!, "SIGKILL");
       assert.match((await ended).stderr, cause);
-      await until(() => family().length === 0);
+      await until(() => processGroup().length === 0);
     }
   });
 });

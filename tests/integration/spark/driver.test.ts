@@ -9,20 +9,21 @@ import { CLIENT, WAREHOUSE_ID, WAREHOUSE_NAME } from "../../support/stand-in";
 import type { Call } from "../../support/thrift-service";
 import { withStandIn } from "../../support/with-stand-in";
 
-const calling =
+const isCall =
   (method: string, start = "") =>
   (call: Call) =>
     call.method === method && call.sql.startsWith(start);
 const INSERT = "INSERT INTO bronze.events (id) VALUES ('k')";
 const COUNT = "SELECT count(*) FROM bronze.events";
-const two = async (warehouse: Warehouse) => assert.deepEqual((await warehouse.execute("SELECT 1 + 1")).rows, [[2]]);
+const assertQueryWorks = async (warehouse: Warehouse) =>
+  assert.deepEqual((await warehouse.execute("SELECT 1 + 1")).rows, [[2]]);
 
 describe("the SQL driver", () => {
-  withStandIn("finds a warehouse by its name, past a deleted one, or says how to get it", async (standIn) => {
+  withStandIn("finds a warehouse by name, skipping a deleted one, or says how to create it", async (standIn) => {
     const named = (warehouseName: string, token = standIn.token) =>
       standIn.open({ credentials: { token } }, { warehouseId: undefined, warehouseName });
     const warehouse = await named(WAREHOUSE_NAME);
-    await two(warehouse).finally(() => warehouse.close());
+    await assertQueryWorks(warehouse).finally(() => warehouse.close());
     await assert.rejects(named("other"), /has no SQL warehouse "other" that this identity may use. Run `pulumi up`/);
     await assert.rejects(named(WAREHOUSE_NAME, "dapi-expired"), /credentials were refused .*HTTP 403/);
   });
@@ -31,43 +32,43 @@ describe("the SQL driver", () => {
     "waits for a warehouse that is starting, says so once, and can be told to stop",
     async (standIn, open) => {
       const waits: string[] = [];
-      standIn.failing(calling("OpenSession"), { status: 503 }, 3);
-      await two(await open({ onWait: (message) => waits.push(message) }));
+      standIn.failing(isCall("OpenSession"), { status: 503 }, 3);
+      await assertQueryWorks(await open({ onWait: (message) => waits.push(message) }));
       assert.equal(standIn.requests.filter((method) => method === "OpenSession").length, 4);
       assert.match(waits.join("\n"), /^Waiting for the SQL warehouse abc123 on .*starting or busy\.$/);
 
-      standIn.failing(calling("OpenSession"), { status: 503, retryAfter: 30 }, Infinity);
+      standIn.failing(isCall("OpenSession"), { status: 503, retryAfter: 30 }, Infinity);
       await assert.rejects(open({ signal: AbortSignal.timeout(300) }), InterruptedError);
     },
   );
 
-  withStandIn("repeats a read after any fault, and a write only if it was turned away", async (standIn, open, s) => {
+  withStandIn("repeats a read after any fault, and a write only if it was rejected", async (standIn, open, s) => {
     const warehouse = await open();
     for (const fault of ["drop before", "drop after", { status: 503 }, { status: 502 }] as const) {
-      standIn.failing(calling("ExecuteStatement", "SELECT"), fault);
-      await two(warehouse);
+      standIn.failing(isCall("ExecuteStatement", "SELECT"), fault);
+      await assertQueryWorks(warehouse);
     }
-    standIn.failing(calling("FetchResults", "SELECT"), "drop after");
+    standIn.failing(isCall("FetchResults", "SELECT"), "drop after");
     assert.equal((await warehouse.execute("SELECT id FROM range(60)")).rows.length, 60);
 
     for (const fault of [{ status: 429 }, { status: 503, retryAfter: 1 }]) {
-      standIn.failing(calling("ExecuteStatement", "INSERT"), fault);
+      standIn.failing(isCall("ExecuteStatement", "INSERT"), fault);
       await warehouse.execute(INSERT);
     }
     for (const fault of ["drop before", { status: 503 }, { status: 504 }] as const) {
-      standIn.failing(calling("ExecuteStatement", "INSERT"), fault);
+      standIn.failing(isCall("ExecuteStatement", "INSERT"), fault);
       await assert.rejects(warehouse.execute(INSERT), UnknownOutcomeError);
     }
     await s.expect(COUNT, [[2]]);
   });
 
   withStandIn(
-    "follows a write through lost polls, and takes it as done though its counts are lost",
+    "keeps polling a write after failed polls, and treats it as done even if its row counts are lost",
     async (standIn, open, s) => {
       const warehouse = await open();
-      standIn.failing(calling("GetOperationStatus", "INSERT"), "drop before", 4);
+      standIn.failing(isCall("GetOperationStatus", "INSERT"), "drop before", 4);
       await warehouse.execute(INSERT);
-      standIn.failing(calling("FetchResults", "DELETE"), "drop before");
+      standIn.failing(isCall("FetchResults", "DELETE"), "drop before");
       await warehouse.execute("DELETE FROM bronze.events WHERE id = 'other'");
       await s.expect(COUNT, [[1]]);
       assert.equal(standIn.service.statements.filter((sql) => /^(INSERT|DELETE)/.test(sql)).length, 2);
@@ -85,10 +86,13 @@ describe("the SQL driver", () => {
       await assert.rejects(run(), /does not exist\. Run `pulumi up` or `curate apply` first/);
       await s.apply();
       await s.arrive("A@1");
-      standIn.failing(calling("ExecuteStatement", MERGE), "drop after");
-      const cut = await run();
-      assert.deepEqual([cut.status, cut.watermark_after], ["FAILED", null]);
-      assert.match(cut.error_message!, /answer was lost \(ECONNRESET\)\. A write may or may not have been made/);
+      standIn.failing(isCall("ExecuteStatement", MERGE), "drop after");
+      const interrupted = await run();
+      assert.deepEqual([interrupted.status, interrupted.watermark_after], ["FAILED", null]);
+      assert.match(
+        interrupted.error_message!,
+        /response was lost \(ECONNRESET\)\. A write may or may not have been made/,
+      );
       assert.equal((await run()).watermark_after, day(101));
       assert.equal(standIn.service.statements.filter((sql) => sql.startsWith(MERGE)).length, 1);
       assert.equal(await s.history(), "k1 A[101,)");
@@ -113,7 +117,7 @@ describe("the SQL driver", () => {
       const warehouse = await open({ credentials: CLIENT });
       let expired = false;
       standIn.fault = (call) => {
-        if (!expired && (expired = calling("GetOperationStatus", "INSERT")(call))) standIn.validTokens.clear();
+        if (!expired && (expired = isCall("GetOperationStatus", "INSERT")(call))) standIn.validTokens.clear();
         return undefined;
       };
       standIn.tokenSeconds = 2;
@@ -123,19 +127,19 @@ describe("the SQL driver", () => {
 
       const before = grants();
       await sleep(1100);
-      await two(warehouse);
+      await assertQueryWorks(warehouse);
       assert.ok(grants() > before);
       await assert.rejects(
         open({ credentials: { ...CLIENT, clientSecret: "dose-wrong" } }),
-        /granted the service principal no token \(HTTP 401\)/,
+        /did not issue a token to the service principal \(HTTP 401\)/,
       );
     },
   );
 
-  withStandIn("opens a session again that the warehouse has forgotten, in UTC and ANSI mode", async (standIn, open) => {
+  withStandIn("reopens a session that the warehouse has ended, in UTC and ANSI mode", async (standIn, open) => {
     const warehouse = await open();
     standIn.service.sessions.clear();
-    await Promise.all([warehouse.execute(INSERT), two(warehouse)]);
+    await Promise.all([warehouse.execute(INSERT), assertQueryWorks(warehouse)]);
     assert.deepEqual(
       [...standIn.service.sessions.values()].map(({ configuration }) => configuration),
       [{ timezone: "UTC", ansi_mode: "true" }],
@@ -169,7 +173,7 @@ describe("the SQL driver", () => {
       assert.match((await load()).stderr, /^error: .*curation:stagingVolume\.\n$/);
       assert.match(
         (await load({ NODE_EXTRA_CA_CERTS: "" })).stderr,
-        /^error: There is no reaching .*NODE_EXTRA_CA_CERTS\.\n$/,
+        /^error: Cannot connect to .*NODE_EXTRA_CA_CERTS\.\n$/,
       );
 
       configure(...stack, "curation:stagingVolume: landing.files");

@@ -29,11 +29,11 @@ const OVER_STATEMENTS: [sql: string, message: RegExp][] = [
     /breaks a constraint/,
   ],
   ["CREATE TABLE bronze.copy AS SELECT int(v) AS n FROM bronze.events", /^\[CAST_INVALID_INPUT\].*22018$/],
-  ["SELECT 1 AS `${env:HOME}`", /would take \$\{env:HOME\} for a variable/],
+  ["SELECT 1 AS `${env:HOME}`", /would treat \$\{env:HOME\} as a variable/],
 ];
 
 describe("a server's errors", () => {
-  onEngines("spark and databricks", "keep its own words and SQLSTATE, and never a value", (engine) =>
+  onEngines("spark and databricks", "keep the server's message and SQLSTATE, but never show a value", (engine) =>
     inSandbox(engine, async (s) => {
       await s.arrive({ v: "parkinsons", note: "2025-01-01 parkinsons" });
       const overRows = OVER_ROWS.map(([sql, message]) => [`SELECT ${sql} FROM bronze.events`, message] as const);

@@ -37,7 +37,7 @@ describe("Delta tables", () => {
     );
   });
 
-  scenario.onlyDelta("are described whole, however wide a struct or odd a name", async (s) => {
+  scenario.onlyDelta("are described in full, however wide a struct or odd a name", async (s) => {
     const fields = Array.from({ length: 30 }, (_, index) => ({ name: `field, ${index}`, type: STRING }));
     const columns = [
       { name: "# id", type: STRING, comment: "two\nlines" },

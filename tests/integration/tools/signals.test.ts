@@ -14,7 +14,7 @@ describe("a signal", () => {
   afterEach(() => folder.remove());
 
   for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"] as const) {
-    it(`${signal} ends a run that never would, and the next one is not held up`, async () => {
+    it(`${signal} ends an endless run, and does not block the next run`, async () => {
       folder.write("metadata/settings.json", { log_level: "DEBUG" });
       folder.write("rows.csv", "id,source_system,v,event_ts,ingestion_ts\nk1,app,A,2025-01-01,2025-01-01");
       curate(folder, "load", "bronze.events", "rows.csv");
@@ -35,7 +35,7 @@ describe("a signal", () => {
     });
   }
 
-  it("leaves no copy of a load's rows behind, beyond the next load", async () => {
+  it("leaves no copy of a load's rows once the next load has started", async () => {
     const env = { TMPDIR: join(folder.dir, "tmp") };
     mkdirSync(env.TMPDIR);
     folder.write("large.csv", `a,b\n${"1,some text\n".repeat(3_000_000)}`);

@@ -17,7 +17,7 @@ export function resolveName(parts: readonly string[], { catalogName }: Database)
   return tableNameOf(parts, { catalog: catalogName, schema: "default" });
 }
 
-/** Reads the columns of the tables that a statement mentions, so that translating it need not wait for anything. */
+/** Reads the columns of the tables that a statement mentions in advance, so that translation can be synchronous. */
 export async function lookUp(
   mentioned: readonly string[][],
   database: Database,

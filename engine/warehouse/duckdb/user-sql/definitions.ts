@@ -128,7 +128,7 @@ async function alterTable(cursor: Cursor, database: Database): Promise<void> {
   await (statements ? database.catalog.change("any", statements) : database.catalog.alter(table, changes));
 }
 
-/** The changes that the engine itself never makes. */
+/** Reads RENAME TO and DROP COLUMN, which are not `TableChange`s because the engine itself never makes them. */
 function readRemoval(cursor: Cursor, table: TableName, database: Database): string[] | undefined {
   if (cursor.accept("RENAME", "TO")) {
     const parts = cursor.dottedName();
@@ -180,11 +180,11 @@ function listOf<T>(cursor: Cursor, item: () => T): T[] {
 async function describeTable(cursor: Cursor, database: Database): Promise<Result> {
   const [, { columns }] = await existingTable(cursor, database);
   cursor.expectEnd();
-  const spelling = (column: TableShape["columns"][number]): string =>
+  const typeName = (column: TableShape["columns"][number]): string =>
     showType(column.type).toLowerCase().replaceAll(" ", "");
   return {
     columns: ["col_name", "data_type", "comment"],
-    rows: columns.map((column) => [column.name, spelling(column), column.comment ?? null]),
+    rows: columns.map((column) => [column.name, typeName(column), column.comment ?? null]),
   };
 }
 

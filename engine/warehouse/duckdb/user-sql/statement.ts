@@ -28,7 +28,7 @@ export async function prepareQuery(
   return query(root, { ...scope, ctes: new Map(ctes) });
 }
 
-/** Runs one Spark SQL statement as Spark would, or refuses it by name. */
+/** Runs one Spark SQL statement as Spark would, or fails with an error that names the unsupported construct. */
 export async function executeStatement(sql: string, database: Database): Promise<Result | undefined> {
   const cursor = new Cursor(sql);
   if (!["SELECT", "WITH", "VALUES", "(", "INSERT", "UPDATE", "DELETE"].some((word) => cursor.sees(word))) {
@@ -70,7 +70,8 @@ function insert(node: NodeOf<"insert">, scope: Scope): string {
   const target = duckdbTable(table.name);
   const into = `INSERT INTO ${target} (${columns.map(({ name }) => duckdbQuoting.name(name)).join(", ")})`;
   if (!node.overwrite) return `${into} ${rows}`;
-  // The new rows may be read from the old ones. The temporary table goes with its connection.
+  // The new rows may be read from the old ones, so stage them first. The temporary table is dropped when the connection
+  // closes.
   const steps = [`CREATE TEMP TABLE incoming AS ${rows}`, `DELETE FROM ${target}`, `${into} FROM temp.incoming`];
   return ["BEGIN", ...steps, "COMMIT"].join(";\n");
 }

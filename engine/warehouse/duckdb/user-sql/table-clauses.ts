@@ -19,7 +19,7 @@ export function readColumn(cursor: Cursor): StoredColumn {
   return column;
 }
 
-// Databricks does not enforce a primary key, so neither may DuckDB.
+// Databricks does not enforce a primary key, so DuckDB must not enforce it either.
 function skipPrimaryKey(cursor: Cursor): boolean {
   const isNamed = cursor.accept("CONSTRAINT") && cursor.name() !== "";
   if (!cursor.accept("PRIMARY", "KEY")) return isNamed && unsupported("a constraint other than PRIMARY KEY");

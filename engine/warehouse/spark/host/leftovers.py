@@ -1,4 +1,4 @@
-"""Tidies up after a local Spark that was stopped while it made a table."""
+"""Cleans up after a local Spark that was stopped while it was creating a table."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pyspark.sql import SparkSession
 
 
 def sweep(spark: SparkSession, folder: Path) -> None:
-    """Delta writes a new table's files before the metastore hears of it, and then refuses that name for good."""
+    """Removes unregistered tables. Delta writes files before the metastore entry, and orphaned files block the name."""
     mark = folder / "started"
     if mark.exists():
         since = mark.stat().st_mtime
@@ -20,7 +20,7 @@ def sweep(spark: SparkSession, folder: Path) -> None:
 
 
 def is_new(table: Path, since: float) -> bool:
-    """Whether the last session began it, and made no commit but the first."""
+    """Whether the last session created the table, and made at most the first commit."""
     log = table / "_delta_log"
     has_later_commit = any(int(commit.name.split(".")[0]) > 0 for commit in log.glob("[0-9]*.json"))
     return not has_later_commit and all(path.stat().st_mtime >= since for path in [table, *table.rglob("*")])

@@ -18,7 +18,7 @@ import leftovers
 import sessions
 from server import Message, Server
 
-#: How long running statements get to stop, once the engine has gone.
+#: How long running statements get to stop, once the engine has disconnected.
 GRACE_SECONDS = 10
 
 
@@ -27,14 +27,14 @@ class Pipe:
         # Spark and the JVM print to standard output, so messages get a descriptor of their own.
         self._output = os.fdopen(os.dup(1), "w", encoding="ascii")
         os.dup2(2, 1)
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self.ready = False
         self.lines: queue.Queue[str] = queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, message: Message) -> None:
         line = json.dumps(message)
-        with self._turn:
+        with self._lock:
             print(line, file=self._output, flush=True)
 
     def fail(self, reason: str) -> NoReturn:
@@ -52,7 +52,7 @@ class Pipe:
 
 
 def end() -> NoReturn:
-    """Takes the JVM along. The engine starts this process in a group of its own."""
+    """Kills the JVM too. The engine starts this process in its own process group."""
     if os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)
     os._exit(1)

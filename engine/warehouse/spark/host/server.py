@@ -22,7 +22,7 @@ from sessions import Session
 
 Message = dict[str, Any]
 
-MOST_STATEMENTS = 32
+MAX_STATEMENTS = 32
 
 
 @dataclass
@@ -39,9 +39,9 @@ class Server:
     _tasks: dict[int, Task] = field(default_factory=dict)
 
     def serve(self, lines: Iterable[str]) -> None:
-        """Returns when the requests end, having told whatever still runs to stop."""
-        # A thread's first statement opens connections to the JVM and the metastore, so threads are used again.
-        workers = ThreadPoolExecutor(MOST_STATEMENTS)
+        """Returns when the input ends, after cancelling any statements that are still running."""
+        # A thread's first statement opens connections to the JVM and the metastore, so threads are reused.
+        workers = ThreadPoolExecutor(MAX_STATEMENTS)
         for line in lines:
             request: Message = json.loads(line)
             if "cancel" not in request:
@@ -59,7 +59,7 @@ class Server:
                 answer = self._run(request)
             finally:
                 self.session.remove_tag(task.tag)
-        except Exception as error:  # noqa: BLE001 - whatever it is, the engine is waiting to hear of it
+        except Exception as error:  # noqa: BLE001 - the engine needs a reply, whatever the error
             self.session.check(error)
             answer = describe_failure(error)
         del self._tasks[request["id"]]
@@ -79,7 +79,7 @@ class Server:
         }
 
     def _cancel(self, task: Task) -> None:
-        # One statement is many jobs, and an interrupt that falls between two of them stops neither.
+        # Repeat the interrupt: a statement runs as many jobs, and an interrupt between two of them stops neither.
         while True:
             with suppress(Exception):
                 self.session.interrupt(task.tag)
@@ -88,7 +88,7 @@ class Server:
 
 
 def plain(value: object) -> object:
-    """As JSON can hold it. The engine has the server spell every value that must be exact."""
+    """Converts a value for JSON. Values that must be exact are already text, because the engine's SQL casts them."""
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, dict):
@@ -102,7 +102,7 @@ def describe_failure(error: Exception) -> Message:
     if isinstance(error, PySparkException):
         # Only the stack has the cause of a wrapper such as TASK_WRITE_FAILED. Classic and Connect name it differently.
         stack = getattr(error, "_stackTrace", None) or getattr(error, "_stacktrace", None) or ""
-        # These ask the JVM, and a statement must be answered even if that fails.
+        # These calls go to the JVM, and the request needs a reply even if they fail.
         with suppress(Exception):
             return {"error": f"{error}\n\n{stack}", "sqlState": error.getSqlState()}
         return {"error": type(error).__name__}

@@ -1,4 +1,4 @@
-"""The ways to a Spark session: one on this machine, a Spark Connect server, or that of a job's task."""
+"""Opens a Spark session: a local one, one on a Spark Connect server, or that of a job's task."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from pyspark.sql.utils import is_remote
 Fail = Callable[[str], NoReturn]
 
 #: How long a JVM that no longer answers may take to exit.
-DYING_SECONDS = 30
+JVM_EXIT_SECONDS = 30
 
 LOCAL_SETTINGS = {
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
@@ -29,7 +29,7 @@ LOCAL_SETTINGS = {
     "spark.ui.showConsoleProgress": "false",
     # Spark's log quotes data.
     "spark.log.level": "OFF",
-    # Otherwise each Connect client has a class loader of its own, and none profits from code compiled for another.
+    # Otherwise each Connect client has a class loader of its own, and cannot reuse code compiled for another.
     "spark.sql.artifact.isolation.enabled": "false",
     # The defaults suit a cluster: 200, 50, and fewer classes than one table's run generates.
     "spark.sql.shuffle.partitions": str(os.cpu_count() or 2),
@@ -42,7 +42,7 @@ LOCAL_SETTINGS = {
 
 @dataclass(frozen=True)
 class Session:
-    """What a classic session and a Connect client each do in their own way."""
+    """The operations that differ between a classic session and a Connect client."""
 
     spark: SparkSession
     #: A tag marks what the calling thread runs. Any thread may interrupt it.
@@ -56,7 +56,7 @@ class Session:
 
 
 def of_task() -> Session:
-    """Databricks has started it, and ends it: Connect on serverless and standard compute, classic on dedicated."""
+    """The session that Databricks manages: Connect on serverless and standard compute, classic on dedicated."""
     return wrap(SparkSession.builder.getOrCreate())
 
 
@@ -77,8 +77,8 @@ def wrap(spark: SparkSession) -> Session:
 
 def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail) -> Session:
     """Tables are kept in `folder`, which serves one process at a time."""
-    hold(folder / "lock", on_wait)
-    # Derby keeps the metastore in the working folder, which spares quoting a path in a JDBC address.
+    acquire_lock(folder / "lock", on_wait)
+    # Derby keeps the metastore in the working folder, which avoids quoting a path in a JDBC URL.
     os.chdir(folder)
     check_not_moved(folder, fail)
     builder = SparkSession.builder.master("local[*]").appName("curation").enableHiveSupport()
@@ -100,23 +100,23 @@ def start_local(folder: Path, jars: str, on_wait: Callable[[], None], fail: Fail
             fail(f"Spark's JVM {ending}. If it ran out of memory, set SPARK_DRIVER_MEMORY, for example to 8g.")
 
     def check(_error: Exception) -> None:
-        # A JVM that dies fails a statement in many ways, and its sockets close before its exit can be seen.
+        # A dying JVM causes many kinds of error, and its sockets close before its exit is visible, so probe it.
         try:
             cast("Any", spark)._jvm.System.nanoTime()
         except Exception:  # noqa: BLE001
-            watch(DYING_SECONDS)
+            watch(JVM_EXIT_SECONDS)
 
     def stop() -> None:
         stopping.set()
         spark.stop()
-        # It exits when its input ends. The next process may have the metastore only after that.
+        # The JVM exits when its input ends. Wait for it, as the next process cannot open the metastore until then.
         jvm.communicate()
 
     threading.Thread(target=watch, daemon=True).start()
     return replace(wrap(spark), check=check, stop=stop)
 
 
-def hold(path: Path, on_wait: Callable[[], None]) -> None:
+def acquire_lock(path: Path, on_wait: Callable[[], None]) -> None:
     """The lock lasts as long as this process, however that ends."""
     descriptor = os.open(path, os.O_CREAT | os.O_RDWR)
     try:
@@ -136,7 +136,7 @@ def check_not_moved(folder: Path, fail: Fail) -> None:
 
 
 def connect(fail: Fail) -> Session:
-    """To the server that SPARK_REMOTE names."""
+    """Connects to the server that SPARK_REMOTE names."""
     import grpc
 
     spark = SparkSession.builder.getOrCreate()
