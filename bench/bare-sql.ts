@@ -1,8 +1,9 @@
 import { KEY, TRACKED, newestSql, type Step } from "./workload";
 
 /**
- * The table as one would write it by hand, with both hashes and nothing else of the engine's: no checks, no counts, and
- * no memory of each member's newest event. It shows how fast any tool that stores those hashes could be.
+ * The baseline: SQL as one would write it by hand. It stores both hashes but has none of the engine's other features:
+ * no checks, no counts, and no record of each member's newest event. It shows how fast any tool that stores those
+ * hashes could be.
  */
 
 export type Sha256 = (sql: string) => string;
@@ -20,7 +21,10 @@ export function openVersionsSql(batch: string, { now }: Step): string {
   return `SELECT *, TIMESTAMP '${now}' AS effective_start_date, ${OPEN_END} AS effective_end_date, true AS is_current FROM ${batch}`;
 }
 
-/** A changed member appears twice: to close its row, and to match nothing and be inserted. */
+/**
+ * A changed member appears twice in the MERGE source: once to close its current row, and once, unmatched, to be
+ * inserted.
+ */
 export function bareMergeSql(target: string, batch: string, { now }: Step): string {
   return `MERGE INTO ${target} AS t USING (
       WITH batch AS (${batch}), changes AS (

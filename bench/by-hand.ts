@@ -1,6 +1,6 @@
 import duckdb from "@duckdb/node-bindings";
 
-/** `by-hand.js DATABASE SQL`: the least that Node can do to run a statement. */
+/** `by-hand.js DATABASE SQL`: runs one statement from Node with as little overhead as possible. */
 async function main([path, sql = ""]: readonly string[]): Promise<void> {
   const database = await duckdb.open(path);
   const connection = await duckdb.connect(database);

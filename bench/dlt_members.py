@@ -1,4 +1,4 @@
-"""`dlt_members.py DATABASE QUERY KEY...`: dlt's SCD2 from Arrow, which retires only the keys that it is sent."""
+"""`dlt_members.py DATABASE QUERY KEY...`: dlt's SCD2 merge from Arrow. It retires only the keys in the batch."""
 
 import sys
 
@@ -7,7 +7,7 @@ import duckdb
 
 path, query, *key = sys.argv[1:]
 connection = duckdb.connect(path)
-# From Arrow, dlt makes no row hash of its own, so DuckDB makes one.
+# dlt does not compute a row hash for Arrow input, so DuckDB computes one.
 rows = connection.sql(f"SELECT *, md5(CAST(newest AS VARCHAR)) AS row_hash FROM ({query}) newest").to_arrow_table()
 members = dlt.resource(
     rows,

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { positiveInteger } from "../cli/options";
 import { manyTables } from "./many-tables";
-import { printFigures } from "./measuring";
+import { printFigures } from "./timing";
 import { onDelta } from "./on-delta";
-import { BY_HAND, CONFINED, MANAGED, onDuckDb, otherKinds } from "./on-duckdb";
+import { BY_HAND, MEMORY_LIMITED, MANAGED, onDuckDb, otherKinds } from "./on-duckdb";
 import { peers } from "./peers";
 
 const PARTS = ["small", "large", "delta", "tables"];
@@ -29,7 +29,7 @@ async function bench(
     (await onDuckDb(join(scratch, "small"), members, [...others, BY_HAND, MANAGED, ...otherKinds(members)], repeats));
   const large =
     parts.includes("large") &&
-    (await onDuckDb(join(scratch, "large"), members * 10, [...others, BY_HAND, MANAGED, CONFINED], 1));
+    (await onDuckDb(join(scratch, "large"), members * 10, [...others, BY_HAND, MANAGED, MEMORY_LIMITED], 1));
   if (small && large) {
     const kinds = ["first", "hourly", "idle"];
     const ratios = kinds.map((kind) => large.median(MANAGED.name, kind) / small.median(MANAGED.name, kind));
@@ -41,8 +41,8 @@ async function bench(
 
 const program: Command = new Command("npm run bench --")
   .argument("[part...]", `any of ${PARTS.join(", ")}`, PARTS)
-  .option("--members <count>", "of the small table, a multiple of 2000", positiveInteger, 1_000_000)
-  .option("--repeats <count>", "of each first load but the large one", positiveInteger, 3)
+  .option("--members <count>", "number of members in the small table, a multiple of 2000", positiveInteger, 1_000_000)
+  .option("--repeats <count>", "how often to repeat each first load, except the large one", positiveInteger, 3)
   .option("--no-peers", "leave out dbt, SQLMesh and dlt")
   .action(async (parts: string[], options: Options) => {
     if (options.members % 2000 !== 0 || parts.some((part) => !PARTS.includes(part))) program.help({ error: true });

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { Times, curate, printFigures, writeFiles } from "./measuring";
+import { Times, curate, printFigures, writeFiles } from "./timing";
 import { METADATA, TEMPLATE, stepsOf } from "./workload";
 
 const SIZES = [50, 500] as const;
 const COMMANDS = { validate: ["validate"], "idle run": ["run"] };
 
-/** Each table has a template of its own, over one small source. */
+/** Times projects with many tables. Each table has its own template, and all read one small source. */
 export function manyTables(scratch: string, repeats: number): void {
   const times = new Times();
   for (const size of SIZES) {

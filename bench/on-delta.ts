@@ -1,7 +1,7 @@
 import { applyProject, loadProject, openWarehouse, runProject, type Warehouse } from "../engine";
 import { runScript } from "../engine/operations/script";
 import { bareMergeSql, hashedSql, openVersionsSql, type Sha256 } from "./bare-sql";
-import { Times, printFigures, writeFiles } from "./measuring";
+import { Times, printFigures, writeFiles } from "./timing";
 import { METADATA, TEMPLATE, checkRows, stepsOf, type Step } from "./workload";
 
 const RECIPE = "The usual recipe";
@@ -9,10 +9,10 @@ const KINDS = ["first", "hourly", "idle"] as const;
 
 const sha256: Sha256 = (text) => `sha2(${text}, 256)`;
 
-/** What is written by hand, each in a schema of its own: the statements that write its table. */
+/** The hand-written baselines. Each has its own schema, and a script that writes its table. */
 const BY_HAND: readonly { name: string; schema: string; script: (target: string, step: Step) => string }[] = [
   {
-    // As a PySpark framework does it.
+    // The pattern that a typical PySpark framework uses.
     name: RECIPE,
     schema: "recipe",
     script: (target, step) => `CACHE TABLE batch AS ${hashedSql(sha256, step)};
@@ -57,14 +57,14 @@ async function byHand(warehouse: Warehouse, { schema, script }: (typeof BY_HAND)
   );
 }
 
-/** In one local Spark, which a small pass of each has warmed. No tables are made on the clock. */
+/** Times every contender in one local Spark session, after a small warm-up pass. Creating the tables is not timed. */
 export async function onDelta(folder: string, members: number, repeats: number): Promise<void> {
   writeFiles(folder, { "metadata/members.json": METADATA, "query/members.sql": TEMPLATE });
   const project = await loadProject(folder, { engine: "spark" });
   const warehouse = await openWarehouse(project.stack, { onWait: console.error });
   const contenders = {
     ...Object.fromEntries(BY_HAND.map((each) => [each.name, (step: Step) => byHand(warehouse, each, step)])),
-    // As on a workspace, where a run provisions nothing.
+    // Configured as on a workspace, where a run does not create or alter tables first.
     async curate({ now }: Step) {
       const { tables } = await runProject(
         { ...project, stack: { ...project.stack, name: "bench" } },
@@ -74,7 +74,7 @@ export async function onDelta(folder: string, members: number, repeats: number):
       if (tables[0]?.error_message) throw new Error(tables[0].error_message);
     },
   };
-  const play = async (steps: readonly Step[], times: Times): Promise<void> => {
+  const runSteps = async (steps: readonly Step[], times: Times): Promise<void> => {
     await runScript(warehouse, "DROP TABLE IF EXISTS bronze.members");
     for (const [number, step] of steps.entries()) {
       if (step.arrival && step !== steps[number - 1]) await runScript(warehouse, step.arrival);
@@ -93,9 +93,9 @@ export async function onDelta(folder: string, members: number, repeats: number):
     }
   };
   try {
-    await play(stepsOf(2000, 3), new Times());
+    await runSteps(stepsOf(2000, 3), new Times());
     const [times, [first, ...later]] = [new Times(), stepsOf(members, 3) as [Step, ...Step[]]];
-    await play([...Array<Step>(repeats).fill(first), ...later], times);
+    await runSteps([...Array<Step>(repeats).fill(first), ...later], times);
     for (const table of [...BY_HAND.map(({ schema }) => `${schema}.members`), "silver.members"]) {
       await checkRows(
         async (sql) => (await warehouse.execute(sql)).rows[0] ?? [],

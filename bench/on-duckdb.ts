@@ -2,14 +2,14 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { bareMergeSql, openVersionsSql, hashedSql } from "./bare-sql";
-import { Times, curate, printFigures, timed, writeFiles } from "./measuring";
-import { KEY, METADATA, TEMPLATE, TRACKED, checkRows, stepsOf, type Kept, type Step } from "./workload";
+import { Times, curate, printFigures, timed, writeFiles } from "./timing";
+import { KEY, METADATA, TEMPLATE, TRACKED, checkRows, stepsOf, type OutputTable, type Step } from "./workload";
 
 export interface Contender {
   readonly name: string;
-  readonly kept: Kept;
+  readonly output: OutputTable;
   readonly files: Readonly<Record<string, string | object>>;
-  /** A whole process. Returns its seconds. */
+  /** Runs one step as a separate process, and returns its time in seconds. */
   run(folder: string, step: Step): number;
 }
 
@@ -17,10 +17,15 @@ export const DATABASE = ".curation/local.duckdb";
 
 const KINDS = ["first", "hourly", "idle"] as const;
 
-const ours = (name: string, files: Contender["files"], kept: Kept, env?: NodeJS.ProcessEnv): Contender => ({
+const curateContender = (
+  name: string,
+  files: Contender["files"],
+  output: OutputTable,
+  env?: NodeJS.ProcessEnv,
+): Contender => ({
   name,
   files,
-  kept,
+  output,
   run: (folder, { now }) => curate(folder, ["run", "--now", now], env),
 });
 
@@ -29,17 +34,17 @@ const silverFiles = (metadata: object): Contender["files"] => ({
   "metadata/members.json": metadata,
   "query/members.sql": TEMPLATE,
 });
-export const MANAGED = ours("curate", silverFiles(METADATA), SILVER);
+export const MANAGED = curateContender("curate", silverFiles(METADATA), SILVER);
 
-/** In a heap that could hold no hundredth of the rows, too. */
-export const CONFINED = ours("curate, in 2 GB", MANAGED.files, SILVER, {
+/** Limits DuckDB to 2 GB, and Node to a heap too small for even a hundredth of the rows. */
+export const MEMORY_LIMITED = curateContender("curate, in 2 GB", MANAGED.files, SILVER, {
   CURATION_DUCKDB_MEMORY: "2GB",
   NODE_OPTIONS: "--max-old-space-size=64",
 });
 
 export const BY_HAND: Contender = {
   name: "By hand",
-  kept: SILVER,
+  output: SILVER,
   files: {},
   run(folder, step) {
     const batch = hashedSql((text) => `sha256(${text})`, step);
@@ -65,11 +70,15 @@ export function otherKinds(members: number): Contender[] {
   const sources = { admin: { table_name: METADATA.source_table, arrival_column: "ingestion_ts" } };
   const earlier = members / 5;
   return [
-    ours("curate, event time", silverFiles({ ...METADATA, scd2_mode: "event_time", sequence_by: "ingestion_ts" }), {
-      ...SILVER,
-      earlier,
-    }),
-    ours(
+    curateContender(
+      "curate, event time",
+      silverFiles({ ...METADATA, scd2_mode: "event_time", sequence_by: "ingestion_ts" }),
+      {
+        ...SILVER,
+        earlier,
+      },
+    ),
+    curateContender(
       "curate, unified",
       { "metadata/members.json": { pipeline: { name: "members" }, sources, targets: [target] } },
       { table: "unified.members", isCurrent: "__END_AT IS NULL", earlier },
@@ -77,7 +86,10 @@ export function otherKinds(members: number): Contender[] {
   ];
 }
 
-/** The contenders take turns at each step, each on its own copy of Bronze. Only the last first load is carried on. */
+/**
+ * Runs each step for every contender before the next step, each on its own copy of Bronze. The first load is repeated,
+ * and the later steps continue from its last repeat.
+ */
 export async function onDuckDb(
   scratch: string,
   members: number,
@@ -119,11 +131,11 @@ export async function onDuckDb(
   return times;
 }
 
-async function check(folder: string, { name, kept }: Contender, step: Step): Promise<void> {
+async function check(folder: string, { name, output }: Contender, step: Step): Promise<void> {
   const instance = await DuckDBInstance.create(join(folder, DATABASE), { access_mode: "READ_ONLY" });
   const connection = await instance.connect();
   try {
-    await checkRows(async (sql) => (await connection.runAndReadAll(sql)).getRows()[0] ?? [], name, kept, step);
+    await checkRows(async (sql) => (await connection.runAndReadAll(sql)).getRows()[0] ?? [], name, output, step);
   } finally {
     connection.closeSync();
     instance.closeSync();

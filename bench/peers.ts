@@ -1,12 +1,19 @@
 import { join } from "node:path";
 import { cached } from "../engine/warehouse/spark/installation";
-import { timed } from "./measuring";
+import { timed } from "./timing";
 import { DATABASE, type Contender } from "./on-duckdb";
 import { KEY, TRACKED, newestSql } from "./workload";
 
-/** The real tools, each in its own Python environment, with its telemetry off and its watermark given to it for free. */
+/**
+ * The tools to compare with. Each runs in its own Python environment with telemetry off, and is given its watermark so
+ * that it spends no time computing one.
+ */
 
-const QUIET = { DO_NOT_TRACK: "1", SQLMESH__DISABLE_ANONYMIZED_ANALYTICS: "true", RUNTIME__DLTHUB_TELEMETRY: "false" };
+const NO_TELEMETRY = {
+  DO_NOT_TRACK: "1",
+  SQLMESH__DISABLE_ANONYMIZED_ANALYTICS: "true",
+  RUNTIME__DLTHUB_TELEMETRY: "false",
+};
 
 async function install(...packages: [string, ...string[]]): Promise<string> {
   const folder = await cached(packages[0].replace(/\W+/g, "-"), (work) => {
@@ -26,7 +33,7 @@ export async function peers(): Promise<Contender[]> {
   return [
     {
       name: "dbt snapshot",
-      kept: { table: "silver.members", isCurrent: "dbt_valid_to IS NULL" },
+      output: { table: "silver.members", isCurrent: "dbt_valid_to IS NULL" },
       files: {
         "dbt_project.yml": { name: "bench", profile: "bench", flags: { send_anonymous_usage_stats: false } },
         "profiles.yml": { bench: { target: "local", outputs: { local: { type: "duckdb", path: DATABASE } } } },
@@ -37,13 +44,13 @@ ${newestSql(`'{{ env_var("READ_FROM") }}'`)}
       },
       run: (folder, { from }) =>
         timed([dbt, "-c", "from dbt.cli.main import cli; cli()", "snapshot", "--quiet", "--no-write-json"], folder, {
-          ...QUIET,
+          ...NO_TELEMETRY,
           READ_FROM: from,
         }),
     },
     {
       name: "SQLMesh",
-      kept: { table: "silver.members", isCurrent: "valid_to IS NULL" },
+      output: { table: "silver.members", isCurrent: "valid_to IS NULL" },
       files: {
         "config.yaml": {
           gateways: { local: { connection: { type: "duckdb", database: DATABASE } } },
@@ -71,17 +78,17 @@ ${newestSql("@READ_FROM()")}`,
             ? ["plan", "--auto-apply", "--no-prompts", "--skip-tests", "--skip-linter", "--execution-time", now]
             : ["run", "--skip-janitor", "--end", now];
         return timed([sqlmesh, "-c", "from sqlmesh.cli.main import cli; cli()", ...args], folder, {
-          ...QUIET,
+          ...NO_TELEMETRY,
           READ_FROM: from,
         });
       },
     },
     {
       name: "dlt",
-      kept: { table: "silver.members", isCurrent: "_dlt_valid_to IS NULL" },
+      output: { table: "silver.members", isCurrent: "_dlt_valid_to IS NULL" },
       files: {},
       run: (folder, { from }) =>
-        timed([dlt, join(__dirname, "dlt_members.py"), DATABASE, newestSql(`'${from}'`), ...KEY], folder, QUIET),
+        timed([dlt, join(__dirname, "dlt_members.py"), DATABASE, newestSql(`'${from}'`), ...KEY], folder, NO_TELEMETRY),
     },
   ];
 }

@@ -1,4 +1,6 @@
-/** One table of members with seven tracked columns, and the events that it gets. All is Spark SQL, and made up. */
+/**
+ * The workload: one table of members with seven tracked columns, and synthetic events for it, generated in Spark SQL.
+ */
 
 export const KEY = ["member_id", "source_system"];
 export const TRACKED = ["name", "email", "street", "city", "tier", "premium", "born"];
@@ -17,12 +19,12 @@ export const TEMPLATE = `SELECT {{_pk_hash}}, {{_diff_hash}}, ${[...KEY, ...TRAC
 
 export interface Step {
   readonly kind: "first" | "hourly" | "idle";
-  /** What reaches Bronze before it. */
+  /** SQL that adds rows to Bronze before this step. */
   readonly arrival?: string;
   readonly now: string;
-  /** Where the watermark and a lookback of two hours let the read start. */
+  /** Where the read starts: the watermark minus a lookback of two hours. */
   readonly from: string;
-  /** Afterwards: how many members there are, and how many changes the hourly batches have made. */
+  /** Expected after this step: the number of members, and the number of changes made by the hourly batches so far. */
   readonly members: number;
   readonly changes: number;
 }
@@ -41,7 +43,9 @@ function events(first: number, count: number, member: string, revision: string, 
     FROM (SELECT id, ${member} AS m, ${revision} AS revision, ${arrival} AS arrival FROM range(${first}, ${first + count}))`;
 }
 
-/** A first load of 1.2 events a member over a month, so many hourly batches, and as many runs with nothing new. */
+/**
+ * A first load of 1.2 events per member over a month, then `hours` hourly batches, then `hours` runs with nothing new.
+ */
 export function stepsOf(members: number, hours: number): Step[] {
   const [history, batch] = [(members * 6) / 5, members / 100];
   const overJanuary = `timestamp_seconds(1735689600 + id * 2678400 DIV ${history})`;
@@ -76,7 +80,7 @@ export function stepsOf(members: number, hours: number): Step[] {
   ];
 }
 
-/** What every other contender is given: the same rows, filtered and deduplicated. */
+/** The query that every other contender reads: the same source rows, already filtered and deduplicated. */
 export function newestSql(from: string, source: string = "bronze.members"): string {
   return (
     `SELECT ${[...KEY, ...TRACKED].join(", ")} FROM ${source} WHERE ingestion_ts > CAST(${from} AS TIMESTAMP) ` +
@@ -84,28 +88,30 @@ export function newestSql(from: string, source: string = "bronze.members"): stri
   );
 }
 
-export interface Kept {
+export interface OutputTable {
   readonly table: string;
-  /** True of its current rows. */
+  /** A SQL condition that selects the current rows. */
   readonly isCurrent: string;
-  /** How many versions of the first load's events it keeps, besides each member's last. */
+  /** How many older versions it keeps from the first load, in addition to each member's latest. */
   readonly earlier?: number;
 }
 
-/** @throws unless it has so many versions, and its current rows add up to each member's newest event. */
+/**
+ * @throws unless the table has the expected number of versions, and its current rows match each member's newest event.
+ */
 export async function checkRows(
   query: (sql: string) => Promise<readonly unknown[]>,
   name: string,
-  kept: Kept,
+  output: OutputTable,
   step: Step,
 ): Promise<void> {
   const digest = `sum(CAST(hash(concat_ws('|', ${[...KEY, ...TRACKED].map((column) => (column === "premium" ? "CAST(premium AS DECIMAL(10,2))" : column)).join(", ")})) AS DECIMAL(38,0)))`;
   const found = [
-    ...(await query(`SELECT count(*) FROM ${kept.table}`)),
-    ...(await query(`SELECT count(*), ${digest} FROM ${kept.table} WHERE ${kept.isCurrent}`)),
+    ...(await query(`SELECT count(*) FROM ${output.table}`)),
+    ...(await query(`SELECT count(*), ${digest} FROM ${output.table} WHERE ${output.isCurrent}`)),
   ];
   const wanted = [
-    step.members + step.changes + (kept.earlier ?? 0),
+    step.members + step.changes + (output.earlier ?? 0),
     step.members,
     ...(await query(`SELECT ${digest} FROM (${newestSql("'2000-01-01'")}) newest`)),
   ];

@@ -9,8 +9,8 @@ const DIGEST_BYTES = 32;
 type Wrapped = (require: NodeJS.Require, filename: string, dirname: string) => void;
 
 /**
- * Runs a bundle that has no `import()` and exports nothing. Compiling it takes a quarter of a small run, so what V8 has
- * compiled for a command is kept beside it, as Node itself can do only from version 22.
+ * Runs a bundle that has no `import()` and exports nothing. Compiling it takes a quarter of a small run's time, so V8's
+ * compiled code is cached beside it, one file per command. Node has such a cache built in only from version 22.
  */
 export function runCompiled(path: string, command: string = ""): void {
   const source = readFileSync(path);
@@ -26,7 +26,9 @@ export function runCompiled(path: string, command: string = ""): void {
   (script.runInThisContext() as Wrapped)(createRequire(path), path, dirname(path));
 }
 
-/** V8 checks only the source's length, and would run damaged code. */
+/**
+ * V8 checks only the source's length and would run a corrupt cache, so the cache carries a digest of source and code.
+ */
 function digestOf(source: Buffer, code: Buffer): Buffer {
   return createHash("sha256").update(source).update(code).digest();
 }
@@ -41,11 +43,11 @@ function readCache(cache: string, source: Buffer): Buffer | undefined {
   }
 }
 
-/** One that is cut short, or that two commands write at once, fails its digest. */
+/** No lock is needed: a cache that is truncated, or written by two commands at once, fails the digest check. */
 function writeCache(cache: string, source: Buffer, code: Buffer): void {
   try {
     writeFileSync(cache, Buffer.concat([digestOf(source, code), code]));
   } catch {
-    // The package is read-only, and each command compiles anew.
+    // If the package is read-only, each command compiles the bundle again.
   }
 }

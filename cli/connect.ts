@@ -22,7 +22,7 @@ export async function withInterruption<T>(use: (signal: AbortSignal) => Promise<
   const controller = new AbortController();
   let first: number | undefined;
   const interrupt = (): void => {
-    // npm passes on the Ctrl-C that the terminal has sent us too.
+    // Under npm, one Ctrl-C arrives twice: from the terminal and from npm. A repeat within 500 ms is ignored.
     if (first !== undefined && performance.now() - first > 500) process.exit(1);
     if (first !== undefined) return;
     first = performance.now();
@@ -37,7 +37,9 @@ export async function withInterruption<T>(use: (signal: AbortSignal) => Promise<
   }
 }
 
-/** For a command that has nothing to write after it is interrupted. */
+/**
+ * Like `withConnection`, but an interrupt cancels every statement. For commands that write nothing after an interrupt.
+ */
 export function withCancellable<T>(
   stack: Stack,
   use: (warehouse: Warehouse) => Promise<T>,

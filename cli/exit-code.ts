@@ -1,7 +1,7 @@
 import { CurationError, ProjectError, UsageError } from "../engine/base/errors";
 import { note } from "./output";
 
-/** Prints what ended a command, with a stack only if it is a fault of ours, and sets the exit code. */
+/** Prints the error that ended a command and sets the exit code. Only an unexpected error gets a stack trace. */
 export function reportFailure(error: unknown): void {
   if (error instanceof CurationError) `error: ${error.message}`.split("\n").forEach(note);
   else console.error(error);

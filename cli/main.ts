@@ -2,7 +2,7 @@ import { CommanderError } from "commander";
 import { reportFailure } from "./exit-code";
 import { buildProgram } from "./program";
 
-// As when piped into head.
+// Ignore a closed pipe, as when the output is piped into `head`.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });

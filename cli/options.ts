@@ -3,7 +3,7 @@ import { UsageError, reasonOf } from "../engine/base/errors";
 import type { Engine } from "../engine/model/stack";
 import { parseTableName, type TableName } from "../engine/sql/table-name";
 
-/** What every command takes. */
+/** The options that every command takes. */
 export interface CommonOptions {
   readonly project: string;
   readonly stack: string;
@@ -11,7 +11,7 @@ export interface CommonOptions {
   readonly json?: boolean;
 }
 
-/** Makes what `read` throws a usage error that names the flag. */
+/** Wraps a flag's parser, so that any error it throws becomes a usage error that names the flag. */
 export function checked<T>(read: (text: string) => T): (text: string) => T {
   return (text) => {
     try {
@@ -38,7 +38,7 @@ export function byColumn<T>(
 }
 
 export function positiveInteger(text: string): number {
-  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Write a whole number from 1.");
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Write a whole number of 1 or more.");
   return Number(text);
 }
 

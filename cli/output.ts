@@ -32,16 +32,16 @@ export function warn(message: string): void {
   note(`warning: ${message}`);
 }
 
-export function warnOf(problems: readonly Problem[]): void {
+export function printWarnings(problems: readonly Problem[]): void {
   for (const problem of problems) warn(formatProblem(problem));
 }
 
 export function counted(count: number, noun: string): string {
-  // Loading the locale's data takes longer than an idle run's statements do.
+  // Small numbers skip toLocaleString, because loading the locale data takes longer than an idle run's SQL.
   return `${count < 1000 ? count : count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** Data must not be able to steer the terminal. */
+/** Escapes control characters, so that data cannot send escape sequences to the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
@@ -53,7 +53,7 @@ export async function printTable(head: readonly string[], rows: Result["rows"]):
   print(await formatTable(head, rows));
 }
 
-/** Columns of numbers are set flush right. */
+/** Formats rows as a text table, with numeric columns aligned right. */
 export async function formatTable(head: readonly string[], rows: Result["rows"]): Promise<string> {
   const { default: Table } = await import("cli-table3");
   const isNumeric = (index: number): boolean => rows.some((row) => typeof row[index] === "number");
@@ -71,19 +71,19 @@ export function showCell(cell: Cell): string {
   return cell === null ? "NULL" : printable(typeof cell === "string" ? cell : JSON.stringify(cell));
 }
 
-// Laying a table out takes time that grows with the square of its rows.
-const MOST_TABLE_ROWS = 1000;
+// The time to lay out a table grows with the square of its row count.
+const MAX_TABLE_ROWS = 1000;
 
 export async function printRows({ columns, rows }: Result, json: boolean | undefined): Promise<void> {
   if (json) return print(rowsAsJson({ columns, rows }));
-  await printTable(columns, rows.slice(0, MOST_TABLE_ROWS));
+  await printTable(columns, rows.slice(0, MAX_TABLE_ROWS));
   note(
     counted(rows.length, "row") +
-      (rows.length > MOST_TABLE_ROWS ? `, of which the first ${MOST_TABLE_ROWS} are shown. --json prints all.` : ""),
+      (rows.length > MAX_TABLE_ROWS ? `, of which the first ${MAX_TABLE_ROWS} are shown. --json prints all.` : ""),
   );
 }
 
-/** Written by hand, since an object would lose a repeated name and move one that is a number. */
+/** Builds the JSON text directly, since an object would drop a repeated column name and reorder numeric ones. */
 function rowsAsJson({ columns, rows }: Result): string {
   const names: string[] = [];
   for (const column of columns) {

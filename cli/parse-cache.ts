@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { useParseCache } from "../engine/sql/parser";
 
 /**
- * Loading the SQL parser takes longer than a small run does, and a project's SQL seldom changes. So a run on DuckDB
- * keeps its syntax trees beside the database. They hold no string literal. Returns what to call to store them.
+ * Loading the SQL parser takes longer than a small run, and a project's SQL seldom changes, so a run on DuckDB caches
+ * its syntax trees beside the database. They contain no string literals. Returns a function that saves the cache.
  */
 export function cacheParses(directory: string): () => void {
   const path = join(directory, ".curation/parsed.json");
@@ -27,7 +27,7 @@ export function cacheParses(directory: string): () => void {
   return () => {
     if (!isNew) return;
     try {
-      // Only one process at a time has the database, and so comes here.
+      // No lock is needed: this runs while the database is open, and only one process can have it open.
       writeFileSync(`${path}.new`, JSON.stringify({ parser, trees: [...used] }));
       renameSync(`${path}.new`, path);
     } catch {

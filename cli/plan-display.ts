@@ -5,7 +5,8 @@ import { counted, formatTable, printable, showCell } from "./output";
 
 const SIGNS = { create: "+", alter: "~", load: "~", refuse: "!" };
 const HEAD = ["table", "status", "read", "inserted", "updated", "quarantined", "warned", "added", "changed", "deleted"];
-const LEGEND = "The first five counts are rows, as the run would give them. Added, changed and deleted are entities.";
+const LEGEND =
+  "The first five counts are rows, as the run would report them. Added, changed and deleted count entities.";
 
 function countsOf(table: PlannedTable): Cell[] {
   const { records_read, records_inserted, records_updated, records_quarantined, records_warned, entities } = table;
@@ -31,7 +32,7 @@ function samplesOf({ samples }: PlannedTable): Result[] {
   ].filter((sample) => sample.rows.length > 0);
 }
 
-function verdictOf({ status, tables, definitions }: Plan): string {
+function conclusionOf({ status, tables, definitions }: Plan): string {
   const changing = tables.filter(
     (table) => table.records_inserted + table.records_updated + table.records_quarantined > 0,
   );
@@ -50,10 +51,12 @@ export async function planAsText(plan: Plan): Promise<string> {
     for (const { columns, rows } of samplesOf(table))
       parts.push(`${table.table_name}:\n${await formatTable(columns, rows)}`);
   }
-  return [...parts, `${LEGEND}\n${verdictOf(plan)}`].filter(Boolean).join("\n\n");
+  return [...parts, `${LEGEND}\n${conclusionOf(plan)}`].filter(Boolean).join("\n\n");
 }
 
-/** For a comment on a pull request. Users' text is all in code spans, where it can neither format nor mention. */
+/**
+ * Formats a plan as a pull request comment. All user text goes in code spans, so it cannot add formatting or @mentions.
+ */
 export function planAsMarkdown(plan: Plan, stack: string): string {
   const definitions = plan.definitions.flatMap((each) => [
     `- **${each.action}** ${code(each.table)}`,
@@ -68,7 +71,7 @@ export function planAsMarkdown(plan: Plan, stack: string): string {
   const counts = markdownTable({ columns: HEAD, rows: plan.tables.map(countsOf) }, String);
   return [
     `### Plan for ${code(stack)}`,
-    verdictOf(plan),
+    conclusionOf(plan),
     definitions.join("\n"),
     counts,
     LEGEND,

@@ -11,7 +11,7 @@ import type { ReportOptions } from "./commands/report";
 import type { RunCommandOptions } from "./commands/run";
 import type { SqlOptions } from "./commands/sql";
 import type { TestOptions } from "./commands/test";
-import type { InitOptions } from "./drafting";
+import type { InitOptions } from "./draft-files";
 import { byColumn, checked, nonEmpty, positiveInteger, repeated, type CommonOptions } from "./options";
 import { manifest } from "./starter";
 
@@ -31,27 +31,31 @@ export function buildProgram(): Command {
       .optionsGroup("Common options:")
       .option("--project <dir>", "the project's folder", ".")
       .option("--stack <name>", "the stack, whose values are in Pulumi.<name>.yaml", "local")
-      .addOption(new Option("--engine <engine>", "use this SQL engine, and not the stack's").choices(ENGINES))
+      .addOption(new Option("--engine <engine>", "use this SQL engine instead of the stack's").choices(ENGINES))
       .option("--json", "print the result as JSON")
       .optionsGroup("Options:");
-  const withClock = (clocked: Command): Command =>
-    clocked
-      .option("--now <timestamp>", "the run's clock, in UTC unless it has an offset", checked(parseTimestamp))
-      .option("--since <timestamp>", "read the source again from here", checked(parseTimestamp));
+  const withClock = (target: Command): Command =>
+    target
+      .option(
+        "--now <timestamp>",
+        "the time to use as the current time, in UTC unless it has an offset",
+        checked(parseTimestamp),
+      )
+      .option("--since <timestamp>", "reread the source from this time", checked(parseTimestamp));
 
-  const withSelection = (selecting: Command): Command =>
-    withClock(selecting)
+  const withSelection = (target: Command): Command =>
+    withClock(target)
       .option("--sub-domain <name>", "only this sub-domain's tables; may be repeated", repeated)
       .option("--pipeline <name>", "only this unified pipeline's tables; may be repeated", repeated);
 
   command(
     "init [dir]",
-    "write a small working project, or draft a table from one that exists",
+    "write a small working project, or draft a Silver table from an existing table",
     "init --from bronze.claims --key claim_id",
   )
     .option("--from <schema.table>", "draft metadata and a template from this table's columns")
     .option("--key <column>", "with --from: a business key column; may be repeated", repeated)
-    .option("--watermark <column>", "with --from: the column that tells when a row arrived")
+    .option("--watermark <column>", "with --from: the column that holds each row's arrival time")
     .action(async (directory: string | undefined, options: InitOptions) =>
       (await import("./commands/init.js")).init(directory, options),
     );
@@ -84,11 +88,11 @@ export function buildProgram(): Command {
   withSelection(
     command(
       "plan [table...]",
-      "show the columns and rows that apply and run would change, and change nothing",
+      "show the columns and rows that apply and run would change, without changing anything",
       "plan claims --downstream --since 2025-01-01",
     ),
   )
-    .option("--downstream", "also the tables that depend on those named")
+    .option("--downstream", "include the tables that depend on the named ones")
     .option("--samples", "show some of the rows, with their values")
     .addOption(new Option("--markdown", "print Markdown, for a pull request").conflicts("json"))
     .action(async (tables: string[], options: PlanCommandOptions) =>
@@ -127,7 +131,7 @@ export function buildProgram(): Command {
     .addOption(
       new Option("--step <step>", "print the rows after this step").choices(["read", "dedup", "transform", "output"]),
     )
-    .option("--limit <rows>", "the most rows to print", positiveInteger, 100)
+    .option("--limit <rows>", "the maximum number of rows to print", positiveInteger, 100)
     .action(async (table: string, options: InspectOptions) =>
       (await import("./commands/inspect.js")).inspect(table, options),
     );
@@ -155,7 +159,7 @@ export function buildProgram(): Command {
     "show one business key's versions, and what changed in each",
     "history claimants LTC-001 --at 2025-03-04",
   )
-    .option("--at <timestamp>", "only the versions that held then", checked(parseTimestamp))
+    .option("--at <timestamp>", "only the versions that were current at this time", checked(parseTimestamp))
     .action(async (table: string, key: string[], options: HistoryOptions) =>
       (await import("./commands/history.js")).history(table, key, options),
     );
@@ -166,17 +170,21 @@ export function buildProgram(): Command {
     "report --out report.html",
   )
     .option("--out <file>", "where to write it", ".curation/report.html")
-    .option("--now <timestamp>", "the time that ages are counted to", checked(parseTimestamp))
+    .option("--now <timestamp>", "the time to use as the current time when calculating ages", checked(parseTimestamp))
     .action(async (options: ReportOptions) => (await import("./commands/report.js")).report(options));
 
   command(
     "rebuild <table>",
-    "load a table anew from its source, and keep the old one as a backup",
+    "reload a table in full from its source, and keep the old one as a backup",
     "rebuild claims --yes",
   )
-    .option("--yes", "do not ask")
-    .option("--restore <id>", "put this backup back instead")
-    .option("--now <timestamp>", "the run's clock, in UTC unless it has an offset", checked(parseTimestamp))
+    .option("--yes", "do not ask for confirmation")
+    .option("--restore <id>", "restore this backup instead of rebuilding")
+    .option(
+      "--now <timestamp>",
+      "the time to use as the current time, in UTC unless it has an offset",
+      checked(parseTimestamp),
+    )
     .action(async (table: string, options: RebuildCommandOptions) =>
       (await import("./commands/rebuild.js")).rebuild(table, options),
     );

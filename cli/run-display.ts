@@ -9,10 +9,11 @@ export interface Progress {
   stop(): void;
 }
 
-/** On a terminal, one line that shows what is running. Elsewhere, a line for each table that ends. */
-export function startProgress(level: LogLevel, doing: string = "Curating"): Progress {
-  const informs = level === "DEBUG" || level === "INFO";
-  const spinner = canAnimate() && informs ? createSpinner("Preparing", { stream: process.stderr }).start() : undefined;
+/** Shows progress: on a terminal, one line with the running tables; elsewhere, a line for each table as it finishes. */
+export function startProgress(level: LogLevel, label: string = "Curating"): Progress {
+  const showsInfo = level === "DEBUG" || level === "INFO";
+  const spinner =
+    canAnimate() && showsInfo ? createSpinner("Preparing", { stream: process.stderr }).start() : undefined;
   const running = new Set<string>();
   let ended = 0;
   return {
@@ -24,47 +25,51 @@ export function startProgress(level: LogLevel, doing: string = "Curating"): Prog
       }
       if (event.kind === "started") running.add(event.table);
       else if (running.delete(event.table)) ended++;
-      spinner?.update({ text: `${doing} ${[...running].join(", ")} (${ended} done)` });
-      if (spinner || !informs) return;
+      spinner?.update({ text: `${label} ${[...running].join(", ")} (${ended} done)` });
+      if (spinner || !showsInfo) return;
       if (event.kind === "ended") note(`${event.table}: ${event.report.status}`);
       else if (level === "DEBUG") note(`${event.table}: started`);
     },
     stop() {
       spinner?.clear().reset();
-      // The spinner hides the cursor, and shows it again only with a last line that we do not want.
+      // The spinner hides the cursor, and restores it only when printing a final line, which is not wanted here.
       if (spinner) process.stderr.write("\x1b[?25h");
     },
   };
 }
 
-// The spinner animates only under these conditions, and never returns on a terminal that reports no width.
+// The spinner animates only under these conditions, and it hangs on a terminal that reports a width of zero.
 function canAnimate(): boolean {
   const { stdout, stderr, env } = process;
   return stdout.isTTY && stderr.isTTY && stderr.columns > 0 && env.TERM !== "dumb" && !("CI" in env);
 }
 
 export async function printSummary({ run_id: runId, tables }: RunReport): Promise<void> {
-  const rare = (["quarantined", "warned", ...SET_ASIDE] as const).filter((name) =>
+  const extraCounts = (["quarantined", "warned", ...SET_ASIDE] as const).filter((name) =>
     tables.some((table) => (table[`records_${name}`] ?? 0) > 0),
   );
   await printTable(
-    ["table", "status", "read", "inserted", "updated", ...rare, "watermark", "ms"],
+    ["table", "status", "read", "inserted", "updated", ...extraCounts, "watermark", "ms"],
     tables.map((table) => [
       table.table_name,
       table.status,
       table.records_read,
       table.records_inserted,
       table.records_updated,
-      ...rare.map((name) => table[`records_${name}`] ?? 0),
+      ...extraCounts.map((name) => table[`records_${name}`] ?? 0),
       table.watermark_after ?? "",
       table.duration_ms,
     ]),
   );
-  const tally = (status: string, verb: string): string[] => {
+  const countWithStatus = (status: string, verb: string): string[] => {
     const count = tables.filter((table) => table.status === status).length;
     return count === 0 ? [] : [`${count} ${verb}`];
   };
-  const outcomes = [...tally("SUCCESS", "succeeded"), ...tally("FAILED", "failed"), ...tally("SKIPPED", "skipped")];
+  const outcomes = [
+    ...countWithStatus("SUCCESS", "succeeded"),
+    ...countWithStatus("FAILED", "failed"),
+    ...countWithStatus("SKIPPED", "skipped"),
+  ];
   print(`\nRun ${runId}: ${[counted(tables.length, "table"), ...outcomes].join(", ")}.`);
 }
 

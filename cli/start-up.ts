@@ -1,8 +1,8 @@
 import { setFlagsFromString } from "node:v8";
 
 /**
- * Left alone, V8 optimises the SQL parser's WebAssembly in the background, and a command that is done waits for that
- * before it exits. These flags are for the whole process, so only a command may set them, and not the library.
+ * By default V8 optimises the SQL parser's WebAssembly in the background, and a finished command waits for that before
+ * it exits. These flags affect the whole process, so only a command may set them, never the library.
  */
 export function skipWasmOptimisation(): void {
   setFlagsFromString("--no-wasm-dynamic-tiering");

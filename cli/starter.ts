@@ -3,12 +3,12 @@ import { basename, dirname, join, resolve, sep } from "node:path";
 import { UsageError } from "../engine/base/errors";
 import { writeOutput } from "./output";
 
-/** By their paths from the project folder. */
+/** File contents, keyed by path relative to the project folder. */
 export type Files = Readonly<Record<string, string>>;
 
 const PACKAGE = dirname(require.resolve("pulumi-databricks-curation/package.json"));
-/** A folder may well have these already. */
-const USUAL = ["package.json", ".gitignore"];
+/** Files that a folder often has already. An existing one is kept, and is not a conflict. */
+const KEPT_IF_PRESENT = ["package.json", ".gitignore"];
 
 interface Manifest {
   readonly name: string;
@@ -44,13 +44,13 @@ export function starterFiles(directory: string): Files {
   };
 }
 
-/** Overwrites nothing. If a file is in the way, none is written. */
+/** Writes the files without overwriting any. If one conflicts with an existing file, nothing is written. */
 export function writeNew(directory: string, files: Files): Record<"written" | "kept", string[]> {
   const present = Object.keys(files).filter((file) => existsSync(join(directory, file)));
-  const inTheWay = present.filter((file) => !USUAL.includes(file));
-  if (inTheWay.length > 0) {
+  const conflicts = present.filter((file) => !KEPT_IF_PRESENT.includes(file));
+  if (conflicts.length > 0) {
     throw new UsageError(
-      `${directory} has ${inTheWay.join(", ")} already, so nothing was written. Move what is there, or name another folder.`,
+      `${directory} has ${conflicts.join(", ")} already, so nothing was written. Move what is there, or name another folder.`,
     );
   }
   const written = Object.entries(files).filter(([file]) => !present.includes(file));

@@ -26,7 +26,7 @@ export async function showResult({
   return `${title}\n${details.join("\n").replace(/^/gm, "        ")}`;
 }
 
-/** A suite for each file. */
+/** Formats the results as JUnit XML, with one test suite per file. */
 export async function asJUnit(results: readonly TestResult[]): Promise<string> {
   const totals = (some: readonly TestResult[]): ReturnType<typeof markup> =>
     markup`tests="${some.length}" failures="${some.filter(({ status }) => status === "FAILED").length}"`;

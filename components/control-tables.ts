@@ -12,7 +12,7 @@ type Role = "control" | "audit" | "quarantine";
 
 export interface ControlTablesArgs extends StorageArgs {
   /**
-   * Holds each table's watermark. `curation_quarantine` is made beside it.
+   * Holds each table's watermark. `curation_quarantine` is created in the same schema.
    * @default "silver.curation_control"
    */
   controlTable?: string;

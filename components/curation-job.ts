@@ -7,7 +7,7 @@ import { writeJobFile } from "../engine/project/jobs/job-file";
 import { checkJobSize, checkJobWarehouse, tablesOfJob } from "../engine/project/jobs/job-graph";
 import { jobSchema } from "../engine/project/jobs/schema";
 import { deployerOf, principalOf } from "./identity";
-import { folderPath, readableBy, shownName } from "./job/folder";
+import { folderPath, readableBy, displayName } from "./job/folder";
 import { jobInputs, scheduleInputs } from "./job/job-inputs";
 import { MAINTENANCE_TASKS, SINGLE_TABLE_TASKS, scheduledTasks, type TaskPlan } from "./job/tasks";
 import { declareUploads, stageUploads, type UploadName } from "./job/uploads";
@@ -18,7 +18,7 @@ import { checkedArgs, reading } from "./user-errors";
 type Role = "scheduled" | "singleTable" | "maintenance";
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
-/** A setting that is left out is the stack's, from `curation:job`. */
+/** A setting that is left out defaults to its value in the stack's `curation:job`. */
 export interface CurationJobArgs extends Writable<JobSettings> {
   /**
    * The project, with its stack's values. Jobs run as its `curation:runAs`, or else as whoever deploys.
@@ -26,7 +26,8 @@ export interface CurationJobArgs extends Writable<JobSettings> {
    */
   project: Project;
   /**
-   * Whether to declare what `curation:runAs` needs. Where jobs share it, turn this off and declare one `RunAsGrants`.
+   * Whether to grant `curation:runAs` the privileges it needs. If several jobs share that identity, turn this off and
+   * declare one `RunAsGrants` for all of them.
    * @default The stack's `curation:grantRunAs`
    */
   grantRunAs?: boolean;
@@ -36,7 +37,7 @@ export interface CurationJobArgs extends Writable<JobSettings> {
    */
   pipelineIds?: Readonly<Record<string, pulumi.Input<string>>>;
   /**
-   * Adjusts the children. `file` and `permissions` are called once for each.
+   * Adjusts the child resources. `file` and `permissions` are called once for each resource of that kind.
    * @example { scheduled: (args) => { args.performanceTarget = "STANDARD"; } }
    */
   transform?: Partial<Record<Role, Transform<databricks.JobArgs, pulumi.CustomResourceOptions>>> & {
@@ -48,8 +49,8 @@ export interface CurationJobArgs extends Writable<JobSettings> {
 }
 
 /**
- * The uploaded engine and project, and three Databricks jobs that run them. It makes no table: pass the tables'
- * components as `dependsOn`.
+ * Uploads the engine and the project, and declares three Databricks jobs that run them. It creates no tables: pass the
+ * tables' components as `dependsOn`.
  *
  * @example
  * new CurationJob("party", { project: await readProject(), subDomains: ["party"], schedule: "0 0/15 * * * ?" });
@@ -57,13 +58,13 @@ export interface CurationJobArgs extends Writable<JobSettings> {
 export class CurationJob extends pulumi.ComponentResource {
   /** A task for each table, and a summary. */
   readonly scheduled: databricks.Job;
-  /** Curates the table that its parameter `table_name` names. */
+  /** Curates one table, named by the job parameter `table_name`. */
   readonly singleTable: databricks.Job;
   /** OPTIMIZE, VACUUM and `check`. */
   readonly maintenance: databricks.Job;
   readonly directory: databricks.Directory;
   readonly files: Readonly<Record<UploadName, databricks.WorkspaceFile>>;
-  /** Those of the jobs if `permissions` are stated, and of the directory if the stack has `curation:runAs`. */
+  /** Permissions on the jobs if `permissions` is set, and on the directory if the stack has `curation:runAs`. */
   readonly permissions: Partial<Record<Role | "directory", databricks.Permissions>> = {};
   readonly runAsGrants?: RunAsGrants;
 
@@ -86,8 +87,8 @@ export class CurationJob extends pulumi.ComponentResource {
     };
 
     const path = folderPath(name, settings, deployer);
-    const kept = { parent: this, retainOnDelete: true };
-    this.directory = new databricks.Directory(name, ...transformed(transform.directory, { path }, kept));
+    const retained = { parent: this, retainOnDelete: true };
+    this.directory = new databricks.Directory(name, ...transformed(transform.directory, { path }, retained));
     const { files, paths } = declareUploads(name, this, this.directory.path, staged, transform.file);
     this.files = files;
     if (runAs !== undefined) permit("directory", readableBy(runAs, this.directory, deployer));
@@ -105,7 +106,7 @@ export class CurationJob extends pulumi.ComponentResource {
       own: databricks.JobArgs,
     ): databricks.Job => {
       const inputs: databricks.JobArgs = {
-        name: shownName(settings, deployer, settings.name ?? `${name} curation`, suffix),
+        name: displayName(settings, deployer, settings.name ?? `${name} curation`, suffix),
         runAs: deployer.apply(({ userName }) => principalOf(runAs ?? userName)),
         ...jobInputs(settings, paths, tasks),
         ...own,
@@ -121,7 +122,8 @@ export class CurationJob extends pulumi.ComponentResource {
       if (accessControls.length > 0) permit(role, { jobId: job.id, accessControls });
       return job;
     };
-    // Blank, each task reads the time. The run's start would back-date whatever a later repair writes.
+    // Blank by default, so that each task uses the current time. Defaulting to the run's start time would back-date the
+    // rows that a later repair run writes.
     const now = { name: "now", default: "" };
     this.scheduled = declare("scheduled", "", tasks, {
       schedule: scheduleInputs(settings, settings.schedule ?? "0 0 * * * ?"),

@@ -22,7 +22,7 @@ export interface CurationProjectArgs {
    */
   project: Project;
   /**
-   * Adjusts the children. `pipeline`, `table`, `fixture` and `job` are called once for each.
+   * Adjusts the child resources. `pipeline`, `table`, `fixture` and `job` are called once for each child of that kind.
    * @example { table: (args) => { args.protect = args.scdType === 2; } }
    */
   transform?: {
@@ -45,20 +45,20 @@ export interface CurationProjectArgs {
  * export = async () => { new CurationProject("ltc", { project: await readProject() }); };
  */
 export class CurationProject extends pulumi.ComponentResource {
-  /** If the stack has `curation:warehouse`. */
+  /** Set if the stack has `curation:warehouse`. */
   readonly warehouse?: databricks.SqlEndpoint;
-  /** If a job's SQL runs on that warehouse, as `curation:runAs`. */
+  /** Set if a job runs its SQL on that warehouse as `curation:runAs`. */
   readonly warehousePermissions?: databricks.Permissions;
   readonly controlTables: ControlTables;
-  /** By their names in the metadata. */
+  /** Keyed by pipeline name in the metadata. */
   readonly pipelines: Readonly<Record<string, UnifiedPipeline>>;
-  /** By `table_name`. */
+  /** Keyed by `table_name`. */
   readonly tables: Readonly<Record<string, SilverTable>>;
-  /** By the `schema.table` that each fills. */
+  /** Keyed by the `schema.table` that each fixture fills. */
   readonly fixtures: Readonly<Record<string, ReferenceFixture>>;
-  /** If the stack has jobs and `curation:runAs`. */
+  /** Set if the stack has jobs and `curation:runAs`. */
   readonly runAsGrants?: RunAsGrants;
-  /** By their keys under `curation:jobs`. A stack's only job has this component's name. */
+  /** Keyed as in `curation:jobs`. The single job of `curation:job` has this component's name as its key. */
   readonly jobs: Readonly<Record<string, CurationJob>>;
 
   constructor(
@@ -115,7 +115,8 @@ export class CurationProject extends pulumi.ComponentResource {
       }),
     );
 
-    // A script may read the tables of those before it, as under `curate apply`. It can also make its table again.
+    // Fixtures load in order, as in `curate apply`, because a script may read the tables of earlier ones. They are
+    // never protected, because the script can recreate its table.
     const fixtures: Record<string, ReferenceFixture> = {};
     for (const { script, tables } of project.fixtures) {
       const args: ReferenceFixtureArgs = { ...storage, protect: false, script, grants: grantsIn(stack.access, {}) };

@@ -3,12 +3,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { isApplicationId, isGroup } from "../engine/model/principals";
 import type { Stack } from "../engine/model/stack";
 
-/** Who deploys, and how the workspace's API names a principal. */
+/** The identity that deploys, and the form in which the workspace API takes a principal. */
 
 export interface Deployer {
   /** An email address, or a service principal's application id. */
   readonly userName: string;
-  /** Letters, digits and underscores. */
+  /** A form of the name that has only letters, digits and underscores. */
   readonly alphanumeric: string;
   readonly home: string;
 }
@@ -17,7 +17,7 @@ export function deployerOf(parent: pulumi.Resource): pulumi.Output<Deployer> {
   return databricks.getCurrentUserOutput({}, { parent });
 }
 
-/** Whoever runs the jobs, and those whom the stack names. */
+/** The principals that see unmasked values: the identity that runs the jobs, and those in `curation:unmasked`. */
 export function exemptFromMasks({ access }: Stack, parent: pulumi.Resource): pulumi.Input<string>[] {
   return [access.runAs ?? deployerOf(parent).userName, ...access.unmasked];
 }

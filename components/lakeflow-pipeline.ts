@@ -5,28 +5,28 @@ import { lakeflowSource } from "../engine/compile/lakeflow-source";
 import type { Project } from "../engine/model/project";
 import type { Pipeline, UnifiedTable } from "../engine/model/unified-table";
 import { deployerOf, principalOf } from "./identity";
-import { folderPath, readableBy, shownName } from "./job/folder";
-import { declareFile, mounted, stageByContent } from "./job/uploads";
+import { folderPath, readableBy, displayName } from "./job/folder";
+import { declareFile, mountedPath, stageByContent } from "./job/uploads";
 import { transformed, type Transform } from "./transform";
 
 export interface LakeflowTransforms {
   pipeline?: Transform<databricks.PipelineArgs, pulumi.CustomResourceOptions>;
   directory?: Transform<databricks.DirectoryArgs, pulumi.CustomResourceOptions>;
   file?: Transform<databricks.WorkspaceFileArgs, pulumi.CustomResourceOptions>;
-  /** Called once for each. */
+  /** Called once for each `Permissions` resource. */
   permissions?: Transform<databricks.PermissionsArgs, pulumi.CustomResourceOptions>;
 }
 
 export interface LakeflowResources {
   readonly pipeline: databricks.Pipeline;
   readonly directory: databricks.Directory;
-  /** The generated source. */
+  /** The pipeline's generated Python source. */
   readonly file: databricks.WorkspaceFile;
-  /** What `curation:runAs` needs to read the source and start the pipeline. */
+  /** The permissions that `curation:runAs` needs to read the source file and start the pipeline. */
   readonly permissions: Partial<Record<"directory" | "pipeline", databricks.Permissions>>;
 }
 
-interface Subject {
+interface LakeflowDefinition {
   readonly name: string;
   readonly project: Project;
   readonly pipeline: Pipeline;
@@ -36,13 +36,13 @@ interface Subject {
 
 export function declareLakeflow(
   parent: pulumi.Resource,
-  { name, project: { stack }, pipeline: stated, tables, dependsOn }: Subject,
+  { name, project: { stack }, pipeline: stated, tables, dependsOn }: LakeflowDefinition,
   transform: LakeflowTransforms,
 ): LakeflowResources {
   const { job: settings = {}, access } = stack;
   const { runAs } = access;
   const deployer = deployerOf(parent);
-  // A job may have the same name.
+  // The suffix avoids a clash with a job of the same name.
   const child = `${name} pipeline`;
   const path = folderPath(child, settings, deployer);
   const directory = new databricks.Directory(
@@ -56,12 +56,12 @@ export function declareLakeflow(
   const readable = runAs === undefined ? undefined : permit("directory", readableBy(runAs, directory, deployer));
 
   const inputs: databricks.PipelineArgs = {
-    name: shownName(settings, deployer, stated.name, "unified", `(${stack.name})`),
+    name: displayName(settings, deployer, stated.name, "unified", `(${stack.name})`),
     catalog: stack.catalog,
     schema: stack.unified.schema,
     serverless: true,
     continuous: false,
-    libraries: [{ file: { path: mounted(file) } }],
+    libraries: [{ file: { path: mountedPath(file) } }],
     configuration: { "spark.sql.session.timeZone": "UTC", "spark.sql.ansi.enabled": "true" },
     runAs: runAs === undefined ? undefined : principalOf(runAs),
     tags: settings.tags,

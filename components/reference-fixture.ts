@@ -14,8 +14,8 @@ import { reading } from "./user-errors";
 
 export interface ReferenceFixtureArgs extends StorageArgs, GovernanceArgs {
   /**
-   * Spark SQL statements that make the table and its rows. The first table that they write identifies the resource.
-   * State keeps the text as a secret, so a preview shows only that it has changed.
+   * Spark SQL statements that create and fill the table. The first table that they write identifies the resource. The
+   * state stores the script as a secret, so a preview shows only that it has changed.
    * @example "CREATE OR REPLACE TABLE silver.regions AS SELECT 'NE' AS code, 'Northeast' AS name"
    */
   script: string;

@@ -10,11 +10,11 @@ export type FixtureResourceArgs = Args<Omit<FixtureInputs, "digest">>;
 
 const PROVIDERS = { Table: "table", Fixture: "fixture", PipelineTable: "pipelineTable" } as const;
 
-/** Named after the physical table, so that renaming a component, or a `table_name`, leaves it the same resource. */
+/** Named after the physical table, so that renaming a component or a `table_name` does not replace the resource. */
 abstract class StoredResource extends pulumi.dynamic.Resource {
   /** `schema.table` */
   declare readonly table: pulumi.Output<string>;
-  /** Whether the table was there before this resource. If so, it is never dropped. */
+  /** Whether the table existed before this resource was created. If so, it is never dropped. */
   declare readonly adopted: pulumi.Output<boolean>;
 
   constructor(
@@ -42,7 +42,7 @@ export class FixtureResource extends StoredResource {
   }
 }
 
-/** A table that a Lakeflow pipeline makes. This checks it at preview, and changes nothing in it. */
+/** A table that a Lakeflow pipeline creates. This resource checks it at preview, and never changes it. */
 export class PipelineTableResource extends StoredResource {
   constructor(args: TableResourceArgs, options: pulumi.CustomResourceOptions) {
     super("PipelineTable", args, options);

@@ -12,33 +12,33 @@ import { reading } from "./user-errors";
 
 export interface RunAsGrantsArgs {
   /**
-   * The project. Its stack's `curation:runAs` is who gets the grants.
+   * The project. The grants go to its stack's `curation:runAs`.
    * @example await readProject()
    */
   project: Project;
   /**
-   * Only what the tables of these sub-domains need.
+   * Grants only the privileges needed for the tables of these sub-domains.
    * @default All enabled tables
    */
   subDomains?: readonly string[];
   /**
-   * Only what the tables of these unified pipelines need, and those of any `subDomains`.
+   * Grants only the privileges needed for the tables of these unified pipelines, plus those of any `subDomains`.
    * @default All enabled tables
    */
   pipelines?: readonly string[];
-  /** Adjusts the children. `grant` is called once for each. */
+  /** Adjusts the child resources. `grant` is called once for each grant. */
   transform?: { grant?: Transform<databricks.GrantArgs, pulumi.CustomResourceOptions> };
 }
 
 /**
- * What the identity that jobs run as needs in Unity Catalog. A grant replaces that principal's other privileges on the
- * same object, so one of these must serve all jobs that share the identity.
+ * The Unity Catalog privileges that the jobs' run-as identity needs. A grant replaces that principal's other privileges
+ * on the same object, so all jobs that share the identity must share one `RunAsGrants`.
  *
  * @example
  * new RunAsGrants("ltc", { project }, { dependsOn: tables });
  */
 export class RunAsGrants extends pulumi.ComponentResource {
-  /** By kind and full name, such as `table main.silver.claims`. */
+  /** Keyed by kind and full name, such as `table main.silver.claims`. */
   readonly grants: Readonly<Record<string, databricks.Grant>>;
 
   constructor(name: string, args: RunAsGrantsArgs, options?: pulumi.ComponentResourceOptions) {

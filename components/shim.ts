@@ -3,12 +3,12 @@ import type { dynamic } from "@pulumi/pulumi";
 export type ProviderName = "table" | "fixture" | "pipelineTable";
 
 /**
- * What Pulumi serialises into state: only enough to find the installed provider. So state holds no path, no credential
- * and no engine code, and a later release serves resources that an earlier one made.
+ * The provider that Pulumi serialises into its state. It only finds the installed provider and delegates to it. The
+ * state therefore holds no path, credential or engine code, and a later release can manage an earlier one's resources.
  */
 export function shim(name: ProviderName): dynamic.ResourceProvider {
-  // Nothing outside these functions may be mentioned in them, but for `name`. A plain require() of our own package
-  // would fail where the program's folder is that package.
+  // These functions are serialised, so they must not refer to anything outside them except `name`. A plain require() of
+  // this package would fail when the program's folder is the package itself.
   const load = (): Required<dynamic.ResourceProvider> => {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- an import would be captured and serialised
     const { createRequire } = require("node:module") as typeof import("node:module");

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { CurationError } from "../engine/base/errors";
 import type { Engine, Workspace } from "../engine/model/stack";
 import { DEFAULT_CATALOG } from "../engine/project/settings";
-import { PLAIN_TEXT } from "../engine/project/stack/config";
+import { SECRET_NOT_ALLOWED } from "../engine/project/stack/config";
 import { DEFAULT_ENGINE, databasePath } from "../engine/project/stack/read-stack";
 import type { Storage } from "./provider/state";
 import { configWithoutSecrets } from "./secrets";
@@ -17,7 +17,7 @@ export interface WarehouseArgs {
    */
   engine?: Engine;
   /**
-   * The catalog of tables whose names have none.
+   * The catalog for table names that do not include one.
    * @default "main"
    * @example "ltc_insurance_dev"
    */
@@ -28,7 +28,7 @@ export interface WarehouseArgs {
    */
   path?: string;
   /**
-   * The SQL warehouse of the `databricks` engine. Credentials are the Databricks provider's, and are not stated here.
+   * The SQL warehouse of the `databricks` engine. Credentials come from the Databricks provider's configuration.
    * @default The stack's `databricks:host` and `databricks:profile`, then the `DATABRICKS_*` variables
    * @example { warehouseId: "1234567890abcdef" }
    */
@@ -48,7 +48,8 @@ export interface StorageArgs {
    */
   dropOnDestroy?: boolean;
   /**
-   * Whether Pulumi refuses to delete the table's resource. Unlike the resource option, it leaves grants revocable.
+   * Whether Pulumi refuses to delete the table's resource. Unlike Pulumi's `protect` resource option, this still allows
+   * the table's grants to be revoked.
    * @default false
    */
   protect?: boolean;
@@ -65,8 +66,8 @@ export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs
     .join("/");
   if (engine !== "databricks") return { warehouse: { engine, catalog, path }, dropOnDestroy };
   const {
-    host = plain("databricks:host"),
-    profile = plain("databricks:profile"),
+    host = plainTextConfig("databricks:host"),
+    profile = plainTextConfig("databricks:profile"),
     warehouseId,
     warehouseName,
   } = warehouse.workspace ?? {};
@@ -74,8 +75,8 @@ export function storageOf({ warehouse = {}, dropOnDestroy = false }: StorageArgs
   return { warehouse: { engine, catalog, path, workspace }, dropOnDestroy };
 }
 
-function plain(key: string): string | undefined {
+function plainTextConfig(key: string): string | undefined {
   const value = configWithoutSecrets()[key];
-  if (typeof value === "object") throw asRunError(new CurationError(PLAIN_TEXT), key);
+  if (typeof value === "object") throw asRunError(new CurationError(SECRET_NOT_ALLOWED), key);
   return value as string | undefined;
 }

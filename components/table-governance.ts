@@ -13,8 +13,8 @@ import { checkedArgs } from "./user-errors";
 
 export interface GovernanceArgs {
   /**
-   * Privileges on the table, by group name, user's email or service principal's application id. They replace what
-   * that principal has on this table, and leave other principals alone.
+   * Privileges on the table, by group name, user's email or service principal's application id. They replace the
+   * privileges that the principal has on this table. Other principals are not affected.
    * @example { analysts: ["SELECT"] }
    */
   grants?: Readonly<Record<string, readonly Privilege[]>>;
@@ -33,9 +33,9 @@ export interface GovernanceTransforms {
 }
 
 export interface TableGovernance {
-  /** By principal. */
+  /** Keyed by principal. */
   readonly grants: Readonly<Record<string, databricks.Grant>>;
-  /** By `key`, or `column.key`. */
+  /** Keyed by `key` for a table's tag, or `column.key` for a column's. */
   readonly tags: Readonly<Record<string, databricks.EntityTagAssignment>>;
 }
 
@@ -45,27 +45,27 @@ const schema = keys({
   columns: z.array(z.object({ name: z.string(), tags: fields.tags.optional() })),
 }).partial();
 
-interface Subject extends Governed {
-  /** For messages. */
+interface GovernedTable extends Governed {
+  /** The component's type and name, for error messages. */
   readonly component: string;
   /** `schema.table` */
   readonly table: string;
   readonly storage: Storage;
 }
 
-/** Grants and tags follow the table's resource, so nobody is let in before its masks are on. */
+/** Grants and tags depend on the table's resource, so nobody gets access before its masks are in place. */
 export function declareGovernance(
   parent: pulumi.ComponentResource,
   resource: TableResource | FixtureResource,
-  subject: Subject,
+  subject: GovernedTable,
   transform: GovernanceTransforms = {},
 ): TableGovernance {
   const { component, table, storage, ...stated } = subject;
   const { grants = {}, tags, columns = [] } = checkedArgs(component, schema, stated);
   const { engine, catalog } = storage.warehouse;
   if (engine !== "databricks") {
-    const asked = governanceOf(subject);
-    if (asked.length > 0) void pulumi.log.info(`Not applied on ${engine}: ${asked.join(", ")}.`, parent);
+    const features = governanceOf(subject);
+    if (features.length > 0) void pulumi.log.info(`Not applied on ${engine}: ${features.join(", ")}.`, parent);
     return { grants: {}, tags: {} };
   }
   const fullName = showTable({ catalog: catalog.toLowerCase(), ...parseTableName(table, { catalog }) });

@@ -1,7 +1,7 @@
 import type { Field, Flow, UnifiedTable } from "../engine/model/unified-table";
 import { showTable } from "../engine/sql/table-name";
 
-/** What decides a unified table's rows, in lines that read well in a diff. */
+/** Describes the settings that determine a unified table's rows, as lines that are easy to read in a Pulumi diff. */
 export function describeUnified(table: UnifiedTable): Record<string, string> {
   const lines = {
     sequence: table.sequence.join(", "),

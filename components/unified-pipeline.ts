@@ -17,7 +17,8 @@ import { reading } from "./user-errors";
 
 export interface UnifiedPipelineArgs {
   /**
-   * The project, with its stack's values. Those place the tables, and `curation:unifiedRuntime` says what fills them.
+   * The project, with its stack's values. The stack decides where the tables are stored, and its
+   * `curation:unifiedRuntime` decides whether the engine or Lakeflow fills them.
    * @example await readProject()
    */
   project: Project;
@@ -28,7 +29,7 @@ export interface UnifiedPipelineArgs {
    */
   pipeline?: string;
   /**
-   * Adjusts the children. `table` and `memory` are called once for each target.
+   * Adjusts the child resources. `table` and `memory` are called once for each target.
    * @example { pipeline: (args) => { args.channel = "PREVIEW"; } }
    */
   transform?: GovernanceTransforms &
@@ -37,23 +38,26 @@ export interface UnifiedPipelineArgs {
 }
 
 export interface UnifiedTarget {
-  /** Under `lakeflow` the pipeline makes the table, and this only checks it. */
+  /** Under the `lakeflow` runtime the pipeline creates the table, and this resource only checks it. */
   readonly table: TableResource | PipelineTableResource;
-  /** What the table is made from, under `engine`. It has the same columns and masks, and no grants. */
+  /**
+   * Under the `engine` runtime, the event log that the table is built from. It has the table's columns and masks, and
+   * no grants.
+   */
   readonly memory?: TableResource;
   readonly governance?: TableGovernance;
 }
 
 /**
- * One unified pipeline: its tables, or the Lakeflow pipeline that makes them. A `CurationJob` runs either.
+ * One unified pipeline: its tables, or the Lakeflow pipeline that creates them. A `CurationJob` runs either.
  *
  * @example
  * new UnifiedPipeline("claims", { project: await readProject() });
  */
 export class UnifiedPipeline extends pulumi.ComponentResource {
-  /** By their names in the metadata. */
+  /** Keyed by target name in the metadata. */
   readonly targets: Readonly<Record<string, UnifiedTarget>>;
-  /** Under `lakeflow`, if any target is enabled. Give the pipeline's id to the `CurationJob`. */
+  /** Set under the `lakeflow` runtime, if any target is enabled. Pass the pipeline's id to the `CurationJob`. */
   readonly lakeflow?: LakeflowResources;
 
   constructor(name: string, args: UnifiedPipelineArgs, options?: pulumi.ComponentResourceOptions) {
@@ -74,14 +78,14 @@ export class UnifiedPipeline extends pulumi.ComponentResource {
         const inputs: TableResourceArgs = { ...storage, ...inputsOf(spec), unmasked, curation };
         return transformed(transform[key], inputs, storedOptions(this, stored));
       };
-      const [spec, memory] = unifiedSpecs(table);
+      const [spec, eventLog] = unifiedSpecs(table);
       if (table.runtime === "lakeflow")
         return [table.name, { table: new PipelineTableResource(...child("table", spec)) }];
       const resource = new TableResource(...child("table", spec));
       const { grants, tags, columns } = table;
       const subject = { component, table: inputsOf(spec).table, storage, grants, tags, columns };
       const governance = declareGovernance(this, resource, subject, transform);
-      return [table.name, { table: resource, memory: new TableResource(...child("memory", memory)), governance }];
+      return [table.name, { table: resource, memory: new TableResource(...child("memory", eventLog)), governance }];
     });
     this.targets = Object.fromEntries(targets);
 

@@ -5,7 +5,7 @@ import { CurationError } from "../engine/base/errors";
 import { Diagnostics } from "../engine/project/diagnostics";
 import { checkShape } from "../engine/project/files/shape-check";
 
-/** Pulumi prints a stack trace for anything but a `RunError`. */
+/** Converts a user error to a `RunError`, the only kind that Pulumi prints without a stack trace. */
 export function asRunError(error: unknown, context?: string): unknown {
   if (!(error instanceof CurationError)) return error;
   const message = context ? `${context}: ${error.message}` : error.message;
@@ -22,7 +22,7 @@ export function reading<T>(component: string, read: () => T): T {
   }
 }
 
-/** Holds arguments to the rules, and the messages, that the same keys have in a file. */
+/** Validates a component's arguments with the same rules and messages as the same keys in a file. */
 export function checkedArgs<Schema extends z.ZodObject>(
   component: string,
   schema: Schema,

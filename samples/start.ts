@@ -17,14 +17,14 @@ import { timestampValue } from "../engine/sql/quote";
 import { parseTableName, showTable, type TableName } from "../engine/sql/table-name";
 import type { Warehouse } from "../engine/warehouse/warehouse";
 
-/** `npm start`: plays the sample days into the raw and Bronze tables, curating after each, and shows the history that results. */
+/** `npm start`: loads each sample day into the raw and Bronze tables, curates it, and shows the resulting history. */
 
 const HISTORY = `
   SELECT claimant_id, source_system, city, care_setting, deleted_ind, effective_start_date, effective_end_date
   FROM silver.claimants WHERE claimant_id IN ('LTC-001', 'LTC-005', 'LTC-006')
   ORDER BY claimant_id, effective_start_date`;
 
-/** Plays each day that has not been played, or was cut short. With none left, runs once more. */
+/** Loads and curates each day that has not yet been completed. If all are complete, runs the project once more. */
 export async function playSamples(
   project: Project,
   connection: Warehouse,
@@ -34,7 +34,7 @@ export async function playSamples(
   const warehouse = connection.until(signal);
   await runScript(warehouse, readFileSync(join(samples, "bronze.sql"), "utf8"));
   const days = readdirSync(samples).filter((name) => /^\d{4}-\d\d-\d\d$/.test(name));
-  // A table that the user adds has no part in the sample days, and must not get their dates.
+  // Only the sample tables are run. A table that the user has added must not be stamped with the sample dates.
   const sampled = days.flatMap((day) => readdirSync(join(samples, day)).map((file) => showTable(tableOf(file))));
   const isSampled = ({ source }: { source: TableName }): boolean => sampled.includes(showTable(source));
   const unified = project.unified.filter(({ flows }) => flows.some(isSampled));
@@ -44,7 +44,7 @@ export async function playSamples(
   const reports: RunReport[] = [];
   for (const day of days.sort()) {
     const runId = `sample-${day}`;
-    if ((await successes(project, warehouse, runId)) >= tables.length) continue;
+    if ((await countSucceededTables(project, warehouse, runId)) >= tables.length) continue;
     await loadDay(warehouse, join(samples, day), `${day} 23:00:00`);
     const report = await runProject(project, connection, { tables, runId, signal, now: `${day} 23:30:00` });
     reports.push(report);
@@ -53,7 +53,7 @@ export async function playSamples(
   return reports.length > 0 ? reports : [await runProject(project, connection, { signal })];
 }
 
-async function successes({ settings }: Project, warehouse: Warehouse, runId: string): Promise<number> {
+async function countSucceededTables({ settings }: Project, warehouse: Warehouse, runId: string): Promise<number> {
   const { dialect } = warehouse;
   if (!(await warehouse.describe(settings.auditTable))) return 0;
   const { rows } = await warehouse.execute(
@@ -76,7 +76,7 @@ export async function loadDay(warehouse: Warehouse, folder: string, arrival: str
 
 function chosenEngine(): Engine | undefined {
   const given = process.argv.slice(2).join("=");
-  // Sample rows have no place in a workspace.
+  // Only local engines are accepted, to keep sample rows out of a real workspace.
   const engine = (["duckdb", "spark"] as const).find((name) => given === `--engine=${name}`);
   if (engine !== undefined || given === "") return engine;
   throw new UsageError("npm start takes only --engine duckdb or --engine spark. For more, use npx curate run.");

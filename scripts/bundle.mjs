@@ -1,5 +1,5 @@
-// Makes dist/job/, which a CurationJob uploads: the job's engine as one file, and the Python that starts it.
-// Also makes the `curate` command one file, since finding and reading its 500 modules takes longer than a small run.
+// Builds dist/job/, which a CurationJob uploads: the job's engine as one file, and the Python that starts it. Also
+// bundles the `curate` command, since finding and reading its 500 modules takes longer than a small run.
 import { cpSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
@@ -22,8 +22,8 @@ const FOR_NODE = {
 };
 
 /**
- * The SQL driver's optional native code. It does without a module that is not found, and must not find one that
- * happens to lie near the uploaded file.
+ * Leaves out the SQL driver's optional native modules. The driver works without them if they are not found, and it must
+ * not load a copy that happens to be near the uploaded file.
  * @type {import("esbuild").Plugin}
  */
 const withoutNativeCode = {
@@ -44,18 +44,18 @@ const { metafile } = await build({
   metafile: true,
   plugins: [withoutNativeCode],
 });
-const stray = Object.keys(metafile.inputs).find((file) => /@duckdb|@polyglot-sql|@pulumi|\.node$/.test(file));
-if (stray) throw new Error(`The job's engine must not import ${stray}.`);
+const forbidden = Object.keys(metafile.inputs).find((file) => /@duckdb|@polyglot-sql|@pulumi|\.node$/.test(file));
+if (forbidden) throw new Error(`The job's engine must not import ${forbidden}.`);
 for (const file of PYTHON) cpSync(file, join(FOLDER, basename(file)));
 
-// What every run loads. The other packages stay where they are, and are loaded when they are needed.
+// Only the packages that every run loads are bundled. The others stay in node_modules and are loaded on demand.
 const INLINED = ["@duckdb/node-api", "cli-table3", "commander", "jsonc-parser", "zod"];
 const { name, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 await build({
   ...FOR_NODE,
   entryPoints: ["cli/main.ts"],
   outfile: "dist/cli/main.js",
-  // Code that V8 has cached cannot import.
+  // A script run from V8's code cache cannot use import().
   supported: { "dynamic-import": false },
   mainFields: ["module", "main"],
   external: [name, ...Object.keys(dependencies).filter((dependency) => !INLINED.includes(dependency))],

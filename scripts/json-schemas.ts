@@ -10,7 +10,7 @@ import * as unified from "../engine/project/unified/schema";
 
 const named = <T extends z.ZodType>(schema: T): z.ZodRecord<z.ZodString, T> => z.record(z.string(), schema);
 
-// The engine checks each level of a pipeline by itself. Here they are put together.
+// The engine validates each level of a pipeline separately. Editors need one schema, so the levels are combined here.
 const mapping = unified.mappingSchema.extend({
   column_mapping: named(z.union([z.string(), unified.fieldSchema])).optional(),
   dedup_config: unified.layersSchema.optional(),
@@ -32,8 +32,8 @@ const SCHEMAS = {
   test: testFileSchema.required({ table: true, tests: true }),
 };
 
-/** What the manual's table of keys says of each, for an editor to show. */
-function meanings(): Map<string, string> {
+/** Each key's description, taken from the table in docs/metadata.md, for editors to show. */
+function keyDescriptions(): Map<string, string> {
   const [, section = ""] = readFileSync("docs/metadata.md", "utf8").split(/^##+ (?:Table keys|Declared columns)$/m);
   return new Map(
     section.split("\n").flatMap((line) => {
@@ -48,7 +48,7 @@ const FOLDER = "dist/schemas";
 mkdirSync(FOLDER, { recursive: true });
 for (const [name, schema] of Object.entries(SCHEMAS)) {
   const json = z.toJSONSchema(schema, { io: "input", target: "draft-7" });
-  for (const [key, description] of name === "table" ? meanings() : [])
+  for (const [key, description] of name === "table" ? keyDescriptions() : [])
     Object.assign(json.properties?.[key] ?? {}, { description });
   writeFileSync(
     join(FOLDER, `${name}.json`),

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { cached, findPython } from "../engine/warehouse/spark/installation";
 
-/** Ruff and mypy on the Python files, by pyproject.toml. Both are fetched into the cache on first use. */
+/** Runs Ruff and mypy as configured in pyproject.toml. Both are installed into the cache on first use. */
 
 const TOOLS = ["ruff==0.17.8", "mypy==2.5.0"];
 

@@ -1,4 +1,4 @@
-// Installs and compiles whatever is out of date. It runs before any package is there, so it uses only Node.
+// Installs and compiles whatever is out of date. It may run before any package is installed, so it uses only Node.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, cpSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -10,7 +10,7 @@ const SOURCES = ["bench", "cli", "components", "engine", "samples", "scripts"];
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), ".."));
 
 /**
- * Runs `make` unless `stamp` records that it has run on these very files.
+ * Runs `make`, unless the `stamp` file shows that it has already run on the current contents of `files`.
  * @param {string} stamp
  * @param {string[]} files
  * @param {() => void} make
@@ -25,11 +25,11 @@ function unlessCurrent(stamp, files, make) {
 }
 
 /**
- * @param {string} doing
+ * @param {string} label
  * @param {string} command
  */
-function run(doing, command) {
-  console.error(`${doing}...`);
+function run(label, command) {
+  console.error(`${label}...`);
   const { status } = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
 }

@@ -4,7 +4,7 @@ import { loadProject } from "../../engine/project/load-project";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { printJson } from "../output";
-import { printChecks } from "../upkeep-display";
+import { printChecks } from "../maintenance-display";
 
 export async function check(names: string[], options: CommonOptions): Promise<void> {
   const project = await loadProject(options.project, options);

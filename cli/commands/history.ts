@@ -32,9 +32,9 @@ export async function history(name: string, key: string[], options: HistoryOptio
   );
 }
 
-/** An entity's first version is shown whole, and the others by what changed. */
-function showVersion({ key, from, to, values, changed }: EntityVersion, isAlone: boolean): string {
-  const before = isAlone ? null : changed;
+/** Shows an entity's first version in full, and only the changed columns of later versions. */
+function showVersion({ key, from, to, values, changed }: EntityVersion, showInFull: boolean): string {
+  const before = showInFull ? null : changed;
   const names = Object.keys(before ?? values);
   const width = Math.max(0, ...Object.keys(values).map((each) => each.length));
   const entity = Object.entries(key).map(([column, value]) => `${printable(column)} = ${showCell(value)}`);

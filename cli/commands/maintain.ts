@@ -4,7 +4,7 @@ import { loadProject } from "../../engine/project/load-project";
 import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { printJson } from "../output";
-import { printMaintenance } from "../upkeep-display";
+import { printMaintenance } from "../maintenance-display";
 
 export async function maintain(names: string[], options: CommonOptions): Promise<void> {
   const project = await loadProject(options.project, options);

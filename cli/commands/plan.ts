@@ -17,7 +17,7 @@ const SAMPLES = 5;
 export async function plan(tables: string[], options: PlanCommandOptions): Promise<void> {
   const project = await loadProject(options.project, options);
   const { subDomain: subDomains, pipeline: pipelines, now, since, downstream } = options;
-  const asked = {
+  const request = {
     tables,
     subDomains,
     pipelines,
@@ -29,10 +29,11 @@ export async function plan(tables: string[], options: PlanCommandOptions): Promi
   const planned = await withConnection(
     project.stack,
     (warehouse, signal) => {
-      // A run's warnings tell what has been done, and the plan shows all of that as what would be.
+      // Run warnings are hidden: they describe changes as already made, and the plan lists the same changes as
+      // proposed.
       const progress = startProgress(project.settings.logLevel, "Planning");
       return planProject(project, warehouse, {
-        ...asked,
+        ...request,
         signal,
         onEvent: (event) => event.kind !== "warning" && progress.onEvent(event),
       }).finally(() => progress.stop());

@@ -19,7 +19,7 @@ export async function rebuild(given: string, options: RebuildCommandOptions): Pr
   const { yes, restore, now } = options;
   if (!yes && !process.stdin.isTTY)
     throw new UsageError(`This replaces ${name}, and there is no terminal to ask on. Add --yes.`);
-  if (restore === undefined) note(`Loading ${name} anew, beside the old table.`);
+  if (restore === undefined) note(`Loading a new copy of ${name} beside the old table.`);
   const rebuilt = await withConnection(project.stack, (warehouse, signal) =>
     rebuildTable(project, warehouse, name, {
       restore,
@@ -29,7 +29,7 @@ export async function rebuild(given: string, options: RebuildCommandOptions): Pr
         warnings.forEach(warn);
         return (
           yes === true ||
-          (await agrees(
+          (await askYesNo(
             `Replace ${name} in the stack ${project.stack.name}, and keep the old table as a backup?`,
             signal,
           ))
@@ -50,12 +50,12 @@ export async function rebuild(given: string, options: RebuildCommandOptions): Pr
       ? `Rebuilt ${name} with ${counted(run.records_inserted, "row")}.`
       : `Restored ${name}. Its next run reads the whole source.`,
   );
-  print(`The table as it was is ${backup.table}. To go back, put back any change to its metadata, and run:`);
+  print(`The previous table is kept as ${backup.table}. To restore it, revert any change to its metadata, and run:`);
   print(`  ${["curate rebuild", name, "--restore", backup.id, ...where].join(" ")}`);
 }
 
-/** Ctrl-C and the end of input both say no. */
-async function agrees(question: string, signal: AbortSignal): Promise<boolean> {
+/** Asks a yes/no question. Ctrl-C and end of input both count as no. */
+async function askYesNo(question: string, signal: AbortSignal): Promise<boolean> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const closed = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));
   const answer = await Promise.race([terminal.question(`${question} [y/N] `, { signal }).catch(() => ""), closed]);

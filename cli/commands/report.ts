@@ -5,7 +5,7 @@ import { withCancellable } from "../connect";
 import type { CommonOptions } from "../options";
 import { print, printJson, writeOutput } from "../output";
 import { reportPage } from "../report/page";
-import { MOST_RUNS } from "../report/runs-chart";
+import { MAX_RUNS } from "../report/runs-chart";
 
 export interface ReportOptions extends CommonOptions {
   readonly out: string;
@@ -15,7 +15,7 @@ export interface ReportOptions extends CommonOptions {
 export async function report(options: ReportOptions): Promise<void> {
   const project = await loadProject(options.project, options);
   const { out, now = currentTimestamp() } = options;
-  const tables = await withCancellable(project.stack, (warehouse) => readStatus(project, warehouse, now, MOST_RUNS), {
+  const tables = await withCancellable(project.stack, (warehouse) => readStatus(project, warehouse, now, MAX_RUNS), {
     readOnly: true,
   });
   writeOutput(out, reportPage(project, tables, now));

@@ -11,7 +11,7 @@ export interface TaskArguments {
   readonly tableName?: string;
   readonly runId?: string;
   readonly now?: string;
-  /** No other table belongs to this run, so none is waited for. */
+  /** True if this is the only table in the run, so there is no other table to wait for. */
   readonly alone: boolean;
   /** For a table that a Lakeflow pipeline writes: how the pipeline's task ended. */
   readonly pipelineResult?: string;
@@ -48,7 +48,7 @@ export function readArguments(args: readonly string[]): TaskArguments {
   if (pipelineType === "lakeflow_curation" && !tableName) {
     throw new UsageError("table_name is empty. Run the job with a table's name as that parameter.");
   }
-  if (pipelineType === "run_summary" && !runId) throw new UsageError("--run_id is missing. Name the run to sum up.");
+  if (pipelineType === "run_summary" && !runId) throw new UsageError("--run_id is missing. Name the run to summarise.");
   try {
     if (now !== undefined) parseTimestamp(now);
   } catch (error) {

@@ -9,26 +9,26 @@ import { warehouseOn } from "../../engine/warehouse/spark/session-warehouse";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 
 /**
- * Opens the task's warehouse through launcher.py, which holds its Spark session and its identity. Tokens come over
- * the same socket, so none is in an argument or a variable.
- * @param onGone Called if the launcher dies.
+ * Opens the task's warehouse over a socket to launcher.py, which holds the task's Spark session and identity. Tokens
+ * arrive over the same socket, so they never appear in an argument or an environment variable.
+ * @param onLauncherExit Called if the launcher dies.
  */
 export async function withLauncher<T>(
   job: JobFile,
   options: OpenOptions,
-  onGone: () => void,
+  onLauncherExit: () => void,
   use: (warehouse: Warehouse) => Promise<T>,
 ): Promise<T> {
   const fd = Number(process.env.CURATION_LAUNCHER_FD);
   if (!fd) throw new UsageError("This is the engine of a Databricks task. Start it through launcher.py beside it.");
   const socket = new Socket({ fd });
   const channel = new HostChannel(socket, socket);
-  socket.on("close", () => (channel.fail("The task's Python process has ended."), onGone()));
+  socket.on("close", () => (channel.fail("The task's Python process has ended."), onLauncherExit()));
   let warehouse: Warehouse | undefined;
   try {
     warehouse = await (job.sql === "session"
       ? warehouseOn(channel, job.project.stack.catalog, false, options.signal)
-      : signedIn(channel, job, options));
+      : openSqlWarehouse(channel, job, options));
     return await use(warehouse);
   } finally {
     await warehouse?.close();
@@ -36,7 +36,7 @@ export async function withLauncher<T>(
   }
 }
 
-async function signedIn(
+async function openSqlWarehouse(
   channel: HostChannel,
   { project: { stack } }: JobFile,
   options: OpenOptions,

@@ -5,7 +5,7 @@ import { readArguments } from "./arguments";
 import { withLauncher } from "./launcher-link";
 import { PIPELINES } from "./pipelines";
 
-/** What each task of a Databricks job runs. It is bundled into one file, which launcher.py starts. */
+/** The entry point of each Databricks job task. It is bundled into one file, which launcher.py starts. */
 
 async function main(): Promise<void> {
   const args = readArguments(process.argv.slice(2));
@@ -14,7 +14,7 @@ async function main(): Promise<void> {
   const { signal } = controller;
   const stop = (): void => controller.abort();
   for (const name of ["SIGINT", "SIGTERM"]) process.on(name, stop);
-  // If the launcher is killed, nobody reads our output, and a warehouse's statement must still be cancelled.
+  // If the launcher is killed, writing output fails. Stop cleanly, so that a running warehouse statement is cancelled.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", stop);
   const succeeded = await withLauncher(job, { signal, onWait: note }, stop, (warehouse) =>
     PIPELINES[args.pipelineType]({ args, job, warehouse, signal }),

@@ -7,7 +7,7 @@ import type { JobFile } from "../../engine/project/jobs/job-file";
 import type { RunReport } from "../../engine/run/run-table";
 import type { Warehouse } from "../../engine/warehouse/warehouse";
 import { printFailures, printSummary, startProgress } from "../run-display";
-import { printChecks, printMaintenance } from "../upkeep-display";
+import { printChecks, printMaintenance } from "../maintenance-display";
 import type { PipelineType, TaskArguments } from "./arguments";
 
 export interface Task {
@@ -17,7 +17,7 @@ export interface Task {
   readonly signal: AbortSignal;
 }
 
-/** Each prints what it did, and returns whether the task has succeeded. */
+/** The handler for each `--pipeline_type`. Each prints its results, and returns whether the task succeeded. */
 export const PIPELINES: Record<PipelineType, (task: Task) => Promise<boolean>> = {
   async lakeflow_curation({ args, job, warehouse, signal }) {
     const progress = startProgress(job.project.settings.logLevel);

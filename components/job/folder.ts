@@ -4,7 +4,7 @@ import { sameName } from "../../engine/base/names";
 import type { JobSettings } from "../../engine/model/job-settings";
 import { principalOf, type Deployer } from "../identity";
 
-/** The workspace folder of a component's uploads, and the names that the workspace shows. */
+/** The workspace folder for a component's uploads, and the display names of its resources. */
 
 export function folderPath(
   name: string,
@@ -20,14 +20,14 @@ export function readableBy(
   directory: databricks.Directory,
   deployer: pulumi.Output<Deployer>,
 ): databricks.PermissionsArgs {
-  // The provider refuses to lower the rights of whoever deploys.
+  // The Databricks provider refuses to reduce the deploying identity's own permissions.
   const accessControls = deployer.apply(({ userName }) => [
     { ...principalOf(runAs), permissionLevel: sameName(userName, runAs) ? "CAN_MANAGE" : "CAN_READ" },
   ]);
   return { directoryPath: directory.path, accessControls };
 }
 
-export function shownName(
+export function displayName(
   { prefix }: JobSettings,
   deployer: pulumi.Output<Deployer>,
   ...words: string[]

@@ -6,18 +6,18 @@ import type { Project } from "../../engine/model/project";
 import { STRING } from "../../engine/sql/data-type";
 import { showTable, type TableName } from "../../engine/sql/table-name";
 
-export interface Need {
+export interface RequiredGrant {
   readonly kind: "catalog" | "schema" | "table" | "function";
-  /** With its catalog. */
+  /** The full name, including the catalog. */
   readonly name: string;
   readonly privileges: readonly string[];
 }
 
-/** What the identity of a job over these tables needs, and no more. Each securable comes once. */
-export function privilegesNeeded(project: Project, tables: readonly AnyTable[], runAs: string): Need[] {
+/** The minimum privileges that a job's identity needs to run these tables, with one entry per securable. */
+export function privilegesNeeded(project: Project, tables: readonly AnyTable[], runAs: string): RequiredGrant[] {
   const { stack, settings } = project;
-  const needs = new Map<string, Need>();
-  const need = (kind: Need["kind"], path: string[], ...more: string[]): void => {
+  const needs = new Map<string, RequiredGrant>();
+  const need = (kind: RequiredGrant["kind"], path: string[], ...more: string[]): void => {
     const name = path.join(".");
     const privileges = [...new Set([...(needs.get(`${kind} ${name}`)?.privileges ?? []), ...more])].sort(byText);
     needs.set(`${kind} ${name}`, { kind, name, privileges });
@@ -37,18 +37,18 @@ export function privilegesNeeded(project: Project, tables: readonly AnyTable[], 
   need("catalog", [stack.catalog.toLowerCase()], "USE_CATALOG");
   for (const name of [settings.controlTable, settings.auditTable, settings.quarantineTable])
     needWithin("table", name, "SELECT", "MODIFY");
-  // The identity owns these, and they do not exist before it has run their pipeline.
+  // Lakeflow's tables need no grant: the identity owns them, and they do not exist until it has run their pipeline.
   const owned = new Set(project.unified.filter(isWrittenByLakeflow).map(({ target }) => showTable(target)));
   for (const table of tables) {
     for (const name of tablesWritten(table)) needWithin("table", name, "SELECT", "MODIFY");
-    // For the scratch table that holds the batch, or for the table that Lakeflow makes.
+    // Needed to create the batch's staging table, or for Lakeflow to create the target.
     need("schema", pathOf(table.target).slice(0, 2), "CREATE_TABLE", "USE_SCHEMA");
     for (const name of tablesRead(table)) {
       if (!owned.has(showTable(name))) needWithin("table", name, "SELECT");
       else need("schema", pathOf(name).slice(0, 2), "USE_SCHEMA");
     }
   }
-  // A run tries the masks of what it reads.
+  // A run calls the mask function of each masked table that it reads, to check that it is exempt from the mask.
   const mask = maskFunction([runAs, ...stack.access.unmasked], STRING);
   for (const { target, columns } of allTables(project)) {
     if (columns.some(({ masked }) => masked) && needs.has(`table ${pathOf(target).join(".")}`))

@@ -4,46 +4,46 @@ import { CurationError } from "../../engine/base/errors";
 import { byText } from "../../engine/base/graph";
 import { isWrittenByLakeflow } from "../../engine/model/any-table";
 import type { Project } from "../../engine/model/project";
-import { waitsWithin } from "../../engine/project/jobs/job-graph";
+import { taskDependencies } from "../../engine/project/jobs/job-graph";
 
-/** The tasks of the three jobs, apart from their files and compute. */
+/** Plans the tasks of the three jobs. File paths and compute are added in job-inputs.ts. */
 
 export interface TaskPlan {
   readonly key: string;
   readonly description: string;
-  /** The entry's arguments, without the two paths. */
+  /** The launcher's arguments, except `--config_path` and `--engine_path`. */
   readonly parameters: readonly string[];
-  /** The Lakeflow pipeline that it starts, in place of the entry. */
+  /** If set, the task starts this Lakeflow pipeline instead of the launcher. */
   readonly pipelineId?: Input<string>;
-  /** Keys of tasks that must have ended, in whatever way. */
+  /** The keys of the tasks that must finish first, whether or not they succeed. */
   readonly after: readonly string[];
   readonly mayRetry: boolean;
 }
 
 const SUMMARY = "run_summary";
-// It stays the same through retries and repairs.
+// The job's run id stays the same across retries and repair runs.
 const RUN_ID = "--run_id={{job.run_id}}";
 const CURATE = ["--pipeline_type=lakeflow_curation", RUN_ID, "--now={{job.parameters.now}}"];
 
-/** Sorted as the provider reads them back, or the diff would never settle. */
+/** Tasks are sorted by key, as the provider reads them back. Otherwise every preview would show a diff. */
 export function scheduledTasks(
   { order, unified }: Project,
   tables: readonly string[],
   pipelineIds: Readonly<Record<string, Input<string>>>,
 ): TaskPlan[] {
-  const waits = waitsWithin(order, tables);
+  const waits = taskDependencies(order, tables);
   const awaited = new Set([...waits.values()].flat());
   const keys = (names: readonly string[]): string[] => names.map(taskKey).sort(byText);
   const summary = {
     key: SUMMARY,
-    // Databricks judges a run by its last tasks alone.
+    // Databricks takes a run's status from its final tasks only, so this one must fail if any table did.
     description: "Prints each table's outcome, and fails the run if any did not succeed",
     parameters: ["--pipeline_type=run_summary", RUN_ID],
     after: keys(tables.filter((name) => !awaited.has(name))),
     mayRetry: false,
   };
   const pipelines = new Map<string, TaskPlan>();
-  const curating = [...waits].map(([name, after]): TaskPlan => {
+  const tableTasks = [...waits].map(([name, after]): TaskPlan => {
     const task = { key: taskKey(name), parameters: [...CURATE, `--table_name=${name}`], mayRetry: true };
     const { pipeline } = unified.find((table) => table.name === name && isWrittenByLakeflow(table)) ?? {};
     if (pipeline === undefined) {
@@ -62,7 +62,7 @@ export function scheduledTasks(
       after: [update.key],
     };
   });
-  return [...pipelines.values(), ...curating, summary].sort((a, b) => byText(a.key, b.key));
+  return [...pipelines.values(), ...tableTasks, summary].sort((a, b) => byText(a.key, b.key));
 }
 
 function pipelineTask(name: string, ids: Readonly<Record<string, Input<string>>>): TaskPlan {
@@ -70,7 +70,8 @@ function pipelineTask(name: string, ids: Readonly<Record<string, Input<string>>>
   if (pipelineId === undefined) {
     throw new CurationError(`"pipelineIds" lacks ${name}. Give it the id of that UnifiedPipeline's Lakeflow pipeline.`);
   }
-  // With a dot in it, the key gets a digest, and so is no table's. Without hyphens, a reference needs no quoting.
+  // The dot makes taskKey append a digest, so the key cannot clash with a table's. Hyphens are replaced so that a
+  // {{tasks.KEY...}} reference needs no quoting.
   const key = taskKey(`lakeflow.${name}`).replaceAll("-", "_");
   return {
     key,
@@ -110,7 +111,7 @@ export const MAINTENANCE_TASKS: readonly TaskPlan[] = [
   },
 ];
 
-/** At most 100 letters, digits, hyphens and underscores. */
+/** A valid task key for a table: at most 100 letters, digits, hyphens and underscores. */
 function taskKey(table: string): string {
   if (/^[\w-]{1,100}$/.test(table) && table.toLowerCase() !== SUMMARY) return table;
   const digest = createHash("sha256").update(table).digest("hex").slice(0, 8);

@@ -6,19 +6,19 @@ import * as pulumi from "@pulumi/pulumi";
 import { CurationError } from "../../engine/base/errors";
 import { transformed, type Transform } from "../transform";
 
-/** Uploads are named by their content and kept, so a deploy never changes the code under a running job. */
+/** Uploads are named by a content digest and never deleted, so a deployment cannot change a running job's code. */
 
 const ENGINE_FILES = ["engine.cjs", "launcher.py", "server.py", "sessions.py"] as const;
-const LARGEST_FILE = 10_000_000;
-/** From the Pulumi program, so that state holds neither the content nor a path of this machine. */
+const MAX_FILE_BYTES = 10_000_000;
+/** Relative to the Pulumi program, so that the state holds neither file contents nor a machine-specific path. */
 const STAGING = ".curation/uploads";
 
 export type UploadName = (typeof ENGINE_FILES)[number] | "project.json";
 
-/** Each file's path, within the staging folder and within the job's folder alike. */
+/** Each file's relative path, which is the same in the local staging folder and in the job's workspace folder. */
 export type Staged = Readonly<Record<UploadName, string>>;
 
-/** As a task sees them. */
+/** The paths of the uploads as a running task sees them. */
 export interface TaskPaths {
   readonly engine: pulumi.Output<string>;
   readonly project: pulumi.Output<string>;
@@ -26,14 +26,14 @@ export interface TaskPaths {
 
 export function stageUploads(jobFile: string): Staged {
   const project = Buffer.from(jobFile);
-  if (project.length >= LARGEST_FILE) {
+  if (project.length >= MAX_FILE_BYTES) {
     throw new CurationError(
       `The job's tables come to ${(project.length / 1e6).toFixed(1)} MB, and a workspace file must be under 10 MB. ` +
-        "Share their sub-domains and pipelines among several jobs under curation:jobs.",
+        "Split their sub-domains and pipelines among several jobs under curation:jobs.",
     );
   }
   const engine = ENGINE_FILES.map((name) => [name, readFileSync(join(__dirname, "../../job", name))] as const);
-  // One folder, since the files import each other by name.
+  // The files share one folder, because they import each other by name.
   const folder = `engine-${digest(engine.map(([, content]) => content))}`;
   return Object.fromEntries([
     ...engine.map(([name, content]) => [name, stage(`${folder}/${name}`, content)]),
@@ -52,17 +52,17 @@ function digest(contents: readonly Buffer[]): string {
   return hash.digest("hex").slice(0, 16);
 }
 
-// Another job's upload of the same file may be under way, so it is replaced whole.
+// Writes the file atomically, because another job may be uploading the same file at that moment.
 function stage(path: string, content: Buffer): string {
   const file = join(STAGING, path);
-  const draft = `${file}.${randomUUID()}`;
+  const temporary = `${file}.${randomUUID()}`;
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(draft, content);
-    renameSync(draft, file);
+    writeFileSync(temporary, content);
+    renameSync(temporary, file);
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
-    throw new CurationError(`${STAGING} cannot be written (${code}). Run Pulumi in a folder that may be written to.`);
+    throw new CurationError(`${STAGING} cannot be written (${code}). Run Pulumi in a writable folder.`);
   }
   return path;
 }
@@ -79,11 +79,11 @@ export function declareUploads(
     declareFile(`${name} ${file}`, parent, folder, path, transform),
   ]);
   const files = Object.fromEntries(declared) as Record<UploadName, databricks.WorkspaceFile>;
-  const engine = mounted(files["engine.cjs"]).apply((path) => path.slice(0, path.lastIndexOf("/")));
-  return { files, paths: { engine, project: mounted(files["project.json"]) } };
+  const engine = mountedPath(files["engine.cjs"]).apply((path) => path.slice(0, path.lastIndexOf("/")));
+  return { files, paths: { engine, project: mountedPath(files["project.json"]) } };
 }
 
-/** @param path Where it is staged. */
+/** @param path The file's path within the staging folder. */
 export function declareFile(
   name: string,
   parent: pulumi.Resource,
@@ -98,7 +98,7 @@ export function declareFile(
   return new databricks.WorkspaceFile(name, ...transformed(transform, args, { parent, retainOnDelete: true }));
 }
 
-/** As compute sees it. */
-export function mounted({ path }: databricks.WorkspaceFile): pulumi.Output<string> {
+/** A workspace file's path as seen from Databricks compute. */
+export function mountedPath({ path }: databricks.WorkspaceFile): pulumi.Output<string> {
   return pulumi.interpolate`/Workspace${path}`;
 }

@@ -14,13 +14,13 @@ export class Diagnostics {
     return new Diagnostics(this.problems, file);
   }
 
-  /** For a part of the file, such as `tables[2]`. */
+  /** Returns diagnostics for one part of the file, such as `tables[2]`. */
   under(key: string): Diagnostics {
     return new Diagnostics(this.problems, this.file, this.#path(key), this.Cause);
   }
 
-  /** Errors that have no class of their own get this one. */
-  blaming(Cause: new (message: string) => CurationError): Diagnostics {
+  /** Returns diagnostics that use this error class as the cause of every error reported without one. */
+  withErrorClass(Cause: new (message: string) => CurationError): Diagnostics {
     return new Diagnostics(this.problems, this.file, this.prefix, Cause);
   }
 
@@ -40,7 +40,7 @@ export class Diagnostics {
     return this.problems.filter((problem) => problem.severity === "error").length;
   }
 
-  /** Records a user's mistake that `read` throws, and returns nothing in its place. */
+  /** Calls `read`. If it throws a user error, records that error and returns undefined. */
   attempt<T>(at: string, read: () => T): T | undefined {
     try {
       return read();
@@ -52,7 +52,7 @@ export class Diagnostics {
     }
   }
 
-  /** The text of this file, which is at `path`. */
+  /** Reads this file from `path`, and records any problem with reading it. */
   read(path: string): string | undefined {
     return this.attempt("", () => readText(path, (message) => this.warn("", message)));
   }

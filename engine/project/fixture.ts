@@ -47,12 +47,12 @@ export async function readFixture(
     };
     return diagnostics.attempt("", () => atLine(line, read)) ?? [];
   });
-  const tables = diagnostics.errorCount > errors ? undefined : diagnostics.attempt("", () => tablesKept(writes));
+  const tables = diagnostics.errorCount > errors ? undefined : diagnostics.attempt("", () => remainingTables(writes));
   if (!tables) return undefined;
 
-  const fillings = writes.filter(({ effect }) => effect !== "declares");
+  const dataWrites = writes.filter(({ effect }) => effect !== "declares");
   for (const name of tables.map(showTable)) {
-    if (fillings.find(({ table }) => showTable(table) === name)?.effect === "appends") {
+    if (dataWrites.find(({ table }) => showTable(table) === name)?.effect === "appends") {
       diagnostics.warn(
         "",
         `Each reload would add to the rows of ${name}. Use INSERT OVERWRITE or CREATE OR REPLACE TABLE.`,
@@ -63,7 +63,7 @@ export async function readFixture(
 }
 
 export function tablesWrittenBy(script: string, catalog: string): Fixture["tables"] {
-  return tablesKept(
+  return remainingTables(
     splitStatements(script).flatMap(({ sql, line }) => atLine(line, () => writeOf(new Cursor(sql), catalog))),
   );
 }
@@ -74,8 +74,8 @@ const EDITS: typeof WRITES = [
 ];
 
 /**
- * The statements of a script that change a table, and those tables. Nothing if one might change anything else, so that
- * the script cannot be tried on copies.
+ * Extracts the statements that change a table, and the tables they change, so that the script can be tried on shadow
+ * tables. Returns undefined if any statement might change something else, since the script cannot then be tried safely.
  */
 export function rehearsalOf(script: string, catalog: string): { script: string; tables: TableName[] } | undefined {
   const [statements, tables]: [string[], TableName[]] = [[], []];
@@ -84,13 +84,13 @@ export function rehearsalOf(script: string, catalog: string): { script: string; 
     if (is(cursor.next, "ANALYZE", "COMMENT", "GRANT", "OPTIMIZE", "SELECT") || cursor.sees("CREATE", "SCHEMA"))
       continue;
     const tokens = tokenize(sql);
-    const reachesOut = tokens.some(
+    const hasOutsideEffects = tokens.some(
       (token, index) =>
         (is(token, "LOCATION", "DIRECTORY") && tokens[index + 1]?.kind === "string") ||
         (is(token, "OPTIONS") && is(tokens[index + 1], "(")) ||
         (is(token, "RENAME") && is(tokens[index + 1], "TO")),
     );
-    const [write] = reachesOut ? [] : writeOf(cursor, catalog, [...WRITES, ...EDITS]);
+    const [write] = hasOutsideEffects ? [] : writeOf(cursor, catalog, [...WRITES, ...EDITS]);
     if (!write || write.table.catalog !== undefined) return undefined;
     statements.push(sql);
     tables.push(write.table);
@@ -98,7 +98,7 @@ export function rehearsalOf(script: string, catalog: string): { script: string; 
   return { script: statements.join(";\n"), tables };
 }
 
-function tablesKept(writes: readonly Write[]): Fixture["tables"] {
+function remainingTables(writes: readonly Write[]): Fixture["tables"] {
   const kept = new Map<string, TableName>();
   for (const { table, effect } of writes) {
     if (effect === "drops") kept.delete(showTable(table));
@@ -109,7 +109,7 @@ function tablesKept(writes: readonly Write[]): Fixture["tables"] {
   throw new CurationError("The script writes no table. Add CREATE OR REPLACE TABLE, and an INSERT of its rows.");
 }
 
-/** Empty for a statement that writes no table. */
+/** Returns an empty list if the statement writes no table. */
 function writeOf(cursor: Cursor, catalog: string, kinds: typeof WRITES = WRITES): Write[] {
   const [, effect] = kinds.find(([words]) => cursor.accept(...words.split(" "))) ?? [];
   if (!effect) return [];

@@ -8,8 +8,8 @@ import type { Diagnostics } from "./diagnostics";
 type Edges = Map<AnyTable, Set<AnyTable>>;
 
 /**
- * Orders the enabled tables. `unreadable` names tables whose metadata was refused, so that depending on one of them is
- * not reported as a second mistake.
+ * Puts the enabled tables in run order. `unreadable` lists the tables whose metadata is invalid, so that a dependency
+ * on one of them is not reported as a second error.
  */
 export function planOrder(all: readonly AnyTable[], unreadable: readonly string[], diagnostics: Diagnostics): Step[] {
   const needs = dependencies(all, unreadable, diagnostics);
@@ -61,7 +61,7 @@ function dependencies(all: readonly AnyTable[], unreadable: readonly string[], d
   return edges;
 }
 
-/** The tables of one sub-domain that state a sequence, grouped by it, in order. */
+/** Groups a sub-domain's tables by their "sequence", in ascending order. Tables without one are left out. */
 function stagesOf(group: readonly AnyTable[], diagnostics: Diagnostics): AnyTable[][] {
   const sequenced = group.filter((table) => table.schedule.sequence !== undefined).sort(bySchedule);
   const stages = [...groupBy(sequenced, (table) => table.schedule.sequence).values()];
@@ -89,7 +89,7 @@ function orderSubDomains(
     names.map((name) => [name, new Set(names.filter((other) => rank(other) < rank(name) && rank(name) < Infinity))]),
   );
 
-  // A table outside any sub-domain passes on the sub-domains that it depends on.
+  // A table with no sub-domain passes its upstream sub-domains on to the tables that depend on it.
   const reached = new Map<AnyTable, string[]>();
   for (const table of order) {
     const upstream = [...(needs.get(table) ?? [])].flatMap((other) => reached.get(other) ?? []);
@@ -115,12 +115,15 @@ function loadOrderOf(group: readonly AnyTable[], diagnostics: Diagnostics): numb
   for (const table of others.filter(({ schedule }) => schedule.loadOrder !== first?.schedule.loadOrder)) {
     diagnostics
       .in(table.file)
-      .error("load_order", `${first?.name ?? ""} gives this sub-domain another. State it once.`);
+      .error(
+        "load_order",
+        `${first?.name ?? ""} gives this sub-domain a different "load_order". Set it on one table only.`,
+      );
   }
   return first?.schedule.loadOrder;
 }
 
-/** Makes each stage wait for the one before. Edges that others imply are left out. */
+/** Makes each stage wait for the previous one. Edges that are implied by other edges are left out. */
 function chain(stages: readonly AnyTable[][], after: Edges): void {
   stages.slice(1).forEach((stage, index) => {
     const previous = stages[index] ?? [];

@@ -45,7 +45,7 @@ export function readSettings(
   const controlTable = tableAt("control_table", DEFAULT_CONTROL_TABLE);
   const auditTable = tableAt("audit_table", DEFAULT_AUDIT_TABLE);
   if (showTable(controlTable) === showTable(auditTable)) {
-    diagnostics.error("audit_table", "This is the control table too. Give each a name of its own.");
+    diagnostics.error("audit_table", "This is also the control table's name. Give the two tables different names.");
   }
   return {
     catalog: defaults.catalog,

@@ -5,14 +5,14 @@ import type { StackAccess } from "../model/stack";
 import type { Grants, Privilege, Table, Tags } from "../model/table";
 import type { Diagnostics } from "./diagnostics";
 
-/** Who may read a table, and which of its values. */
+/** Access control for tables: grants, tags and column masks. */
 
-/** A table's own grants with the stack's. Unity Catalog keeps one set for each principal. */
+/** Merges a table's grants with the stack's, because Unity Catalog keeps one set of privileges per principal. */
 export function grantsIn({ grants: shared, principals }: StackAccess, own: Grants): Grants {
-  const standsFor = new Map(Object.entries(principals));
+  const principalsByAlias = new Map(Object.entries(principals));
   const merged = new Map<string, Set<Privilege>>();
   for (const [name, privileges] of [...Object.entries(shared), ...Object.entries(own)]) {
-    for (const principal of standsFor.get(name) ?? [name])
+    for (const principal of principalsByAlias.get(name) ?? [name])
       merged.set(principal, new Set([...(merged.get(principal) ?? []), ...privileges]));
   }
   return Object.fromEntries([...merged].map(([principal, privileges]) => [principal, [...privileges].sort(byText)]));
@@ -26,18 +26,20 @@ export interface Governed {
   readonly columns: readonly { readonly name: string; readonly masked?: boolean; readonly tags?: Tags }[];
 }
 
-/** What a table asks of Unity Catalog. */
+/** Which Unity Catalog governance features a table uses. */
 export function governanceOf({ grants, tags, columns }: Governed): Governance[] {
   const isStated = (entries: object = {}): boolean => Object.keys(entries).length > 0;
-  const asked = {
+  const used = {
     grants: isStated(grants),
     tags: isStated(tags) || columns.some((column) => isStated(column.tags)),
     masks: columns.some(({ masked }) => masked),
   };
-  return (["grants", "tags", "masks"] as const).filter((kind) => asked[kind]);
+  return (["grants", "tags", "masks"] as const).filter((kind) => used[kind]);
 }
 
-/** Two sets for one principal on one table would each overwrite the other. */
+/**
+ * Rejects explicit grants to `curation:runAs`. Its automatic grants and the explicit ones would overwrite each other.
+ */
 export function checkRunAs(
   { runAs, grantRunAs }: StackAccess,
   grants: Grants,
@@ -45,11 +47,14 @@ export function checkRunAs(
   diagnostics: Diagnostics,
 ): void {
   if (runAs !== undefined && grantRunAs && hasName(Object.keys(grants), runAs)) {
-    diagnostics.error(at, `${runAs} is curation:runAs, which is granted what it needs. Leave it out here.`);
+    diagnostics.error(
+      at,
+      `${runAs} is curation:runAs, which is granted the privileges it needs automatically. Remove it here.`,
+    );
   }
 }
 
-/** A mask must not be undone by a column that the engine derives from the masked one. */
+/** Rejects a mask whose values would still be exposed through a column that the engine derives from the masked one. */
 export function checkMasks(table: Table, diagnostics: Diagnostics): void {
   const key = [...table.key.hashColumns, ...(table.resolution ? [table.key.sourceSystemColumn ?? ""] : [])];
   table.columns.forEach(({ name, origin, masked, tags }, index) => {
@@ -61,12 +66,12 @@ export function checkMasks(table: Table, diagnostics: Diagnostics): void {
     } else if (masked && among(key)) {
       diagnostics.error(
         `${at}.mask`,
-        `${name} is a key, which _pk_hash and error messages give away. Use another key.`,
+        `${name} is a key, which _pk_hash and error messages would reveal. Use another key.`,
       );
     } else if (masked && among(orderingColumns(table))) {
       diagnostics.error(
         `${at}.mask`,
-        `${name} orders events, so the engine keeps a copy of it. Order by another column.`,
+        `${name} orders events, so the engine keeps an unmasked copy of it. Order by another column.`,
       );
     }
   });

@@ -2,7 +2,7 @@ import type { Table } from "../model/table";
 import type { Diagnostics } from "./diagnostics";
 import type { TableInput } from "./silver/schema";
 
-/** The keys that Silver tables and unified ones have in common. */
+/** Reads the storage and access keys that Silver and unified tables share. */
 
 export function readStorage(
   input: Pick<TableInput, "table_properties" | "cluster_by" | "grants" | "tags">,
@@ -12,7 +12,7 @@ export function readStorage(
   for (const key of Object.keys(properties).filter((name) => /^curation\./i.test(name))) {
     diagnostics.error(
       "table_properties",
-      `The engine keeps "${key}" and all of "curation.*" for itself. Use another name.`,
+      `"${key}" is reserved for the engine, like every "curation.*" property. Use another name.`,
     );
   }
   return { properties, clusterBy, grants, tags };

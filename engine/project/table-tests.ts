@@ -17,7 +17,7 @@ import { readYaml } from "./files/yaml-file";
 import { mappedName, mappedSql } from "./stack/schema-mapping";
 import { resolveFixed, variablesOf } from "./templates/placeholders";
 
-/** Users' own tests of their tables: the YAML files under `tests/`. */
+/** Loads the tests that users write for their tables: the YAML files under `tests/`. */
 
 export interface Grid {
   readonly columns: readonly string[];
@@ -29,9 +29,9 @@ export interface TableTest {
   readonly file: string;
   readonly name: string;
   readonly table: AnyTable;
-  /** Spark SQL that makes the source tables. */
+  /** Spark SQL that creates the source tables. */
   readonly setup?: { readonly file: string; readonly script: string };
-  /** For columns that the rows of the table's own sources leave out. */
+  /** Default values for the columns that a test's source rows leave out. They apply only to the table's own sources. */
   readonly defaults: Readonly<Record<string, string>>;
   readonly runs: readonly TestRun[];
 }
@@ -45,9 +45,12 @@ export interface TestRun {
   readonly fails?: string;
 }
 
-const GRID = "Write a header and rows below a line that ends in |, with their cells parted by | or by commas.";
+const GRID = 'Write a header and rows as a YAML block (after "key: |"), with cells separated by | or by commas.';
 const grid = z.string(GRID);
-const given = z.union([grid, z.record(z.string(), grid)], `${GRID} For several tables, put each one's name first.`);
+const given = z.union(
+  [grid, z.record(z.string(), grid)],
+  `${GRID} For several tables, put each block under its table's name.`,
+);
 const runSchema = keys({
   at: timestamp,
   given,
@@ -186,10 +189,10 @@ function readGrid(lines: string): Grid {
   }
   const [columns = [""], ...rows] = records;
   if (columns.includes("") || repeatedName(columns))
-    throw new CurationError(`Each column needs a name of its own. ${GRID}`);
-  const misfit = rows.findIndex((row) => row.length !== columns.length);
-  if (misfit < 0) return { columns, rows };
+    throw new CurationError(`Each column needs a unique name. ${GRID}`);
+  const badRow = rows.findIndex((row) => row.length !== columns.length);
+  if (badRow < 0) return { columns, rows };
   throw new CurationError(
-    `Row ${misfit + 1} has ${rows[misfit]?.length} cells and the header has ${columns.length}. Make them agree.`,
+    `Row ${badRow + 1} has ${rows[badRow]?.length} cells and the header has ${columns.length}. Make them agree.`,
   );
 }

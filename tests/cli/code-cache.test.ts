@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "n
 import { join } from "node:path";
 import { Folder, ROOT } from "../support/folder";
 
-describe("the command's compiled code", () => {
+describe("the command's code cache", () => {
   let folder: Folder;
   let cache: string;
   beforeEach(() => {
@@ -20,7 +20,7 @@ describe("the command's compiled code", () => {
     return [status, stdout + stderr];
   }
 
-  it("is kept once, and not used for another source of the same length", () => {
+  it("is written once, and not used for another source of the same length", () => {
     assert.deepEqual(run(), [0, "one\n"]);
     const written = statSync(cache).mtimeMs;
     assert.deepEqual([run(), statSync(cache).mtimeMs], [[0, "one\n"], written]);
@@ -28,7 +28,7 @@ describe("the command's compiled code", () => {
     assert.deepEqual(run(), [0, "two\n"]);
   });
 
-  it("is made anew if it is damaged", () => {
+  it("is rebuilt if it is damaged", () => {
     run();
     const damaged = readFileSync(cache, "latin1").replace("one", "two");
     assert.ok(damaged.includes("two"));
@@ -37,12 +37,12 @@ describe("the command's compiled code", () => {
     assert.notEqual(readFileSync(cache, "latin1"), damaged);
   });
 
-  it("is done without, where it cannot be written", () => {
+  it("is skipped if it cannot be written", () => {
     mkdirSync(cache);
     assert.deepEqual(run(), [0, "one\n"]);
   });
 
-  it("is not kept for a failure, or under a name that is no command's", () => {
+  it("is not written after a failure, or for an invalid command name", () => {
     run("../run");
     folder.write("main.js", "process.exitCode = 2");
     assert.deepEqual([run(), readdirSync(folder.dir)], [[2, ""], ["main.js"]]);

@@ -34,13 +34,13 @@ describe("the curate command", () => {
       actions: ["CHECKPOINT"],
       error_message: null,
     });
-    assert.equal(curate(folder, "check").stdout, "Checked 2 tables: all sound.\n");
+    assert.equal(curate(folder, "check").stdout, "Checked 2 tables: no problems.\n");
     json("sql", "INSERT INTO silver.items SELECT * FROM silver.items");
     assert.deepEqual(json("check").problems[0].keys, [{ id: "k1", source_system: "app" }]);
     assert.deepEqual([status("check"), status("check", "itms"), status("maintain", "itms")], [1, 2, 2]);
   });
 
-  it("reports a run as JSON, or as a table with progress apart from it", () => {
+  it("reports a run as JSON, or as a table with progress on standard error", () => {
     folder.table();
     const { tables, ...run } = json("run", "--run-id", "first", "--now", "2025-01-04T02:00:00+02:00");
     assert.deepEqual(run, { run_id: "first", status: "SUCCESS" });
@@ -107,7 +107,7 @@ describe("the curate command", () => {
     }
   });
 
-  it("overwrites nothing with init, and rebuilds nothing unasked", () => {
+  it("overwrites nothing with init, and rebuilds nothing without confirmation", () => {
     folder.write("package.json", "{}");
     assert.match(curate(folder, "init").stderr, /Kept your package.json/);
     folder.write("query/members.sql", "mine");
@@ -125,7 +125,7 @@ describe("the curate command", () => {
     assert.match(curate(folder, "rebuild", "events").stderr, /no terminal to ask on. Add --yes/);
   });
 
-  it("runs again without the SQL parser, until the SQL or its record changes", () => {
+  it("runs again without the SQL parser, until the SQL or the parse cache changes", () => {
     const watch = folder.write(
       "watch.cjs",
       "const { instantiate: real } = WebAssembly; WebAssembly.instantiate = (...all) => (console.error('parser'), real(...all));",
@@ -149,11 +149,11 @@ describe("the curate command", () => {
     assert.deepEqual(run(), [true, "NEW"]);
   });
 
-  it("does not let data steer the terminal", () => {
+  it("escapes terminal control characters in data", () => {
     assert.match(curate(folder, "sql", "SELECT '\\u001b[2J' AS v").stdout, /^\\x1b\[2J$/m);
   });
 
-  it("waits for another process that has the database, and says so", async () => {
+  it("waits for another process that has the database open, and says so", async () => {
     const holder = await openWarehouse(await loadStack(folder.dir));
     const child = spawn(process.execPath, [CURATE, "sql", "DELETE FROM bronze.events"], { cwd: folder.dir });
     const [said] = await once(child.stderr, "data");

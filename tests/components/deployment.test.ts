@@ -8,15 +8,15 @@ import {
   attemptDeploy,
   checkOut,
   deploy,
-  type Declared,
+  type DeclaredResource,
   type Deployment,
 } from "../support/deployment";
 import { Folder, ROOT } from "../support/folder";
 import type { Task } from "../support/job-run";
 
-const last = (resources: Declared[]) => Math.max(...resources.map(({ ended }) => ended));
-const first = (resources: Declared[]) => Math.min(...resources.map(({ began }) => began));
-const graph = ({ inputs }: Declared) =>
+const last = (resources: DeclaredResource[]) => Math.max(...resources.map(({ ended }) => ended));
+const first = (resources: DeclaredResource[]) => Math.min(...resources.map(({ began }) => began));
+const graph = ({ inputs }: DeclaredResource) =>
   inputs.tasks.map(({ taskKey, dependsOns = [] }: Task) => `${taskKey} <${dependsOns.map((each) => each.taskKey)}>`);
 const grantsTo = (deployment: Deployment, who: string) =>
   deployment
@@ -42,7 +42,7 @@ describe("a deployment, under Pulumi's mocks", () => {
     });
     after(() => ltc.remove());
 
-    it("gives dev its own catalog, warehouse and paused jobs, named for and run as whoever deploys", () => {
+    it("gives dev its own catalog, warehouse and paused jobs, named after the deploying user and run as that user", () => {
       assert.deepEqual(
         dev
           .of("Job")
@@ -117,7 +117,7 @@ describe("a deployment, under Pulumi's mocks", () => {
       ]);
     });
 
-    it("grants the job what it needs, and readers neither the engine's tables nor a schema", () => {
+    it("grants the job what it needs, and gives readers no grant on the engine's tables or on a schema", () => {
       const names = [
         "adjustments",
         "assessments",
@@ -130,8 +130,8 @@ describe("a deployment, under Pulumi's mocks", () => {
         "providers",
       ];
       const lookups = ["adjuster_lookup", "state_lookup"];
-      const memories = ["curation_memory_assessments", "curation_memory_claimants"];
-      const own = [...memories, "curation_audit_log", "curation_control", "curation_quarantine"];
+      const internalTables = ["curation_memory_assessments", "curation_memory_claimants"];
+      const own = [...internalTables, "curation_audit_log", "curation_control", "curation_quarantine"];
       const on = (schema: string, tables: string[], privileges: string) =>
         tables.map((name) => `table ltc_insurance_prod.${schema}.${name}: ${privileges}`);
       assert.deepEqual(grantsTo(prod, "ltc-analysts").sort(), on("silver", [...names, ...lookups], "SELECT").sort());
@@ -187,14 +187,14 @@ describe("a deployment, under Pulumi's mocks", () => {
       );
     });
 
-    it("masks a memory as it does its table, and gives it the digest to mask from the start", () => {
+    it("masks an event log or source records like their table, and declares the digest column up front so it can be masked", () => {
       for (const name of ["assessments", "claimants"]) {
-        const [table, memory] = [name, `curation_memory_${name}`].map((each) => {
+        const [table, internalTable] = [name, `curation_memory_${name}`].map((each) => {
           const { columns, unmasked } = prod.one("Table", `silver.${each}`).inputs;
           return { unmasked, masked: Object.keys(columns).filter((column) => columns[column].masked) };
         });
         assert.ok(table!.masked.length > 0);
-        assert.deepEqual(memory, table);
+        assert.deepEqual(internalTable, table);
       }
       assert.ok("_seen__content" in prod.one("Table", "silver.curation_memory_assessments").inputs.columns);
     });
@@ -226,9 +226,9 @@ describe("a deployment, under Pulumi's mocks", () => {
       const sql = readFileSync(join(ROOT, "query/payments.sql"), "utf8");
       checkOut(folder).write("query/payments.sql", `${sql} WHERE src.paid_amount > 0`);
       const edited = await deploy(folder, asPrincipal);
-      const changed = (spell = (json: string) => json) =>
+      const changed = (normalise = (json: string) => json) =>
         Object.keys({ ...prod.inputs, ...edited.inputs }).filter(
-          (key) => spell(JSON.stringify(prod.inputs[key])) !== spell(JSON.stringify(edited.inputs[key])),
+          (key) => normalise(JSON.stringify(prod.inputs[key])) !== normalise(JSON.stringify(edited.inputs[key])),
         );
       const jobs = ["maintenance", "scheduled", "singleTable"].map((role) => `Job ltc ${role}`);
       assert.deepEqual(changed(), [...jobs, "Table silver.payments", "WorkspaceFile ltc project.json"]);
@@ -250,13 +250,13 @@ describe("a deployment, under Pulumi's mocks", () => {
   });
 
   const databricks = { "curation:engine": "databricks" };
-  const refusal = async (deploying: Parameters<typeof attemptDeploy>[1]) => {
-    const { status, output } = await attemptDeploy(folder, deploying);
+  const refusal = async (options: Parameters<typeof attemptDeploy>[1]) => {
+    const { status, output } = await attemptDeploy(folder, options);
     assert.equal(status, 1, output);
     return output;
   };
 
-  it("shares sub-domains among jobs with their own schedules and compute, under one set of grants", async () => {
+  it("splits sub-domains among jobs with their own schedules and compute, under one set of grants", async () => {
     const config = {
       "curation:runAs": PRINCIPAL,
       "curation:schemas": { silver: "silver_qa" },
@@ -338,12 +338,12 @@ describe("a deployment, under Pulumi's mocks", () => {
     assert.ok(last(deployed.of("Table")) < first(deployed.of("Job")));
   });
 
-  it("declares nothing of Databricks on another engine", async () => {
+  it("declares no Databricks resources on another engine", async () => {
     const deployed = await deploy(checkOut(folder), { stack: "prod", config: { "curation:engine": "duckdb" } });
     assert.deepEqual([...new Set(deployed.all.map(({ kind }) => kind))], ["Fixture", "Table"]);
   });
 
-  it("refuses a project too large for one job, and takes the way out", async () => {
+  it("refuses a project too large for one job, and accepts it once the job is limited to a sub-domain", async () => {
     const tables = Array.from({ length: 1000 }, (_, n) => ({
       table_name: `t${n}`,
       source_table: "bronze.events",
@@ -358,9 +358,9 @@ describe("a deployment, under Pulumi's mocks", () => {
       config: databricks,
       program: `new c.CurationJob("j", { project: await c.readProject(), ${args} })`,
     });
-    const wayOut = /would have 1000 tables, and Databricks allows 999 .* among several jobs under curation:jobs/;
-    assert.match(await refusal({ config: { ...databricks, "curation:job": {} } }), wayOut);
-    assert.match(await refusal(job("")), wayOut);
+    const message = /would have 1000 tables, and Databricks allows 999 .* among several jobs under curation:jobs/;
+    assert.match(await refusal({ config: { ...databricks, "curation:job": {} } }), message);
+    assert.match(await refusal(job("")), message);
     assert.equal(
       (await deploy(folder, job('subDomains: ["many"]'))).one("Job", "j scheduled").inputs.tasks.length,
       1000,
@@ -375,7 +375,7 @@ describe("a deployment, under Pulumi's mocks", () => {
     );
   });
 
-  it("refuses bad arguments, and grants that would strip whoever deploys", async () => {
+  it("refuses bad arguments, and grants that would replace the deploying identity's privileges", async () => {
     folder.table();
     const program = 'new c.CurationJob("j", { project: await c.readProject(), schedule: "0 0 25 * * ?", retires: 1 })';
     assert.match(

@@ -11,7 +11,7 @@ describe("a UnifiedPipeline", () => {
   afterEach(() => folder.remove());
   const lakeflow = { "curation:unifiedRuntime": "lakeflow", "curation:runAs": PRINCIPAL };
 
-  it("declares under Lakeflow a kept pipeline with its source, and its task ahead of Silver", async () => {
+  it("declares, under Lakeflow, a retained pipeline with its source file, and runs its task before Silver", async () => {
     const deployed = await deploy(checkOut(folder), { config: lakeflow });
     const { inputs, kept, began } = deployed.one("Pipeline", "claims");
     const file = deployed.one("WorkspaceFile", "claims pipeline source").inputs;
@@ -39,7 +39,7 @@ describe("a UnifiedPipeline", () => {
     const update = task(task("claims_scd2").dependsOns[0].taskKey);
     assert.deepEqual([update.pipelineTask, update.sparkPythonTask], [{ pipelineId: "id of claims" }, undefined]);
     assert.ok(task("claims").dependsOns.some(({ taskKey }: { taskKey: string }) => taskKey === "claims_scd2"));
-    // Nothing is granted on a table that the first update has yet to make.
+    // Nothing is granted on a table that the first update has not yet created.
     const unified = deployed.all.filter(({ kind, name }) => kind !== "PipelineTable" && /\bunified\b/.test(name));
     assert.deepEqual(
       unified.map(({ name, inputs }) => [name, inputs.privileges]),
@@ -47,7 +47,7 @@ describe("a UnifiedPipeline", () => {
     );
   });
 
-  it("stands alone, masks its memory too, and is granted only to its own readers", async () => {
+  it("works on its own, masks its event log too, and is granted only to its own readers", async () => {
     const columns = { ...schema(ITEMS), v: { dtype: "STRING", mask: true } };
     pipeline(folder, { target: { schema: columns, grants: { stewards: ["SELECT"] } } });
     const config = { "curation:engine": "databricks", "curation:grants": { analysts: ["SELECT"] } };

@@ -15,7 +15,7 @@ const withValue = (expression: string) => (f: Folder) => f.table({}, selecting(`
 const stack = (value: string) => (f: Folder) => f.write("Pulumi.local.yaml", `config:\n  curation:job: ${value}`);
 const bomb = names(12).map((name, at) => `${name}: &${name} [${at ? `*c${at - 1},`.repeat(9) : 1}]`);
 
-describe("past a limit, a clear refusal names the file", () => {
+describe("input over a limit is rejected with a clear error that names the file", () => {
   const projects: [string, (folder: Folder) => unknown, RegExp][] = [
     ["a huge template", (f) => truncateSync(f.write("query/items.sql", "SELECT"), 4096 * MIB), /items.sql: .*16 MiB/],
     [
@@ -30,11 +30,11 @@ describe("past a limit, a clear refusal names the file", () => {
     ],
     ["deep SQL", withValue(nested("upper(", "src.v", ")", 5000)), /items.sql: .*nests more than \d+ levels/],
     ["a long chain", withValue(`1${" + 1".repeat(600)}`), /items.sql: .*chains more than 512/],
-    ["an endless literal", withValue(`'${"\\n".repeat(8_000_000)}'`), /items.sql: line 1: A literal .* too long/],
+    ["a huge string literal", withValue(`'${"\\n".repeat(8_000_000)}'`), /items.sql: line 1: A literal .* too long/],
     ["deep YAML", stack(nested("[", "1", "]", 100)), /local.yaml: .*64 levels/],
     ["deeper YAML", stack(nested("[", "1", "]", 20_000)), /local.yaml: /],
-    ["YAML that holds itself", stack("&a { a: *a }"), /local.yaml: .*aliases nest/],
-    ["YAML that multiplies", stack(`{ ${bomb.join(", ")} }`), /local.yaml: .*repeat too often/],
+    ["circular YAML", stack("&a { a: *a }"), /local.yaml: .*aliases nest/],
+    ["YAML whose aliases expand exponentially", stack(`{ ${bomb.join(", ")} }`), /local.yaml: .*repeat too often/],
     [
       "too many columns",
       (f) => f.table({ columns: declared(LIMITS.columns + 1) }),
@@ -55,12 +55,12 @@ describe("past a limit, a clear refusal names the file", () => {
 
   const long = () => "x".repeat((LIMITS.rowMiB + 1) * MIB);
   const files: [string, () => string, RegExp][] = [
-    ["a quote that swallows a file", () => `a,b\n1,"${long()}`, /rows: line 2: .*32 MiB.*quote/],
-    ["an endless JSON line", () => `{"a":1}\r\n{"a":"${long()}`, /rows: line 2: .*32 MiB/],
+    ["an unclosed quote in a large file", () => `a,b\n1,"${long()}`, /rows: line 2: .*32 MiB.*quote/],
+    ["a huge JSON line", () => `{"a":1}\r\n{"a":"${long()}`, /rows: line 2: .*32 MiB/],
     ["a deep JSON line", () => nested('{"a":', "1", "}", 50_000), /rows: line 1: .*64 levels/],
     ["a wide header", () => names(LIMITS.columns + 1).join(), /rows: line 1: .*2000 columns/],
     [
-      "ever new keys",
+      "a new key on every JSON line",
       () =>
         names(LIMITS.columns + 1)
           .map((name) => `{"${name}":1}`)
@@ -77,7 +77,7 @@ describe("past a limit, a clear refusal names the file", () => {
 
 describe("within the limits", () => {
   scenario.light(
-    "brackets in strings and comments are no nesting, and a folder linked to itself is read once",
+    "brackets in strings and comments do not count as nesting, and a folder linked to itself is read once",
     async (s) => {
       s.table({ description: `"${"[".repeat(100)}` });
       s.write("metadata/settings.json", `// ${"{".repeat(100)}\n/* "${"[".repeat(100)} */ {}`);

@@ -26,7 +26,7 @@ const variables = (value: string): Variables => ({
   values: { catalog: value, schema_bronze: "b", schema_silver: "s", source_timezone: value, target_timezone: "UTC" },
 });
 
-/** Nothing if it is refused as a user's mistake. Any other error gets out. */
+/** Returns undefined if `read` throws a user error. Any other error is rethrown. */
 function unlessRefused<T>(read: () => T) {
   try {
     return read();
@@ -36,7 +36,7 @@ function unlessRefused<T>(read: () => T) {
   }
 }
 
-describe("whatever the text", () => {
+describe("for any input text", () => {
   it("a quoted value or name is one token, and reads back as it was", () => {
     fc.assert(
       fc.property(text, (value) => {
@@ -63,7 +63,7 @@ describe("whatever the text", () => {
     );
   });
 
-  it("a script splits at its own semicolons, and each statement has its line", () => {
+  it("a script splits only at semicolons outside quotes and comments, and each statement has its line number", () => {
     const statement = text.map(
       (value) => `SELECT ${sparkQuoting.string(value)} /* ; */ AS ${sparkQuoting.name(value)}`,
     );

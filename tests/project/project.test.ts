@@ -164,18 +164,18 @@ describe("a project", () => {
       /other\.json: sequence: The same as that of items/,
     ],
     [
-      "a sequence against a dependency",
+      "a sequence that contradicts a dependency",
       [{ sequence: 1, depends_on: ["other"] }, other({ sequence: 2 })],
       /wait for each other/,
     ],
     [
-      "a load_order against a dependency",
+      "a load_order that contradicts a dependency",
       [{ sub_domain: "a", load_order: 1, depends_on: ["other"] }, other({ sub_domain: "b", load_order: 2 })],
       /Sub-domains wait for each other: a -> b -> a/,
     ],
     ["clustering by an undeclared column", [{ cluster_by: ["v"] }], /"v" is not declared/],
     [
-      "a filter that leaves its parentheses",
+      "a filter that breaks out of its parentheses",
       [{ reference_tables: [{ table: "t", alias: "r", filter: "a) OR (b" }] }],
       /filter: Write one condition/,
     ],
@@ -206,12 +206,12 @@ describe("a project", () => {
       selecting("src.v", "JOIN {{ref:codes}} c ON true"),
     ],
     [
-      "two expectations of one name",
+      "two expectations with the same name",
       [{ expectations: ["a", "A"].map((name) => ({ name, condition: "true" })) }],
       /"A" is taken/,
     ],
     [
-      "an expectation that is no condition",
+      "an expectation that is not a single condition",
       [{ expectations: [{ name: "a", condition: "true) OR (true" }] }],
       /expectations\[0\].condition: Write one condition/,
     ],
@@ -240,13 +240,13 @@ describe("a project", () => {
       ] as const
     ).map(([options, message]): (typeof mistakes)[number] => [JSON.stringify(options), [options], message]),
     [
-      "a target that is another table's memory",
+      "a target that is another table's source records table",
       [{ entity_resolution: { priority: ["a"] } }, { table_name: "curation_memory_items" }],
       /silver.curation_memory_items is written by .* too/,
     ],
   ];
   for (const [mistake, tables, message, template] of mistakes) {
-    it(`is refused, once, for ${mistake}`, async () => {
+    it(`is refused with a single error for ${mistake}`, async () => {
       for (const table of tables) folder.table(table, template);
       const found = await errors();
       assert.equal(found.length, 1, found.join("\n"));
@@ -254,7 +254,7 @@ describe("a project", () => {
     });
   }
 
-  it("is warned of habits that may be mistakes", async () => {
+  it("gets warnings for patterns that may be mistakes", async () => {
     const template = selecting(
       "src.v",
       "JOIN silver.codes c ON true QUALIFY row_number() OVER (PARTITION BY src.id ORDER BY src.v) = 1",

@@ -56,7 +56,7 @@ describe("a stack", () => {
     });
   }
 
-  it("refuses a mask that the engine's own columns would undo, and a tag that Unity Catalog would", async () => {
+  it("refuses a mask whose values the engine's columns would reveal, and a tag that Unity Catalog rejects", async () => {
     const masked = (target_col: string, source_col?: string) => ({
       target_col,
       source_col,
@@ -78,7 +78,7 @@ describe("a stack", () => {
     );
   });
 
-  it("takes the cron expressions that Quartz does", () => {
+  it("accepts the same cron expressions as Quartz", () => {
     const good =
       "0 0 * * * ?|0 0/15 8-17 ? * mon-fri|0 15 10 L-2 * ?|0 0 0 LW * ?|0 0 6 15W JAN,JUL ? 2030|5 /10 22-2 ? * 6#3|0 0 0 ? * FRIL";
     for (const cron of good.split("|")) assert.equal(checkCron(` ${cron.replace(" ", "  ")}`), cron);
@@ -101,7 +101,7 @@ describe("a stack", () => {
       assert.equal(mappedSql(sql.replaceAll("@", "`Silver`"), mapping), sql.replaceAll("@", "qa"));
   });
 
-  scenario.light("runs one set of files in other schemas, and touches none of the old", async (s) => {
+  scenario.light("runs a project in the mapped schemas, and leaves the original schemas alone", async (s) => {
     s.write(
       "fixtures/codes.sql",
       "CREATE OR REPLACE TABLE ${catalog}.silver.codes AS SELECT 'A' AS code, 'first' AS word",

@@ -8,21 +8,21 @@ import { ROOT, type Folder } from "./folder";
 export const USER = "dev.user@example.test";
 export const PRINCIPAL = "8d23ae77-912e-4a19-81e4-b9c3f5cc9349";
 
-export interface Declared {
+export interface DeclaredResource {
   kind: string;
   name: string;
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the resource takes
   inputs: any;
   protect: boolean;
   kept: boolean;
-  /** On a clock that ticks with each registration and creation. */
+  /** Logical times, from a counter that increases with each resource registration and creation. */
   began: number;
   ended: number;
 }
 
-export interface Deploying {
+export interface DeployOptions {
   stack?: string;
-  /** Over that of the stack's file. */
+  /** Overrides the configuration in the stack's file. */
   config?: Record<string, unknown>;
   secrets?: string[];
   user?: string;
@@ -38,8 +38,8 @@ export function checkOut<T extends Folder>(folder: T) {
 }
 
 /** Runs a program under Pulumi's mocks, in a process and folder of its own, as Pulumi would. */
-export async function attemptDeploy(folder: Folder, deploying: Deploying = {}) {
-  const { stack = "dev", secrets = [], user = USER, program } = deploying;
+export async function attemptDeploy(folder: Folder, options: DeployOptions = {}) {
+  const { stack = "dev", secrets = [], user = USER, program } = options;
   if (!existsSync(join(folder.dir, "node_modules"))) {
     mkdirSync(join(folder.dir, "node_modules"));
     symlinkSync(ROOT, join(folder.dir, "node_modules/pulumi-databricks-curation"));
@@ -48,7 +48,7 @@ export async function attemptDeploy(folder: Folder, deploying: Deploying = {}) {
   const own = `const c = require("pulumi-databricks-curation"); module.exports = async () => { ${program} };`;
   folder.write("program.js", program ? own : readFileSync(join(ROOT, "dist/index.js")));
   const file = join(folder.dir, `Pulumi.${stack}.yaml`);
-  const config = { ...(existsSync(file) ? parse(readFileSync(file, "utf8")).config : {}), ...deploying.config };
+  const config = { ...(existsSync(file) ? parse(readFileSync(file, "utf8")).config : {}), ...options.config };
   const texts = Object.entries(config).flatMap(([key, value]) =>
     value === undefined ? [] : [[key, typeof value === "string" ? value : JSON.stringify(value)]],
   );
@@ -61,17 +61,17 @@ export async function attemptDeploy(folder: Folder, deploying: Deploying = {}) {
   return { status, output: stdout + stderr };
 }
 
-export async function deploy(folder: Folder, deploying?: Deploying) {
-  const { status, output } = await attemptDeploy(folder, deploying);
+export async function deploy(folder: Folder, options?: DeployOptions) {
+  const { status, output } = await attemptDeploy(folder, options);
   assert.equal(status, 0, output);
   const declared = JSON.parse(readFileSync(join(folder.dir, "declared.json"), "utf8"));
-  const all: Declared[] = declared.resources;
+  const all: DeclaredResource[] = declared.resources;
   all.sort((a, b) => `${a.kind} ${a.name}`.localeCompare(`${b.kind} ${b.name}`));
   const of = (kind: string) => all.filter((resource) => resource.kind === kind);
   return {
     all,
     output,
-    /** Of components too, without the stack and the project. */
+    /** Includes the URNs of components. The stack and project names are removed from each. */
     urns: declared.urns as string[],
     of,
     one: (kind: string, name: string) =>

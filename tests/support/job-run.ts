@@ -14,10 +14,10 @@ export interface Job {
 
 export type Execute = (task: Task, args: string[]) => Promise<{ succeeded: boolean; output: string }>;
 
-/** One run of a job, by Databricks' documented rules. */
+/** Simulates one run of a job, following Databricks' documented rules. */
 export class JobRun {
   readonly states = new Map<string, "SUCCESS" | "FAILED" | "UPSTREAM_FAILED">();
-  /** In the order in which they were started, through all repairs. */
+  /** The task keys in the order they were started, including repair runs. */
   readonly started: string[] = [];
   readonly #outputs = new Map<string, string>();
 

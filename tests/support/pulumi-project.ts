@@ -26,7 +26,7 @@ export class PulumiProject extends Folder {
     this.pulumi("stack", "init", "local");
   }
 
-  /** As installed in a user's project. */
+  /** Sets the folder up as a user's project with the package installed. */
   install() {
     this.copy("Pulumi.yaml", "index.ts");
     this.write("package.json", { name: "user-project", dependencies: { "@pulumi/pulumi": "*" } });
@@ -49,7 +49,7 @@ export class PulumiProject extends Folder {
     };
   }
 
-  /** Does not block, so the stack may use a server of this process. */
+  /** Runs Pulumi asynchronously, so that the stack can call a server running in this process. */
   async pulumiWith(env: NodeJS.ProcessEnv, ...args: string[]) {
     const { ended } = started("pulumi", [...args, "--non-interactive"], this.dir, { ...this.#env, ...env });
     const { status, stdout, stderr } = await ended;

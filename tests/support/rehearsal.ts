@@ -4,12 +4,12 @@ import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { cached, findPython } from "../../engine/warehouse/spark/installation";
 import { started } from "./curate";
-import { deploy, type Deploying, type Deployment } from "./deployment";
+import { deploy, type DeployOptions, type Deployment } from "./deployment";
 import { Folder } from "./folder";
 import { JobRun, type Execute, type Task } from "./job-run";
 import { sharedSpark } from "./spark";
 
-// As Databricks does it: the text is run with no __file__, and even sys.exit(0) fails the task.
+// Runs a Python file as Databricks does: with no __file__, and even sys.exit(0) fails the task.
 const EXEC = `
 import sys
 sys.argv = sys.argv[1:]
@@ -27,18 +27,18 @@ export async function pythonPackage(requirement: string) {
   });
 }
 
-/** A workspace's files, far from any checkout, and its jobs run as declared on the shared Spark. */
+/** A simulated workspace. It holds the uploads outside any checkout, and runs the declared jobs on the shared Spark. */
 export class Rehearsal extends Folder {
   deployment!: Deployment;
   env: NodeJS.ProcessEnv = {};
-  /** What the Databricks runtime has installed, beyond PySpark. */
+  /** The Python packages that the Databricks runtime provides, besides PySpark. */
   runtime: string[] = [];
-  /** Told of each task's process. */
+  /** Called with each task's process when it starts. */
   onStart?: (task: Task, python: ChildProcess) => unknown;
 
-  /** `pulumi up`: uploads are added, and the earlier ones stay. */
-  async deploy(project: Folder, deploying?: Deploying) {
-    this.deployment = await deploy(project, deploying);
+  /** Simulates `pulumi up`: new uploads are added, and earlier ones are kept. */
+  async deploy(project: Folder, options?: DeployOptions) {
+    this.deployment = await deploy(project, options);
     for (const { inputs } of this.deployment.of("WorkspaceFile"))
       this.write(`Workspace${inputs.path}`, readFileSync(join(project.dir, inputs.source)));
   }
@@ -57,7 +57,7 @@ export class Rehearsal extends Folder {
 
   #execute(role: string): Execute {
     return async (task, args) => {
-      // A repair takes the job's present settings.
+      // A repair run uses the job's current settings.
       const { inputs: job } = this.deployment.one("Job", `ltc ${role}`);
       const now = job.tasks.find(({ taskKey }: Task) => taskKey === task.taskKey);
       const paths = now.sparkPythonTask.parameters;
@@ -69,7 +69,7 @@ export class Rehearsal extends Folder {
       const env = {
         SPARK_REMOTE: (await sharedSpark()).remote,
         PYTHONPATH: [join(this.dir, "site"), ...packages].join(delimiter),
-        // No Node is on it.
+        // A PATH with no Node on it.
         PATH: this.dir,
         ...this.env,
       };
@@ -88,11 +88,11 @@ export class Rehearsal extends Folder {
 export async function rehearsing(
   project: Folder,
   test: (rehearsal: Rehearsal) => Promise<unknown>,
-  deploying?: Deploying,
+  options?: DeployOptions,
 ) {
   const rehearsal = new Rehearsal();
   try {
-    await rehearsal.deploy(project, deploying);
+    await rehearsal.deploy(project, options);
     await test(rehearsal);
   } finally {
     rehearsal.remove();

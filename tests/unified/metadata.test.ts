@@ -40,7 +40,7 @@ describe("a pipeline's metadata", () => {
     [{ target: { schema: { ...schema(ITEMS), id: { dtype: "STRING", mask: true } } } }, "MetadataValidationError", /id.mask: id is in "keys"/],
     [{ target: { schema: schema({ ...ITEMS, _seen__turn: "INT" }) } }, "MetadataValidationError", /one that the engine uses/],
     [{ target: { transforms: { cast_boolean: { true_values: ["y"], false_values: ["Y"] } } } }, "MetadataValidationError", /"Y" is both/],
-    [{ source: { arrival_column: undefined, lookback_interval: "1 day" } }, "MetadataValidationError", /looks back along/],
+    [{ source: { arrival_column: undefined, lookback_interval: "1 day" } }, "MetadataValidationError", /A lookback needs an "arrival_column"/],
     [{ source: { table_name: "unified.items_scd2" } }, "MetadataValidationError", /overwrite its own source/],
     [{ sources: ["a", "b"], mapping: { view_name: "v" } }, "MetadataValidationError", /"v" is used twice/],
     [column({ dtype: "TEXT" }), "MetadataValidationError", /schema.v.dtype: "text" is not a supported type/],
@@ -60,7 +60,7 @@ describe("a pipeline's metadata", () => {
     [{ source: { dedup: { order_column: "v" } } }, "InvalidDedupConfigError", /partition_columns: Missing/],
   ];
 
-  it("answers each mistake with one problem, of its class, that names the file and the key", async () => {
+  it("reports each mistake as one problem, with the right error class, that names the file and the key", async () => {
     for (const [parts, name, message] of MISTAKES) {
       pipeline(folder, parts);
       const found = await errors();
@@ -73,7 +73,7 @@ describe("a pipeline's metadata", () => {
     }
   });
 
-  it("reports all of its mistakes at once, with their attributes, and not again in their readers", async () => {
+  it("reports all of its mistakes at once, with their attributes, and does not repeat them for dependent tables", async () => {
     const source_mappings = { ap: {}, app: { column_mapping: { id: { transform: "to_dat" } } } };
     pipeline(folder, { target: { source_mappings } });
     folder.write("metadata/empty_pipeline.json", { pipeline: { name: "empty" }, sources: {}, targets: [] });
@@ -93,7 +93,7 @@ describe("a pipeline's metadata", () => {
     ]);
   });
 
-  it("warns of what is allowed but seldom meant", async () => {
+  it("warns about settings that are valid but probably unintended", async () => {
     const warnings = async (parts: Parameters<typeof pipelineOf>[0]) => {
       pipeline(folder, parts);
       return (await load()).warnings.map(formatProblem).join("\n");
@@ -119,7 +119,7 @@ describe("a pipeline's metadata", () => {
     );
   });
 
-  it("is placed by the stack, and its readers follow it there and come after it", async () => {
+  it("takes its schemas from the stack, and tables that read it use those schemas and run after it", async () => {
     pipeline(folder, { target: { name: "zebra" } });
     folder.table({ source_table: "unified.zebra", sub_domain: "s" });
     folder.table({ table_name: "apart" });
@@ -143,7 +143,7 @@ describe("a pipeline's metadata", () => {
     assert.throws(() => selectTables(project, [], { pipelines: ["dmo"] }), /no pipeline "dmo". Did you mean "demo"/);
   });
 
-  it("refuses two pipelines or two tables of one name", async () => {
+  it("refuses two pipelines or two tables with the same name", async () => {
     pipeline(folder);
     folder.write("metadata/other.json", pipelineOf({ target: { name: "items" } }));
     folder.table();

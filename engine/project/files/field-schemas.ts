@@ -6,7 +6,7 @@ import { checkTimeZone } from "../../base/time-zone";
 import type { Privilege, SortKey } from "../../model/table";
 import { word } from "./shape-check";
 
-/** Kinds of value that settings, tables and stacks have in common. */
+/** Schemas for the value types that settings, tables and stacks share. */
 
 export const interval = textAs(parseInterval);
 export const timeZone = textAs(checkTimeZone);
@@ -14,12 +14,12 @@ export const timestamp = textAs(parseTimestamp);
 export const columnName = textAs(readColumnName);
 export const dedupOrder = z.array(textAs(readSortKey));
 
-// Pulumi keeps every scalar as text.
+// Pulumi passes every scalar as a string, so booleans and numbers are accepted as strings too.
 export const flag = z.union([z.boolean(), z.stringbool()], "Write true or false.");
-export const count = (least: number): z.ZodType<number> =>
+export const count = (minimum: number): z.ZodType<number> =>
   z.preprocess(
     (value) => (typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value),
-    z.number().int().min(least),
+    z.number().int().min(minimum),
   );
 
 export const principal = text.regex(/^\P{Cc}+$/u, "Write a group's name, an email address or an application id.");

@@ -3,7 +3,7 @@ import { TOO_DEEP, tooDeepAt } from "../../base/limits";
 import { lineAt } from "../../base/text-file";
 import type { Diagnostics } from "../diagnostics";
 
-const MOST_REPEATS = 20;
+const MAX_REPORTED_DUPLICATES = 20;
 
 /** Reads a JSON object, allowing comments and trailing commas. */
 export function readJsonObject(path: string, diagnostics: Diagnostics): Record<string, unknown> | undefined {
@@ -23,7 +23,7 @@ export function readJsonObject(path: string, diagnostics: Diagnostics): Record<s
     diagnostics.error("", 'The file must hold one JSON object. For several tables, write {"tables": [...]}.');
     return undefined;
   }
-  for (const key of repeatedKeys(tree).slice(0, MOST_REPEATS)) {
+  for (const key of repeatedKeys(tree).slice(0, MAX_REPORTED_DUPLICATES)) {
     diagnostics.error(`line ${lineAt(text, key.offset)}`, `"${String(key.value)}" is given twice. Keep one.`);
   }
   return { ...(getNodeValue(tree) as Record<string, unknown>) };

@@ -8,7 +8,7 @@ import type { Diagnostics } from "../diagnostics";
 import { readJsonObject } from "./json-file";
 import { checkShape, keys } from "./shape-check";
 
-/** A JSON object, with the place that its problems are reported at. */
+/** A JSON object from the metadata, with the diagnostics that report problems at its location. */
 export interface Document {
   readonly content: Record<string, unknown>;
   readonly diagnostics: Diagnostics;
@@ -20,9 +20,9 @@ const configSchema = keys({ $schema: text, global_settings: object, tables: z.ar
 const SETTINGS_FILE = "metadata/settings.json";
 const CONFIG_FILES = ["metadata/tables_config.json", "conf/tables_config.json"];
 
-/** Files under a folder of the project, by their paths from the project, in a stable order. Hidden ones are left out. */
+/** Lists the files under a folder, as sorted paths relative to the project. Hidden files are skipped. */
 export function filesUnder(directory: string, folder: string, extension: string): string[] {
-  // Links are followed, each folder once.
+  // Symbolic links are followed, but each folder is read only once.
   const visited = new Set<string>();
   const walk = (path: string): string[] => {
     const full = join(directory, path);
@@ -38,29 +38,32 @@ function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
 
-/** Sorts metadata by what it holds. With `settingsOnly`, only the files that may hold settings are opened. */
+/**
+ * Reads the metadata files and classifies them by content as settings, tables or pipelines. With `settingsOnly`, only
+ * the files that may hold settings are opened.
+ */
 export function readMetadata(
   directory: string,
   all: Diagnostics,
   settingsOnly: boolean,
 ): { settings: Document; tables: Document[]; pipelines: Document[] } {
-  const usual = [SETTINGS_FILE, ...CONFIG_FILES].filter((file) => existsSync(join(directory, file)));
+  const standardFiles = [SETTINGS_FILE, ...CONFIG_FILES].filter((file) => existsSync(join(directory, file)));
   const settings: Document[] = [];
   const tables: Document[] = [];
   const pipelines: Document[] = [];
-  for (const file of new Set([...usual, ...(settingsOnly ? [] : filesUnder(directory, "metadata", ".json"))])) {
+  for (const file of new Set([...standardFiles, ...(settingsOnly ? [] : filesUnder(directory, "metadata", ".json"))])) {
     const diagnostics = all.in(file);
     const path = join(directory, file);
-    // What cannot be read is known only by its name.
+    // An unreadable file cannot be classified by its content, so its name decides whether it counts as a pipeline.
     const unreadable = existsSync(path) ? MetadataParseError : MetadataFileNotFoundError;
     const content = readJsonObject(
       path,
-      /_pipeline\.json$/i.test(file) ? diagnostics.blaming(unreadable) : diagnostics,
+      /_pipeline\.json$/i.test(file) ? diagnostics.withErrorClass(unreadable) : diagnostics,
     );
     if (!content) continue;
     if ("tables" in content || "global_settings" in content) {
       const { value } = checkShape(configSchema, content, diagnostics);
-      if (value.global_settings && !usual.includes(file)) {
+      if (value.global_settings && !standardFiles.includes(file)) {
         diagnostics.error("global_settings", `Settings are not read from here. Move them to ${SETTINGS_FILE}.`);
       } else if (value.global_settings) {
         settings.push({ content: value.global_settings, diagnostics: diagnostics.under("global_settings") });

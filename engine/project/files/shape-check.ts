@@ -2,7 +2,7 @@ import { z } from "zod";
 import { suggest } from "../../base/names";
 import type { Diagnostics } from "../diagnostics";
 
-/** An object that answers an unknown key with the nearest known one. */
+/** A strict object schema. Its error for an unknown key suggests the nearest known key. */
 export function keys<Shape extends z.ZodRawShape>(
   shape: Shape,
 ): z.ZodObject<z.core.util.Writeable<Shape>, z.core.$strict> {
@@ -14,16 +14,16 @@ export function keys<Shape extends z.ZodRawShape>(
   });
 }
 
-/** One of some words, in any case. */
+/** A case-insensitive enum schema. */
 export function word<const Word extends string>(...words: [Word, ...Word[]]): z.ZodType<Word> {
-  const spell = (value: unknown): unknown =>
+  const normalise = (value: unknown): unknown =>
     words.find((known) => typeof value === "string" && known.toLowerCase() === value.trim().toLowerCase()) ?? value;
-  return z.preprocess(spell, z.enum(words));
+  return z.preprocess(normalise, z.enum(words));
 }
 
 /**
- * Checks an object whose keys are all optional. Keys with problems are reported and left out, so that the rest can
- * still be checked for what it means.
+ * Validates an object whose keys are all optional. Invalid keys are reported and left out of the result, so that the
+ * remaining keys can still go through the semantic checks.
  */
 export function checkShape<Schema extends z.ZodObject>(
   schema: Schema,
@@ -44,7 +44,7 @@ export function checkShape<Schema extends z.ZodObject>(
   return { value: schema.parse(Object.fromEntries(rest)), rejected };
 }
 
-// A stack's keys have a colon, for which zod would bracket them.
+// Stack keys contain a colon, so zod would show them in brackets. A dummy first segment prevents that.
 function showPath([first, ...rest]: readonly PropertyKey[]): string {
   return z.core.toDotPath(["_", ...rest]).replace("_", () => String(first));
 }

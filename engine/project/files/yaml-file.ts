@@ -2,7 +2,7 @@ import { messageOf } from "../../base/errors";
 import { LIMITS, tooDeepAt } from "../../base/limits";
 import type { Diagnostics } from "../diagnostics";
 
-/** Nothing if the file cannot be read, and null if it is empty. */
+/** Returns undefined if the file cannot be read, and null if it is empty. */
 export async function readYaml(path: string, diagnostics: Diagnostics): Promise<unknown> {
   const { parseDocument } = await import("yaml");
   const text = diagnostics.read(path);
@@ -17,7 +17,7 @@ export async function readYaml(path: string, diagnostics: Diagnostics): Promise<
   const tooDeep = `Its values or aliases nest more than ${LIMITS.nesting} levels deep, or repeat too often. Write them out flat.`;
   try {
     const content: unknown = document.toJS();
-    // An alias may make a value hold itself.
+    // A YAML alias can create a circular value, for which JSON.stringify throws.
     return tooDeepAt(JSON.stringify(content)) === undefined ? content : void diagnostics.error("", tooDeep);
   } catch (error) {
     const isUnknown = messageOf(error).startsWith("Unresolved alias");

@@ -1,34 +1,36 @@
 import { CurationError } from "../../base/errors";
 
-/** Quartz cron expressions, which Databricks would otherwise refuse only half way through an update. */
+/** Validates Quartz cron expressions up front. Databricks would reject a bad one only halfway through a deployment. */
 
 interface Field {
   readonly name: string;
-  readonly least: number;
-  readonly most: number;
-  /** The names of its values, from the least. */
+  readonly min: number;
+  readonly max: number;
+  /** Names for the field's values, in order from `min`. */
   readonly words?: string;
-  /** Forms that stand alone. Each captures its day, if it has one. */
+  /**
+   * Special forms that must be the whole field, such as `L` or `15W`. The pattern captures the day, if there is one.
+   */
   readonly special?: RegExp;
 }
 
 const FIELDS: readonly Field[] = [
-  { name: "second", least: 0, most: 59 },
-  { name: "minute", least: 0, most: 59 },
-  { name: "hour", least: 0, most: 23 },
-  { name: "day of the month", least: 1, most: 31, special: /^(?:\?|L(?:-(?:[12]?\d|30))?W?|(\d+)W)$/ },
-  { name: "month", least: 1, most: 12, words: "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC" },
+  { name: "second", min: 0, max: 59 },
+  { name: "minute", min: 0, max: 59 },
+  { name: "hour", min: 0, max: 23 },
+  { name: "day of the month", min: 1, max: 31, special: /^(?:\?|L(?:-(?:[12]?\d|30))?W?|(\d+)W)$/ },
+  { name: "month", min: 1, max: 12, words: "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC" },
   {
     name: "day of the week",
-    least: 1,
-    most: 7,
+    min: 1,
+    max: 7,
     words: "SUN MON TUE WED THU FRI SAT",
     special: /^(?:\?|L|(\d|[A-Z]{3})(?:L|#[1-5]))$/,
   },
-  { name: "year", least: 1970, most: 2099 },
+  { name: "year", min: 1970, max: 2099 },
 ];
 
-/** Returns the expression with single spaces. */
+/** Validates the expression, and returns it with single spaces between its fields. */
 export function checkCron(text: string): string {
   const parts = text.trim().split(/\s+/);
   const refuse = (cause: string): never => {
@@ -40,7 +42,7 @@ export function checkCron(text: string): string {
   FIELDS.slice(0, parts.length).forEach((field, index) => {
     const part = parts[index] ?? "";
     if (isValid(part.toUpperCase(), field)) return;
-    refuse(`The ${field.name} cannot be "${part}": it runs from ${field.least} to ${field.most}.`);
+    refuse(`The ${field.name} cannot be "${part}": it must be from ${field.min} to ${field.max}.`);
   });
   if ((parts[3] === "?") === (parts[5] === "?")) {
     refuse('Write "?" for either the day of the month or the day of the week, and not for both.');
@@ -48,18 +50,18 @@ export function checkCron(text: string): string {
   return parts.join(" ");
 }
 
-function isValid(part: string, { name, least, most, words = "", special }: Field): boolean {
+function isValid(part: string, { name, min, max, words = "", special }: Field): boolean {
   const isValue = (text: string): boolean =>
-    /^\d+$/.test(text) ? Number(text) >= least && Number(text) <= most : words.split(" ").includes(text);
-  const alone = special?.exec(part);
-  if (alone) return alone[1] === undefined || isValue(alone[1]);
+    /^\d+$/.test(text) ? Number(text) >= min && Number(text) <= max : words.split(" ").includes(text);
+  const specialForm = special?.exec(part);
+  if (specialForm) return specialForm[1] === undefined || isValue(specialForm[1]);
   return part.split(",").every((item) => {
     const [whole, from, to, step = "1"] = /^(?:\*|(?=\/)|(\w+)(?:-(\w+))?)(?:\/(\d+))?$/.exec(item) ?? [];
     const ends = [from, to].filter((end) => end !== undefined);
-    // Quartz reads a range's second end as it read the first.
+    // Quartz requires both ends of a range to be numbers, or both to be names.
     const agree = new Set(ends.map((end) => /^\d/.test(end))).size <= 1;
-    // Any other range may wrap round.
+    // A range may wrap round, as in 22-2, in every field except the year.
     if (name === "year" && Number(from) > Number(to)) return false;
-    return whole !== undefined && agree && ends.every(isValue) && Number(step) >= 1 && Number(step) <= most;
+    return whole !== undefined && agree && ends.every(isValue) && Number(step) >= 1 && Number(step) <= max;
   });
 }

@@ -5,16 +5,19 @@ import { unreadable } from "../../base/text-file";
 import type { AnyTable } from "../../model/any-table";
 import type { Project } from "../../model/project";
 
-/** What a job's `--config_path` names: the project as validated and resolved when it was deployed. */
+/** The file at a job's `--config_path`: the project as it was validated and resolved at deployment. */
 export interface JobFile {
-  /** With the job's own tables, and the order of all. */
+  /** Contains only this job's tables, but the run order of all the project's tables. */
   readonly project: Project;
-  /** In run order. */
+  /** The names of the job's tables, in run order. */
   readonly tables: readonly string[];
   readonly sql: "session" | "warehouse";
 }
 
-/** It holds only what the job's runs need. So it is the same from any checkout, and after an edit to anything else. */
+/**
+ * Serialises only what the job needs at run time, so the result is the same from any checkout and does not change after
+ * unrelated edits.
+ */
 export function writeJobFile({ project, tables, sql }: JobFile): string {
   const { name, engine, catalog, schemas, unified, workspace = {} } = project.stack;
   const { warehouseId, warehouseName } = workspace;
@@ -34,8 +37,8 @@ export function writeJobFile({ project, tables, sql }: JobFile): string {
       protect: false,
       access: { grants: {}, principals: {}, unmasked: [], grantRunAs: false },
     },
-    tables: project.tables.filter(isOwn).map(ungoverned),
-    unified: project.unified.filter(isOwn).map(ungoverned),
+    tables: project.tables.filter(isOwn).map(withoutGrantsAndTags),
+    unified: project.unified.filter(isOwn).map(withoutGrantsAndTags),
     pipelines: [],
     fixtures: [],
     warnings: [],
@@ -44,7 +47,7 @@ export function writeJobFile({ project, tables, sql }: JobFile): string {
   return JSON.stringify({ checksum: checksumOf(job), job });
 }
 
-function ungoverned<T extends AnyTable>(table: T): T {
+function withoutGrantsAndTags<T extends AnyTable>(table: T): T {
   const columns = table.columns.map((column) => ({ ...column, tags: undefined }));
   return { ...table, grants: {}, tags: undefined, columns };
 }
@@ -60,12 +63,13 @@ export function readJobFile(path: string): JobFile {
   } catch (error) {
     throw new UsageError(`${path}: ${unreadable(error).message} \`pulumi up --refresh\` uploads it again.`);
   }
-  // It was validated once, and is uploaded with the engine that reads it. An edit since then would go unchecked.
+  // The file was validated at deployment and uploaded with the engine that reads it. It is not validated again, so the
+  // checksum must catch any later edit.
   try {
     const { checksum, job } = JSON.parse(text) as { checksum: string; job: JobFile };
     if (checksum === checksumOf(job)) return job;
   } catch {
-    // Another kind of file.
+    // Not a job file. This is reported below.
   }
   throw new UsageError(
     `${path} is not a deployed project, or has been edited. --config_path names the file that \`pulumi up\` uploads, ` +

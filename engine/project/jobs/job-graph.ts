@@ -5,65 +5,68 @@ import type { Project, Step } from "../../model/project";
 import { tablesWithin, type TableFilter } from "../../model/table-filter";
 import type { Diagnostics } from "../diagnostics";
 
-/** Which tables each Databricks job has, and how their tasks wait for each other. */
+/** Assigns tables to Databricks jobs, and derives the dependencies between their tasks. */
 
 /** A job has at most 1,000 tasks, and one is the summary. */
-const MOST_TABLES = 999;
+const MAX_TABLES = 999;
 
-type Planned = Pick<Project, "stack" | "tables" | "pipelines" | "unified" | "order">;
+type OrderedProject = Pick<Project, "stack" | "tables" | "pipelines" | "unified" | "order">;
 
-/** In run order. */
-export function tablesOfJob(project: Planned, limits: TableFilter): string[] {
+/** The names of a job's tables, in run order. */
+export function tablesOfJob(project: OrderedProject, limits: TableFilter): string[] {
   const names = new Set(tablesWithin(project, limits).map(({ name }) => name));
   return project.order.map(({ table }) => table).filter((name) => names.has(name));
 }
 
 export function checkJobSize(tables: readonly string[]): void {
   if (tables.length === 0) throw new CurationError("The job has no enabled table. Enable one, or remove the job.");
-  if (tables.length <= MOST_TABLES) return;
+  if (tables.length <= MAX_TABLES) return;
   throw new CurationError(
-    `The job would have ${tables.length} tables, and Databricks allows ${MOST_TABLES} and a summary. ` +
-      'Give the tables a "sub_domain", and share the sub-domains among several jobs under curation:jobs.',
+    `The job would have ${tables.length} tables, and Databricks allows ${MAX_TABLES} plus a summary task. ` +
+      'Give the tables a "sub_domain", and split the sub-domains among several jobs under curation:jobs.',
   );
 }
 
-export function checkJobWarehouse({ stack }: Planned, { sql }: JobSettings): void {
+export function checkJobWarehouse({ stack }: OrderedProject, { sql }: JobSettings): void {
   if (sql !== "warehouse" || stack.workspace?.warehouseId || stack.workspace?.warehouseName) return;
   throw new CurationError("The job's SQL runs on a warehouse. Set curation:warehouseId or curation:warehouse.");
 }
 
-/** The stack's jobs by their keys under `curation:jobs`. The only job of a stack has the key "". */
+/** The stack's jobs, with their keys under `curation:jobs`. The single job of `curation:job` has the key "". */
 export function jobsOf({ stack: { engine, job, jobs } }: Pick<Project, "stack">): [string, JobSettings][] {
   if (engine !== "databricks") return [];
   if (!jobs) return job ? [["", job]] : [];
   return Object.entries(jobs).map(([key, own]) => [key, { ...job, name: job?.name && `${job.name} ${key}`, ...own }]);
 }
 
-export function checkJobs(project: Planned, diagnostics: Diagnostics): void {
-  const takenBy = new Map<string, string>();
+export function checkJobs(project: OrderedProject, diagnostics: Diagnostics): void {
+  const jobOfTable = new Map<string, string>();
   const errors = diagnostics.errorCount;
   for (const [key, settings] of jobsOf(project)) {
     diagnostics.attempt(key ? `curation:jobs.${key}` : "curation:job", () => {
       const tables = tablesOfJob(project, settings);
       checkJobSize(tables);
       checkJobWarehouse(project, settings);
-      const twice = tables.find((name) => takenBy.has(name));
+      const twice = tables.find((name) => jobOfTable.has(name));
       if (twice)
         throw new CurationError(
-          `${twice} is in ${takenBy.get(twice)} too. Give each job its own subDomains and pipelines.`,
+          `${twice} is in ${jobOfTable.get(twice)} too. Give each job its own subDomains and pipelines.`,
         );
-      for (const name of tables) takenBy.set(name, key);
+      for (const name of tables) jobOfTable.set(name, key);
     });
   }
-  const left = project.order.map(({ table }) => table).filter((name) => !takenBy.has(name));
-  if (takenBy.size > 0 && left.length > 0 && diagnostics.errorCount === errors) {
+  const unassigned = project.order.map(({ table }) => table).filter((name) => !jobOfTable.has(name));
+  if (jobOfTable.size > 0 && unassigned.length > 0 && diagnostics.errorCount === errors) {
     const at = project.stack.jobs ? "curation:jobs" : "curation:job";
-    diagnostics.warn(at, `No job runs ${left.join(", ")}. Add their sub-domains or pipelines to one.`);
+    diagnostics.warn(at, `No job runs ${unassigned.join(", ")}. Add their sub-domains or pipelines to one.`);
   }
 }
 
-/** What each of a job's tables waits for. Order holds through the tables that the job lacks. */
-export function waitsWithin(order: readonly Step[], tables: readonly string[]): Map<string, string[]> {
+/**
+ * For each of a job's tables, the tables in the same job that it must wait for. This includes indirect dependencies
+ * through tables outside the job.
+ */
+export function taskDependencies(order: readonly Step[], tables: readonly string[]): Map<string, string[]> {
   const within = new Set(tables);
   const waits = new Map<string, string[]>();
   for (const { table, after } of order) {

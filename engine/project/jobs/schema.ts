@@ -33,13 +33,13 @@ export const jobSchema = keys({
   folder: textAs(readFolder),
 }).partial() satisfies z.ZodType<JobSettings>;
 
-// Java reads an offset that it does not know as UTC.
+// Offsets are rejected because Java silently treats one that it does not recognise as UTC.
 function checkScheduleZone(zone: string): string {
   if (!fixedOffset(checkTimeZone(zone))) return zone.includes("/") ? zone : "UTC";
   throw new CurationError('A schedule takes no offset. Use "UTC", or a region like "America/New_York".');
 }
 
-/** As the workspace API names it, so without the `/Workspace` under which tasks see it. */
+/** Returns the path in the form that the workspace API uses: without the `/Workspace` prefix that tasks see. */
 function readFolder(stated: string): string {
   const folder = stated.replace(/^\/Workspace(?=\/)/, "").replace(/\/$/, "");
   if (!/^(\/(?!\.\.?(\/|$))[^/{}\p{Cc}]+)+$/u.test(folder) || /^\/(Workspace$|Volumes(\/|$))/.test(folder)) {

@@ -6,7 +6,7 @@ import type { Variables } from "../templates/placeholders";
 import { readCondition } from "./conditions";
 import type { TableMetadata } from "./table-metadata";
 
-/** What a table outputs: its declared columns, and the reference tables that some of them come from. */
+/** Reads a table's declared columns, and the reference tables that some of them come from. */
 
 const DEFAULT_MAX_ROWS = 50_000;
 

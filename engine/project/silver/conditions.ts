@@ -6,7 +6,7 @@ import type { TableName } from "../../sql/table-name";
 import { resolveFragment, type Variables } from "../templates/placeholders";
 import type { TableMetadata } from "./table-metadata";
 
-/** The conditions that metadata states in Spark SQL. */
+/** Reads the Spark SQL conditions in a table's metadata. */
 
 export async function readCondition(
   { diagnostics, settings }: TableMetadata,

@@ -4,7 +4,9 @@ import type { Table } from "../../model/table";
 import { BIGINT, TIMESTAMP, sameType, showType } from "../../sql/data-type";
 import type { Diagnostics } from "../diagnostics";
 
-/** The columns that metadata names and the engine fills. They must not take the place of a column with data. */
+/**
+ * Checks the columns that the metadata names and the engine fills. They must not overwrite a column that holds data.
+ */
 export function checkDerivedColumns(table: Table, diagnostics: Diagnostics): void {
   const { key, changeHash, timeZones } = table;
   const order = orderingColumns(table).filter((name) => !sameName(name, table.watermark.column));
@@ -27,12 +29,12 @@ export function checkDerivedColumns(table: Table, diagnostics: Diagnostics): voi
     if (hasName(data, name) || isEngineColumn({ ...table, [field]: undefined }, name)) {
       diagnostics.error(
         at,
-        `The engine would fill "${name}", which this table has another use for. Choose another name.`,
+        `The engine would fill "${name}", which this table already uses for something else. Choose another name.`,
       );
     } else if (declared && !sameType(declared.type, type)) {
       diagnostics.error(
         at,
-        `The engine fills "${name}" as ${showType(type)}. Declare it so, or leave it out of "columns".`,
+        `The engine fills "${name}" as ${showType(type)}. Declare it with that type, or leave it out of "columns".`,
       );
     }
   }

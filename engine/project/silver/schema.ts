@@ -6,7 +6,7 @@ import { parseType, showType, type DataType } from "../../sql/data-type";
 import { columnName, dedupOrder, grants, interval, tags, timeZone } from "../files/field-schemas";
 import { keys, word } from "../files/shape-check";
 
-/** The shape of a table's metadata, with the nested and the flat form side by side. */
+/** The schema of a table's metadata. It accepts both the nested and the flat form. */
 
 const columnNames = z.array(columnName).max(LIMITS.columns, TOO_WIDE);
 const algorithm = word("SHA2-256", "MD5");
@@ -25,7 +25,7 @@ const sequence = z
   .pipe(columnNames.min(1))
   .refine(
     (names) => !names.some((name) => /\s(asc|desc)$/i.test(name)),
-    "Leave out ASC and DESC. The greater value is always the later.",
+    "Leave out ASC and DESC. A greater value always means a later event.",
   );
 const FRACTION = "Write a number from 0 to 1, such as 0.5 for half.";
 

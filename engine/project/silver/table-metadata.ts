@@ -4,7 +4,7 @@ import { parseTableName, type TableName } from "../../sql/table-name";
 import type { Diagnostics } from "../diagnostics";
 import type { ReadKey, StrategyKey, TableInput } from "./schema";
 
-/** One table's metadata on its way into the model. */
+/** One table's metadata, with the helpers that read it into the model. */
 export class TableMetadata {
   constructor(
     readonly input: TableInput,
@@ -13,9 +13,9 @@ export class TableMetadata {
     private readonly rejected: ReadonlySet<string>,
   ) {}
 
-  /** The value of a setting that has several spellings. Where more than one is used, they must agree. */
-  either<T>(spellings: Record<string, T | undefined>): T | undefined {
-    const [first, ...others] = Object.entries(spellings).filter(([, value]) => value !== undefined);
+  /** Reads a setting that can be written under several keys. If more than one is used, their values must agree. */
+  either<T>(alternatives: Record<string, T | undefined>): T | undefined {
+    const [first, ...others] = Object.entries(alternatives).filter(([, value]) => value !== undefined);
     const lowered = (value: unknown): unknown => JSON.parse(JSON.stringify(value).toLowerCase());
     for (const [key, value] of others) {
       if (first && !isDeepStrictEqual(lowered(value), lowered(first[1]))) {
@@ -25,24 +25,24 @@ export class TableMetadata {
     return first?.[1];
   }
 
-  /** A setting that may stand at the top, or in "source". */
+  /** Reads a setting that may be at the top level or inside "source". */
   inSource<Key extends ReadKey>(key: Key): TableInput[Key] {
     const nested: Pick<TableInput, ReadKey> = this.input.source ?? {};
     return this.either({ [key]: this.input[key], [`source.${key}`]: nested[key] });
   }
 
-  /** A setting that may stand at the top, or in "load_strategy". */
+  /** Reads a setting that may be at the top level or inside "load_strategy". */
   inStrategy<Key extends StrategyKey>(key: Key): NonNullable<TableInput[Key]> | undefined {
     const nested: Pick<TableInput, StrategyKey> = this.input.load_strategy ?? {};
     return this.either({ [key]: this.input[key] ?? undefined, [`load_strategy.${key}`]: nested[key] ?? undefined });
   }
 
-  /** Whether one of these keys was given and has been reported already. */
+  /** Whether any of these keys has already been reported as invalid. */
   reported(...keys: string[]): boolean {
     return keys.some((key) => this.rejected.has(key));
   }
 
-  /** Reports that none of `keys` gives a value. */
+  /** Reports a missing setting, unless one of its `keys` has already been reported as invalid. */
   missing(keys: [string, ...string[]], remedy: string): void {
     if (!this.reported(...keys)) this.diagnostics.error(keys[0], `Missing. ${remedy}`);
   }

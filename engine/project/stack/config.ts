@@ -6,28 +6,29 @@ import { UsageError } from "../../base/errors";
 import type { Diagnostics } from "../diagnostics";
 import { readYaml } from "../files/yaml-file";
 
-/** A stack's configuration before its meaning is checked: from its file, or as Pulumi hands it to a program. */
+/** A stack's configuration before validation, either from its file or as Pulumi passes it to a program. */
 
 export type Config = Readonly<Record<string, unknown>>;
 
-/** How a stack's file holds a secret. */
+/** The form that a secret has in a stack's file. */
 export const SECRET = { secure: "" };
 
-export const PLAIN_TEXT = "This is kept in state and read by curate, so it cannot be a secret. Set it as plain text.";
+export const SECRET_NOT_ALLOWED =
+  "This is kept in state and read by curate, so it cannot be a secret. Set it as plain text.";
 
 // The last two are the Databricks provider's own keys.
-const OURS = /^(curation:.*|databricks:host|databricks:profile)$/;
+const USED_KEYS = /^(curation:.*|databricks:host|databricks:profile)$/;
 
-/** Our own keys. A secret among them is reported, and left out so that no message can quote it. */
-export function ownConfig(config: Config, diagnostics: Diagnostics): Record<string, unknown> {
+/** Picks the keys that this package uses. A secret among them is reported and left out, so no message can quote it. */
+export function curationConfig(config: Config, diagnostics: Diagnostics): Record<string, unknown> {
   const own: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(config)) {
     const [namespace = "", name] = key.split(":");
-    if (!OURS.test(key)) {
+    if (!USED_KEYS.test(key)) {
       if (name && distance(namespace.toLowerCase(), "curation") <= 2)
         diagnostics.error(key, `Unknown key. Did you mean "curation:${name}"?`);
-    } else if (holdsSecret(value)) diagnostics.error(key, PLAIN_TEXT);
-    else own[key] = structured(value);
+    } else if (holdsSecret(value)) diagnostics.error(key, SECRET_NOT_ALLOWED);
+    else own[key] = parseIfJson(value);
   }
   return own;
 }
@@ -37,8 +38,8 @@ function holdsSecret(value: unknown): boolean {
   return Object.keys(value).join() === "secure" || Object.values(value).some(holdsSecret);
 }
 
-/** Pulumi hands over a map or a list as JSON. */
-function structured(value: unknown): unknown {
+/** Pulumi passes a map or a list as a JSON string. */
+function parseIfJson(value: unknown): unknown {
   try {
     return typeof value === "string" && /^\s*[[{]/.test(value) ? JSON.parse(value) : value;
   } catch {

@@ -4,7 +4,7 @@ import { SparkConfigError } from "../../base/unified-errors";
 import type { Engine, Stack } from "../../model/stack";
 import type { Diagnostics } from "../diagnostics";
 import { checkShape } from "../files/shape-check";
-import { ownConfig, readConfigFile, type Config } from "./config";
+import { curationConfig, readConfigFile, type Config } from "./config";
 import { stackSchema, type StackValues } from "./schema";
 
 export interface StackOptions {
@@ -17,10 +17,10 @@ export interface StackOptions {
 }
 
 export const DEFAULT_ENGINE: Engine = "duckdb";
-/** As the project's files call it, whatever a stack does. */
+/** The unified schema's name in the project's files. A stack may map it to another name. */
 const UNIFIED_SCHEMA = "unified";
 
-/** From the project folder. Pulumi and `curate` must find the same file. */
+/** The local database's path, relative to the project folder. Pulumi and `curate` must use the same one. */
 export function databasePath(stack: string, engine: Engine): string {
   return `.curation/${stack}.${engine}`;
 }
@@ -29,7 +29,7 @@ export function stackFile(stack: string): string {
   return `Pulumi.${stack}.yaml`;
 }
 
-/** The catalog is left open when the stack names none, for the settings to fill. */
+/** If the stack names no catalog, `catalog` is undefined and the project's settings supply it. */
 export async function readStack(
   directory: string,
   options: StackOptions,
@@ -39,8 +39,8 @@ export async function readStack(
   if (!/^\w[\w.-]*$/.test(name)) throw new UsageError(`"${name}" is not a stack name. Use letters, digits, - and _.`);
   const diagnostics = all.in(stackFile(name));
   const config = options.config ?? (await readConfigFile(directory, name, diagnostics));
-  const { value } = checkShape(stackSchema, ownConfig(config, diagnostics), diagnostics);
-  checkAgreement(value, diagnostics);
+  const { value } = checkShape(stackSchema, curationConfig(config, diagnostics), diagnostics);
+  checkConflicts(value, diagnostics);
   const engine = options.engine ?? value["curation:engine"] ?? DEFAULT_ENGINE;
   const schemas = schemasOf(value);
   const workspace = {
@@ -57,7 +57,7 @@ export async function readStack(
     catalog: value["curation:catalog"],
     schemas,
     unified: {
-      // With --engine, a stack's tables can be tried where there is no Lakeflow.
+      // Lakeflow exists only on Databricks. Falling back lets --engine run the same stack's tables locally.
       runtime: (engine === "databricks" && value["curation:unifiedRuntime"]) || "engine",
       sourceCatalog: value["curation:sourceCatalog"],
       sourceSchema: value["curation:sourceSchema"] ?? "raw_data_layer",
@@ -78,12 +78,12 @@ export async function readStack(
   };
 }
 
-/** Silver tables follow the unified schema to where the stack puts it. */
+/** Adds `curation:unifiedSchema` to the schema mapping, so that Silver tables read unified tables from that schema. */
 function schemasOf({ "curation:schemas": schemas, "curation:unifiedSchema": unified }: StackValues): Stack["schemas"] {
   return { ...schemas, ...(unified === undefined ? {} : { [UNIFIED_SCHEMA]: unified }) };
 }
 
-function checkAgreement(value: StackValues, diagnostics: Diagnostics): void {
+function checkConflicts(value: StackValues, diagnostics: Diagnostics): void {
   if (value["curation:unifiedRuntime"] === "lakeflow" && value["curation:engine"] !== "databricks") {
     const message = 'Lakeflow runs only on a workspace. Set curation:engine to "databricks", or remove this.';
     diagnostics.raise("curation:unifiedRuntime", new SparkConfigError(message));
@@ -95,7 +95,10 @@ function checkAgreement(value: StackValues, diagnostics: Diagnostics): void {
     diagnostics.error("curation:warehouse", "This creates a warehouse, and curation:warehouseId names one. Keep one.");
   }
   if (value["curation:protect"] && value["curation:dropOnDestroy"]) {
-    diagnostics.error("curation:dropOnDestroy", "The stack protects its tables too. Keep one of the two.");
+    diagnostics.error(
+      "curation:dropOnDestroy",
+      "This conflicts with curation:protect, which protects the tables. Keep one of the two.",
+    );
   }
   const schemas = new Map(Object.entries(schemasOf(value)));
   for (const [from, to] of schemas) {

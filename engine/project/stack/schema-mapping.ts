@@ -6,7 +6,10 @@ import { plainSparkName } from "../../sql/quote";
 import { showTable, type TableName } from "../../sql/table-name";
 import { is, nameOf, rewritten, tokenize, type Token } from "../../sql/tokens";
 
-/** Gives schemas the names that they have in one stack. Mapping twice changes nothing more. */
+/**
+ * Renames schemas according to a stack's `curation:schemas`. Applying the mapping twice is the same as applying it
+ * once.
+ */
 
 export type Mapping = Pick<Stack, "catalog" | "schemas">;
 
@@ -14,7 +17,7 @@ export function mappedSchema(schema: string, { schemas }: Pick<Mapping, "schemas
   return (Object.hasOwn(schemas, schema.toLowerCase()) && schemas[schema.toLowerCase()]) || schema;
 }
 
-/** Another catalog's schemas are the same in every stack. */
+/** Tables in other catalogs are not mapped: their schemas are the same in every stack. */
 export function mappedName(table: TableName, mapping: Pick<Mapping, "schemas">): TableName {
   return table.catalog === undefined ? { ...table, schema: mappedSchema(table.schema, mapping) } : table;
 }
@@ -55,7 +58,7 @@ export function mappedFixture({ file, script, tables: [first, ...others] }: Fixt
   };
 }
 
-// A slot may stand inside a literal, so the parts are only SQL when they are together.
+// A slot may be inside a string literal, so a template's parts can only be tokenised once joined. This marks each slot.
 const SLOT = "{{\0}}";
 
 function mappedTemplate(template: Template, mapping: Mapping): Template {
@@ -75,14 +78,17 @@ const BEFORE_TABLE = "FROM JOIN INTO TABLE USING UPDATE OVERWRITE EXISTS CLONE L
 );
 const CLAUSES = "SELECT FROM WHERE GROUP HAVING QUALIFY WINDOW ORDER SET VALUES ;".split(" ");
 
-/** It works on tokens, since the parser cannot read Delta's DDL. Strings and comments stay as they are. */
+/**
+ * Renames the schemas in SQL text, leaving strings and comments unchanged. It works on tokens because the parser cannot
+ * read Delta's DDL.
+ */
 export function mappedSql(sql: string, mapping: Mapping): string {
   if (Object.keys(mapping.schemas).length === 0) return sql;
   const tokens = tokenize(sql);
   const named = (index: number): string => nameOf(tokens[index])?.toLowerCase() ?? "";
   const qualifies = (index: number): boolean => is(tokens[index + 1], ".");
   const isQualified = (index: number): boolean => is(tokens[index - 1], ".");
-  // Such a name may be an alias, or a struct column.
+  // A name that also appears on its own, with no dot, may be an alias or a struct column and not a schema.
   const bare = new Set(
     tokens.flatMap((_, at) => (qualifies(at) || isQualified(at) || followsSchemaKeyword(tokens, at) ? [] : named(at))),
   );
@@ -91,13 +97,13 @@ export function mappedSql(sql: string, mapping: Mapping): string {
   );
   const isSchema = (index: number): boolean => {
     if (isQualified(index)) {
-      const isOurs = sameName(named(index - 2), mapping.catalog) && !isQualified(index - 2);
-      return isOurs && (qualifies(index) || followsSchemaKeyword(tokens, index - 2));
+      const isStackCatalog = sameName(named(index - 2), mapping.catalog) && !isQualified(index - 2);
+      return isStackCatalog && (qualifies(index) || followsSchemaKeyword(tokens, index - 2));
     }
     if (followsSchemaKeyword(tokens, index)) return !qualifies(index);
     if (!qualifies(index)) return false;
     if (is(tokens[index - 1], "COLUMN") && is(tokens[index - 2], "ON")) return !is(tokens[index + 5], ".");
-    // Of three parts the first is a catalog, unless the last is a column.
+    // In a three-part name the first part is a catalog, unless the name is schema.table.column.
     if (is(tokens[index + 3], "."))
       return !startsTable(tokens, index) && tables.has(`${named(index)}.${named(index + 2)}`);
     return !bare.has(named(index)) || startsTable(tokens, index);
@@ -118,7 +124,7 @@ function startsTable(tokens: readonly Token[], index: number): boolean {
   const before = tokens[index - 1];
   if (is(before, "(")) return !is(tokens[index - 2], "USING") && startsTable(tokens, index - 1);
   if (!is(before, ",")) return is(before, ...BEFORE_TABLE) && !is(tokens[index - 2], "DISTINCT");
-  // A comma parts tables only in a FROM clause.
+  // A comma separates tables only in a FROM clause.
   for (let at = index - 2, depth = 0; at >= 0 && depth >= 0; at--) {
     depth += Number(is(tokens[at], ")")) - Number(is(tokens[at], "("));
     if (depth === 0 && is(tokens[at], ...CLAUSES) && !is(tokens[at - 1], "DISTINCT")) return is(tokens[at], "FROM");

@@ -30,9 +30,9 @@ export function variablesOf(settings: Settings, zones?: { source: string; target
   };
 }
 
-export interface Resolving {
+export interface PlaceholderContext {
   readonly variables: Variables;
-  /** Only templates have references, the batch and its hashes. */
+  /** Set only for templates. Other SQL cannot use the placeholders for references, the batch or its hashes. */
   readonly references?: readonly Reference[];
   readonly report: (error: SqlSyntaxError) => void;
 }
@@ -45,22 +45,23 @@ const SLOTS = new Map<string, Slot>([
 ]);
 
 /**
- * Replaces the placeholders of `sql` in one pass, so that no value is ever read as a placeholder itself. Comments are
- * left alone, and each value is quoted for the place where it stands. Lines keep their numbers.
+ * Replaces the placeholders in `sql` in one pass, so that a substituted value is never itself read as a placeholder.
+ * Comments are left alone, each value is quoted to suit its position, and line numbers are preserved.
  */
-export function resolvePlaceholders(sql: string, resolving: Resolving): Part[] {
+export function resolvePlaceholders(sql: string, context: PlaceholderContext): Part[] {
   const tokens = tokenize(sql);
   const parts: Part[] = [];
   let copied = 0;
   tokens.forEach((token, index) => {
-    const mayHoldOne = ["placeholder", "string", "quoted"].includes(token.kind);
-    for (const match of mayHoldOne ? token.text.matchAll(new RegExp(PLACEHOLDER, "g")) : []) {
+    const mayHoldPlaceholder = ["placeholder", "string", "quoted"].includes(token.kind);
+    for (const match of mayHoldPlaceholder ? token.text.matchAll(new RegExp(PLACEHOLDER, "g")) : []) {
       const start = token.start + match.index;
       const name = match[0].replace(/^\{\{|^\$\{|\}+$|\s/g, "");
-      // Doubled braces are ordinary in JSON and patterns.
+      // Inside quotes, double braces are common in JSON and regular expressions, so only a name counts as a
+      // placeholder.
       if (token.kind !== "placeholder" && match[0].startsWith("{{") && !/^[a-z_][\w:.]*$/i.test(name)) continue;
-      const resolved = resolve({ name, written: match[0], token, alias: aliasAt(tokens, index + 1) }, resolving);
-      if ("problem" in resolved) resolving.report(new SqlSyntaxError(resolved.problem, lineAt(sql, start)));
+      const resolved = resolve({ name, written: match[0], token, alias: aliasAt(tokens, index + 1) }, context);
+      if ("problem" in resolved) context.report(new SqlSyntaxError(resolved.problem, lineAt(sql, start)));
       parts.push(sql.slice(copied, start), ...("problem" in resolved ? ["unknown"] : resolved));
       copied = start + match[0].length;
     }
@@ -68,7 +69,7 @@ export function resolvePlaceholders(sql: string, resolving: Resolving): Part[] {
   return [...parts, sql.slice(copied)];
 }
 
-/** Resolves SQL that has variables only, and none that changes from run to run. */
+/** Resolves SQL whose only placeholders are variables with the same value in every run. */
 export function resolveFixed(sql: string, variables: Variables): string {
   const allowed = variables.allowed.filter((name) => name !== "processing_date");
   const report = (error: SqlSyntaxError): never => {
@@ -79,7 +80,7 @@ export function resolveFixed(sql: string, variables: Variables): string {
     .join("");
 }
 
-/** Resolves a condition from metadata, and makes sure that it stays within the parentheses it will be given. */
+/** Resolves a condition from the metadata, and checks that it cannot break out of the parentheses put around it. */
 export function resolveFragment(stated: string, variables: Variables): string {
   const sql = resolveFixed(stated, variables);
   const tokens = tokenize(sql);
@@ -92,7 +93,7 @@ export function resolveFragment(stated: string, variables: Variables): string {
   return sql.slice(0, tokens.at(-1)?.end);
 }
 
-interface Use {
+interface PlaceholderUse {
   readonly name: string;
   readonly written: string;
   /** The placeholder itself, or the literal or quoted name around it. */
@@ -102,12 +103,12 @@ interface Use {
 
 type Resolved = Part[] | { problem: string };
 
-function resolve(use: Use, { variables, references }: Resolving): Resolved {
+function resolve(use: PlaceholderUse, { variables, references }: PlaceholderContext): Resolved {
   const { name, written, token } = use;
   if (written.startsWith("$") || hasName(ZONES, name)) {
     const known = written.startsWith("$") ? variables.allowed : (ZONES as Variable[]);
     const variable = known.find((candidate) => sameName(candidate, name));
-    if (variable) return spellVariable(variable, token, variables);
+    if (variable) return renderVariable(variable, token, variables);
     return { problem: `${written} is not an allowed variable here. ${suggest(name, known)}` };
   }
   const slot = SLOTS.get(name.toLowerCase());
@@ -116,17 +117,17 @@ function resolve(use: Use, { variables, references }: Resolving): Resolved {
     const known = [...(references ? [...SLOTS.keys(), "ref:TABLE", "ALIAS:COLUMN"] : []), ...ZONES];
     return { problem: `Unknown placeholder ${written}. ${suggest(name, known)}` };
   }
-  if (token.kind !== "placeholder") return { problem: `${written} cannot stand inside quotes. Remove them.` };
+  if (token.kind !== "placeholder") return { problem: `${written} cannot be used inside quotes. Remove them.` };
   if (left === undefined || right === undefined) return slot ? [slot] : [];
-  if (sameName(left, "ref")) return spellReference(right, use, references);
+  if (sameName(left, "ref")) return renderReference(right, use, references);
   const aliases = references.map(({ alias }) => alias);
   if (hasName([...aliases, "src"], left)) return [`${plainSparkName(left)}.${plainSparkName(right)}`];
   return { problem: `${written} names no alias in "reference_joins" or "reference_tables". ${suggest(left, aliases)}` };
 }
 
-function spellVariable(variable: Variable, { kind }: Token, { values }: Variables): Part[] {
+function renderVariable(variable: Variable, { kind }: Token, { values }: Variables): Part[] {
   const bare = kind === "placeholder";
-  // Bare, 2025-01-31 would be a subtraction.
+  // Without quotes, 2025-01-31 would be read as a subtraction.
   if (variable === "processing_date") return bare ? ["DATE '", { slot: variable }, "'"] : [{ slot: variable }];
   const value = values[variable];
   if (kind === "string") return [sparkStringBody(value)];
@@ -134,7 +135,7 @@ function spellVariable(variable: Variable, { kind }: Token, { values }: Variable
   return [ZONES.includes(variable) ? sparkQuoting.string(value) : plainSparkName(value)];
 }
 
-function spellReference(name: string, { written, alias }: Use, references: readonly Reference[]): Resolved {
+function renderReference(name: string, { written, alias }: PlaceholderUse, references: readonly Reference[]): Resolved {
   const matches = references.filter(({ table, alias }) => hasName([table.name, showTable(table), alias], name));
   const reference = matches.length === 1 ? matches[0] : matches.find((match) => sameName(match.alias, alias ?? ""));
   if (reference) {
@@ -142,7 +143,7 @@ function spellReference(name: string, { written, alias }: Use, references: reado
     return [alias === undefined ? `${relation} ${sparkQuoting.name(reference.table.name)}` : relation];
   }
   if (matches.length > 1) {
-    return { problem: `${written} fits several references. Follow it with the alias of the one you mean.` };
+    return { problem: `${written} matches several references. Follow it with the alias of the one you mean.` };
   }
   const known = references.map(({ table }) => table.name);
   return { problem: `${written} is not in "reference_joins" or "reference_tables". ${suggest(name, known)}` };

@@ -12,7 +12,7 @@ import { batchAlias, selectListEnd, unnamedColumns } from "./template-shape";
 export interface TemplateContext {
   readonly catalog: string;
   readonly variables: Variables;
-  /** Absent when they could not be read, and then the template is not held to them. */
+  /** Undefined if the table's references are invalid. The template is then not checked against them. */
   readonly references: readonly Reference[] | undefined;
   readonly keyColumns: readonly string[];
   readonly needsChangeHash: boolean;
@@ -20,8 +20,8 @@ export interface TemplateContext {
 
 const VOLATILE_CALLS = "CURDATE GETDATE LOCALTIMESTAMP NOW RAND RANDN RANDOM UUID".split(" ");
 
-// What stands in each slot while the template is checked.
-const SHADOW_CATALOG: Record<Slot["slot"], string> = {
+// The dummy SQL that fills each slot while the template is validated.
+const DUMMY_SLOT_SQL: Record<Slot["slot"], string> = {
   source: BATCH_VIEWS[0],
   pk_hash: "0 AS _pk_hash",
   diff_hash: "0 AS _diff_hash",
@@ -46,11 +46,11 @@ export async function readTemplate(
     const uses = (slot: Slot["slot"]): boolean => parts.some((part) => typeof part !== "string" && part.slot === slot);
     const written = tokenize(sql);
     checkHashes(uses, written, context, diagnostics);
-    warnOfHabits(written, context, diagnostics);
+    warnOfDeduplication(written, context, diagnostics);
     if (diagnostics.errorCount > errors) return undefined;
 
-    const standIn = parts.map(spell).join("");
-    const { root } = parse(standIn);
+    const dummySql = parts.map(renderPart).join("");
+    const { root } = parse(dummySql);
     const relations = relationsIn(root);
     const views = relations.flatMap((name) => (name.length === 1 ? name.join("").toLowerCase() : []));
     if (!BATCH_VIEWS.some((view) => views.includes(view))) {
@@ -68,7 +68,7 @@ export async function readTemplate(
     return {
       file: diagnostics.file,
       text,
-      parts: alias === undefined ? parts : insert(parts, selectListEnd(standIn), { slot: "lineage", alias }),
+      parts: alias === undefined ? parts : insert(parts, selectListEnd(dummySql), { slot: "lineage", alias }),
       hashes: uses("source") ? "source" : "output",
       srcIsBatch: alias?.toLowerCase() === "src",
       volatile: uses("processing_date") || isVolatile(written),
@@ -89,15 +89,15 @@ function onlyStatement(text: string): string {
   return text.slice(0, tokens.at(-1)?.end);
 }
 
-function spell(part: Part): string {
-  return typeof part === "string" ? part : SHADOW_CATALOG[part.slot];
+function renderPart(part: Part): string {
+  return typeof part === "string" ? part : DUMMY_SLOT_SQL[part.slot];
 }
 
 function insert(parts: readonly Part[], offset: number, slot: Slot): Part[] {
   let end = 0;
-  const index = parts.findIndex((part) => (end += spell(part).length) >= offset);
+  const index = parts.findIndex((part) => (end += renderPart(part).length) >= offset);
   const part = parts[index] ?? "";
-  const cut = spell(part).length - (end - offset);
+  const cut = renderPart(part).length - (end - offset);
   const pieces = typeof part === "string" ? [part.slice(0, cut), slot, part.slice(cut)] : [part, slot];
   return parts.toSpliced(index, 1, ...pieces);
 }
@@ -112,7 +112,7 @@ function checkHashes(
     if (uses("pk_hash") || uses("diff_hash")) {
       diagnostics.error(
         "",
-        "Hash placeholders need FROM {{source}} src. Over the views, leave them out: the engine adds them.",
+        "Hash placeholders need FROM {{source}} src. If you select from a view such as source_deduped, leave them out: the engine adds the hashes.",
       );
     }
     return;
@@ -126,8 +126,12 @@ function checkHashes(
   }
 }
 
-function warnOfHabits(tokens: readonly Token[], { keyColumns }: TemplateContext, diagnostics: Diagnostics): void {
-  const numbersEntities = tokens.some((token, index) => {
+function warnOfDeduplication(
+  tokens: readonly Token[],
+  { keyColumns }: TemplateContext,
+  diagnostics: Diagnostics,
+): void {
+  const ranksByKey = tokens.some((token, index) => {
     if (!is(token, "ROW_NUMBER")) return false;
     const window = tokens.slice(index + 4);
     const partition = window.slice(
@@ -141,10 +145,10 @@ function warnOfHabits(tokens: readonly Token[], { keyColumns }: TemplateContext,
       ),
     );
   });
-  if (numbersEntities) {
+  if (ranksByKey) {
     diagnostics.warn(
       "",
-      'The template seems to deduplicate, which the engine has done. Use "dedup_order_columns" for that.',
+      'The template seems to deduplicate, but the engine already does that. Use "dedup_order_columns" instead.',
     );
   }
 }
@@ -158,7 +162,7 @@ function isVolatile(tokens: readonly Token[]): boolean {
   );
 }
 
-/** Those of `tables` whose schema and name stand in the text, and not in a placeholder. */
+/** The tables whose schema and name are written directly in the SQL, and not through a placeholder. */
 function hardCoded(tokens: readonly Token[], tables: Template["tables"]): string[] {
   const dotted = tokens.map((token, index) => `${nameOf(token) ?? ""}.${nameOf(tokens[index + 2]) ?? ""}`);
   return tables.filter(({ schema, name }) => hasName(dotted, `${schema}.${name}`)).map(showTable);

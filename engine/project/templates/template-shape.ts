@@ -4,7 +4,7 @@ import { implicitName } from "../../sql/implicit-name";
 import { unmasked, type Node } from "../../sql/parser";
 import { findOutermost, is, tokenize } from "../../sql/tokens";
 
-/** What the outermost SELECT of a template does. */
+/** Analyses the outermost SELECT of a template. */
 
 /** The alias of the batch, if each output row comes straight from one of its rows. */
 export function batchAlias(root: Node): string | undefined {
@@ -30,7 +30,7 @@ export function selectListEnd(sql: string): number {
   return tokens[from - 1]?.end ?? sql.length;
 }
 
-/** The positions of output columns whose names would be made up, differently by each engine. */
+/** The positions of output columns that have no name. Each SQL engine would generate a different one. */
 export function unnamedColumns(root: Node): number[] {
   if ("union" in root) return unnamedColumns(root.union.left);
   if ("subquery" in root) return unnamedColumns(root.subquery.this);

@@ -9,14 +9,16 @@ export interface RowCondition {
   readonly columns: readonly string[];
 }
 
-// Their first argument is a unit, which the parser takes for a column.
+// The first argument of these functions is a time unit, which the parser mistakes for a column.
 const TAKES_UNIT = /(extract|timestampadd|timestampdiff|date_?add|date_?diff)$/i;
 
 export function readRowCondition(stated: string, variables: Variables, parse: Parser): RowCondition {
   const sql = resolveFragment(stated, variables);
   const { root } = parse(`SELECT 1 WHERE (${sql})`);
   if (relationsIn(root).length > 0) {
-    throw new CurationError("A row is judged by itself, so this cannot read a table. Do that in a view, or in Silver.");
+    throw new CurationError(
+      "This condition is evaluated on one row at a time, so it cannot read a table. Do that in a view, or in Silver.",
+    );
   }
   return { sql, columns: uniqueNames(columnsIn(root, [])) };
 }

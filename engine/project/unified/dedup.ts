@@ -7,16 +7,16 @@ import { readSection } from "./section";
 
 const KAFKA = ["kafka_partition", "kafka_offset"];
 
-/** A mapping's "dedup_config". `identity` is the target's keys, and its source system. */
-export function readLayers(
+/** Reads a mapping's "dedup_config". `identity` lists the target's key columns and its source system column. */
+export function readDedupConfig(
   raw: Record<string, unknown>,
   identity: readonly string[],
   all: Diagnostics,
 ): Layers | undefined {
-  const section = readSection(layersSchema, raw, all.blaming(InvalidDedupConfigError));
+  const section = readSection(layersSchema, raw, all.withErrorClass(InvalidDedupConfigError));
   const { input, diagnostics } = section;
   if (input.enabled === undefined && !section.reported("enabled")) {
-    diagnostics.warn("", 'This is off, since "enabled" is false unless it is stated. State it.');
+    diagnostics.warn("", 'This is off, because "enabled" defaults to false. Set it to true or false.');
   }
   if (!input.enabled) return undefined;
 
@@ -33,8 +33,8 @@ export function readLayers(
   if (columns?.every((name) => hasName(identity, name))) {
     diagnostics.warn(
       "logical_dedup.columns",
-      "These name only the entity, so a real update within the delay is set aside as a duplicate. " +
-        "Add a column that tells events apart, such as a message id.",
+      "These columns identify only the entity, so a real update within the delay is set aside as a duplicate. " +
+        "Add a column that distinguishes events, such as a message id.",
     );
   }
   if (watermarkColumn === undefined || delaySeconds === undefined) return undefined;
@@ -47,9 +47,9 @@ export function readLayers(
   };
 }
 
-/** A source's short "dedup" block. */
+/** Reads a source's short "dedup" block. */
 export function readOnePerBatch(raw: Record<string, unknown>, diagnostics: Diagnostics): Source["onePerBatch"] {
-  const section = readSection(shortDedupSchema, raw, diagnostics.blaming(InvalidDedupConfigError));
+  const section = readSection(shortDedupSchema, raw, diagnostics.withErrorClass(InvalidDedupConfigError));
   const {
     enabled = true,
     order_column: order,
@@ -57,7 +57,7 @@ export function readOnePerBatch(raw: Record<string, unknown>, diagnostics: Diagn
     order_direction: direction,
   } = section.input;
   if (!enabled) return undefined;
-  const partition = section.need("partition_columns", "Name the columns of which one row is kept.");
+  const partition = section.need("partition_columns", "Name the columns to group by. One row is kept for each group.");
   const column = order ?? watermark ?? section.need("order_column", "Name the column that decides which row is kept.");
   return partition && column ? { partition, order: { column, descending: direction !== "asc" } } : undefined;
 }

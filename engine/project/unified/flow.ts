@@ -5,13 +5,13 @@ import { SOURCE_SYSTEM } from "../../formats/engine-columns";
 import type { Field, Flow, Need, Source, UnifiedTable } from "../../model/unified-table";
 import type { Diagnostics } from "../diagnostics";
 import type { RowCondition } from "./conditions";
-import { readLayers } from "./dedup";
+import { readDedupConfig } from "./dedup";
 import { fieldSchema, mappingSchema } from "./schema";
 import { readSection } from "./section";
 
-/** One entry of a target's "source_mappings". */
+/** Reads one entry of a target's "source_mappings". */
 
-export interface StatedSource extends Source {
+export interface DeclaredSource extends Source {
   readonly system?: string;
 }
 
@@ -25,12 +25,12 @@ type Target = Pick<UnifiedTable, "name" | "keys" | "sequence" | "columns">;
 
 export function readMapping(
   raw: Record<string, unknown>,
-  { system, ...source }: StatedSource,
+  { system, ...source }: DeclaredSource,
   target: Pick<Target, "name" | "keys">,
   readCondition: (stated: string) => RowCondition,
   all: Diagnostics,
 ): Mapping {
-  const section = readSection(mappingSchema, raw, all.blaming(InvalidMappingConfigError));
+  const section = readSection(mappingSchema, raw, all.withErrorClass(InvalidMappingConfigError));
   const { input, diagnostics } = section;
   const stated = section.need("column_mapping", "Say where each of the target's columns comes from.") ?? {};
   const twice = repeatedName(Object.keys(stated));
@@ -47,7 +47,7 @@ export function readMapping(
     flowName: input.flow_name ?? `${source.name}_to_${target.name}_flow`,
     filter: filter ? diagnostics.attempt("filter", () => readCondition(filter).sql) : undefined,
     fields: system === undefined ? fields : withSystem(fields, system),
-    layers: layers && readLayers(layers, [...target.keys, SOURCE_SYSTEM], diagnostics.under("dedup_config")),
+    layers: layers && readDedupConfig(layers, [...target.keys, SOURCE_SYSTEM], diagnostics.under("dedup_config")),
   };
 }
 
@@ -73,10 +73,11 @@ function withSystem(fields: readonly Field[], system: string): Field[] {
 }
 
 /**
- * Gives a mapping every field that its target needs. One that it does not state is the source's column of that name.
- * A source may lack a column of the delete condition only if another mapping states it, as not every source deletes.
+ * Adds the fields that the target needs and the mapping leaves out, each read from the source column of the same name.
+ * Not every source sends deletes, so a source may lack a column of the delete condition, but only if another mapping
+ * maps that column explicitly.
  */
-export function completed(
+export function completeMapping(
   { diagnostics, enabled, ...flow }: Mapping,
   target: Target,
   deletion: readonly string[],

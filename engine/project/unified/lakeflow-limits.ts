@@ -3,16 +3,16 @@ import type { UnifiedTable } from "../../model/unified-table";
 import type { Diagnostics } from "../diagnostics";
 import { governanceOf } from "../table-access";
 
-/** What only the `engine` runtime can do. Under `lakeflow` it is refused, so that it is never silently left out. */
+/** Rejects, under `lakeflow`, the features that only the `engine` runtime supports, so none is silently ignored. */
 
-const OR = 'or set curation:unifiedRuntime to "engine".';
+const OR_USE_ENGINE = 'or set curation:unifiedRuntime to "engine".';
 
 export function checkForLakeflow(table: UnifiedTable, diagnostics: Diagnostics): void {
-  const asked = governanceOf(table);
-  if (asked.length > 0) {
+  const features = governanceOf(table);
+  if (features.length > 0) {
     diagnostics.error(
       "",
-      `Lakeflow creates this table, so Pulumi cannot give it ${asked.join(" or ")}. Remove them, ${OR}`,
+      `Lakeflow creates this table, so Pulumi cannot give it ${features.join(" or ")}. Remove them, ${OR_USE_ENGINE}`,
     );
   }
   if (table.schedule.enabled && table.flows.length === 0) {
@@ -22,12 +22,13 @@ export function checkForLakeflow(table: UnifiedTable, diagnostics: Diagnostics):
     );
   }
   for (const { name, renamedFrom } of table.columns) {
-    if (renamedFrom) diagnostics.error(`schema.${name}.renamed_from`, `Lakeflow renames no column. Remove this, ${OR}`);
+    if (renamedFrom)
+      diagnostics.error(`schema.${name}.renamed_from`, `Lakeflow cannot rename columns. Remove this, ${OR_USE_ENGINE}`);
   }
   for (const { name, layers, onePerBatch } of table.flows) {
     if (layers?.lateEvents === "apply" && (layers.offset ?? layers.logical)) {
       const at = `source_mappings.${name}.dedup_config.late_events`;
-      diagnostics.error(at, `A stream drops late events when it removes duplicates. Remove this, ${OR}`);
+      diagnostics.error(at, `A stream drops late events when it removes duplicates. Remove this, ${OR_USE_ENGINE}`);
     }
     if (onePerBatch) {
       const message = 'A stream cannot rank rows, so under Lakeflow the source\'s "dedup" keeps every event.';
@@ -36,7 +37,7 @@ export function checkForLakeflow(table: UnifiedTable, diagnostics: Diagnostics):
   }
 }
 
-/** One update makes all of a pipeline's tables, so none of them can wait for another table. */
+/** One Lakeflow update refreshes all of a pipeline's tables, so none of them can wait for another table. */
 export function checkLakeflowOrder(
   { unified, order }: Pick<Project, "unified" | "order">,
   diagnostics: Diagnostics,
@@ -46,6 +47,6 @@ export function checkLakeflowOrder(
     if (!table || after.length === 0) continue;
     diagnostics
       .in(table.file)
-      .error("", `${name} waits for ${after.join(", ")}. Under Lakeflow read only raw tables, ${OR}`);
+      .error("", `${name} waits for ${after.join(", ")}. Under Lakeflow read only raw tables, ${OR_USE_ENGINE}`);
   }
 }

@@ -10,27 +10,27 @@ import { mappedName } from "../stack/schema-mapping";
 import { variablesOf } from "../templates/placeholders";
 import { readRowCondition } from "./conditions";
 import { readOnePerBatch } from "./dedup";
-import type { StatedSource } from "./flow";
+import type { DeclaredSource } from "./flow";
 import { checkForLakeflow } from "./lakeflow-limits";
 import { NAME, NAME_RULE, fileSchema, sourceSchema } from "./schema";
 import { readSection } from "./section";
-import { readTarget, type Surroundings } from "./target";
+import { readTarget, type PipelineContext } from "./target";
 
-export interface ReadPipeline {
+export interface LoadedPipeline {
   readonly pipeline: Pipeline;
   readonly targets: readonly UnifiedTable[];
-  /** The names of the targets that were refused. */
+  /** The names of the targets whose metadata is invalid. */
   readonly unreadable: readonly string[];
 }
 
-/** Its tables have the names that they have in the stack. */
+/** Reads one pipeline's metadata. The stack's schema mapping is already applied to the table names in the result. */
 export async function readPipeline(
   raw: Record<string, unknown>,
   stack: Stack,
   settings: Settings,
   all: Diagnostics,
-): Promise<ReadPipeline> {
-  const section = readSection(fileSchema, raw, all.blaming(MetadataValidationError));
+): Promise<LoadedPipeline> {
+  const section = readSection(fileSchema, raw, all.withErrorClass(MetadataValidationError));
   const { input, diagnostics } = section;
   const { name = "", ...about } = section.need("pipeline", 'Add "pipeline": {"name": "..."}.') ?? {};
   const stated = section.need("sources", "List the raw tables, each under a name.") ?? {};
@@ -41,7 +41,7 @@ export async function readPipeline(
   }
 
   const parse = await loadParser();
-  const around: Surroundings = {
+  const context: PipelineContext = {
     pipeline: name,
     runtime: stack.unified.runtime,
     schema: stack.unified.schema,
@@ -53,7 +53,7 @@ export async function readPipeline(
   const [targets, unreadable]: [UnifiedTable[], string[]] = [[], []];
   for (const [index, target] of (input.targets ?? []).entries()) {
     const place = diagnostics.under(`targets[${index}]`);
-    const table = input.sources && readTarget(target, around, place);
+    const table = input.sources && readTarget(target, context, place);
     if (!table) unreadable.push(String(target.name));
     else {
       checkTarget(table, targets, place);
@@ -69,12 +69,12 @@ function readSource(
   stack: Stack,
   settings: Settings,
   diagnostics: Diagnostics,
-): StatedSource {
+): DeclaredSource {
   if (!NAME.test(name)) diagnostics.error("", NAME_RULE);
   const section = readSection(sourceSchema, raw, diagnostics);
   const { arrival_column: column, lookback_interval: lookback, source_system_value: system, dedup } = section.input;
   if (lookback !== undefined && column === undefined && !section.reported("arrival_column")) {
-    diagnostics.error("lookback_interval", 'This looks back along the "arrival_column". Name one, or remove this.');
+    diagnostics.error("lookback_interval", 'A lookback needs an "arrival_column". Add one, or remove this.');
   }
   const table = section.need("table_name", "Name the raw table.");
   const source = table === undefined ? undefined : diagnostics.attempt("table_name", () => sourceTable(table, stack));
@@ -87,7 +87,7 @@ function readSource(
   };
 }
 
-/** A name with a schema is like any other in the project. One without is placed by the stack. */
+/** A name with a schema is resolved like any other. A bare name gets the stack's source catalog and source schema. */
 function sourceTable(stated: string, stack: Stack): TableName {
   if (stated.includes(".")) return mappedName(parseTableName(stated, stack), stack);
   const { sourceCatalog = stack.catalog, sourceSchema } = stack.unified;

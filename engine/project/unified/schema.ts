@@ -7,7 +7,7 @@ import { columnName, interval, tags } from "../files/field-schemas";
 import { keys, word } from "../files/shape-check";
 import { readColumnType, tableSchema } from "../silver/schema";
 
-/** The shape of a pipeline's metadata. Each level is checked by itself, so that one mistake does not hide the others. */
+/** The schemas of a pipeline's metadata. Each level is validated separately, so that one error does not hide others. */
 
 const object = z.record(z.string(), z.unknown());
 const objects = z.record(z.string(), object);
@@ -94,7 +94,10 @@ export const fieldSchema = keys({
   transform: text.nullable(),
   default: z
     .union([z.string(), z.number(), z.boolean()], "Write text, a number, true or false.")
-    .refine((value) => !Number.isInteger(value) || Number.isSafeInteger(value), "Put so long a number in quotes.")
+    .refine(
+      (value) => !Number.isInteger(value) || Number.isSafeInteger(value),
+      "This number is too large to be read exactly. Put it in quotes.",
+    )
     .nullable(),
   description,
 }).partial();
@@ -110,7 +113,7 @@ export const layersSchema = keys({
   logical_dedup: layer,
 }).partial();
 
-/** Dots lead into structs, unless they are between backquotes. */
+/** Splits a column path at its dots, which select struct fields. A dot between backquotes is part of the name. */
 function readPath(stated: string): [string, ...string[]] {
   const parts = stated.match(/`[^`]+`|[^.`]+/g) ?? [];
   const [first, ...rest] = parts.map((part) => columnName.safeParse(part).data);

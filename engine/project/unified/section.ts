@@ -2,13 +2,13 @@ import type { z } from "zod";
 import type { Diagnostics } from "../diagnostics";
 import { checkShape } from "../files/shape-check";
 
-/** One object of a pipeline's metadata, with its shape checked. */
+/** One object in a pipeline's metadata, validated against its schema. */
 export interface Section<Input> {
-  /** Without the keys that have been reported. */
+  /** The valid keys. Invalid ones have been reported and are left out. */
   readonly input: Input;
   readonly diagnostics: Diagnostics;
   reported(key: keyof Input & string): boolean;
-  /** The value of a key that must be there. */
+  /** Returns the value of a required key, and reports an error if it is missing. */
   need<Key extends keyof Input & string>(key: Key, remedy: string): Input[Key];
 }
 

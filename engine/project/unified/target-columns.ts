@@ -8,7 +8,7 @@ import { columnName } from "../files/field-schemas";
 import { columnSchema } from "./schema";
 import { readSection } from "./section";
 
-/** A target's "schema", and whether its columns suit the roles that they are given. */
+/** Reads a target's "schema", and checks the columns that are used as keys, as the sequence or for clustering. */
 
 const MANAGED = [LAKEFLOW_COLUMNS.start, LAKEFLOW_COLUMNS.end, UNIFIED_AT];
 
@@ -18,12 +18,12 @@ export function readSchema(
   untracked: readonly string[],
   diagnostics: Diagnostics,
 ): UnifiedColumn[] {
-  // Lakeflow asks for its own columns in a schema, so they may be listed.
+  // Lakeflow requires a schema to list the managed columns, so they are allowed here and skipped.
   const entries = Object.entries(schema).filter(([name]) => !hasName(MANAGED, name));
   const columns = entries.map(([name, raw]): Omit<UnifiedColumn, "tracked"> => {
     const at = `schema.${name}`;
     if (columnName.safeParse(name).data !== name || isReservedName(name)) {
-      diagnostics.error(at, "This cannot be a column's name, or is one that the engine uses. Choose another.");
+      diagnostics.error(at, "This is not a valid column name, or is one that the engine uses. Choose another.");
     }
     const section = readSection(columnSchema, raw, diagnostics.under(at));
     const { nullable = true, description: comment, renamed_from: renamedFrom, mask, tags } = section.input;
@@ -55,20 +55,20 @@ export function checkRoles({ keys, sequence, columns, clusterBy }: UnifiedTable,
       if (!column && at !== "sequence_by")
         diagnostics.error(at, `"${name}" is not in the "schema". ${suggest(name, names)}`);
       if (column && !isAtomic(column.type))
-        diagnostics.error(at, `${name} is ${showType(column.type)}. Use a plain value.`);
+        diagnostics.error(at, `${name} is ${showType(column.type)}. Use a column of a simple type.`);
       if (column?.masked && at !== "cluster_by") {
         diagnostics.error(
           `schema.${name}.mask`,
-          `${name} is in "${at}", which messages and versions give away. Remove this.`,
+          `${name} is in "${at}", so error messages and version columns would reveal its values. Remove the mask.`,
         );
       }
     }
   }
-  const dating = findNamed(columns, sequence[0]);
-  if (dating && !isTemporal(dating.type) && !isNumeric(dating.type)) {
+  const sequenceColumn = findNamed(columns, sequence[0]);
+  if (sequenceColumn && !isTemporal(sequenceColumn.type) && !isNumeric(sequenceColumn.type)) {
     diagnostics.error(
       "sequence_by",
-      `${dating.name} is ${showType(dating.type)}. Make it a timestamp, a date or a number.`,
+      `${sequenceColumn.name} is ${showType(sequenceColumn.type)}. Make it a timestamp, a date or a number.`,
     );
   }
   if (hasName(keys, sequence[0])) {

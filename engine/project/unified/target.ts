@@ -6,18 +6,18 @@ import type { Runtime, UnifiedTable } from "../../model/unified-table";
 import type { Diagnostics } from "../diagnostics";
 import { readStorage } from "../table-storage";
 import type { RowCondition } from "./conditions";
-import { completed, readMapping, type Mapping, type StatedSource } from "./flow";
+import { completeMapping, readMapping, type Mapping, type DeclaredSource } from "./flow";
 import { targetSchema } from "./schema";
 import { readSection, type Section } from "./section";
 import { checkRoles, readSchema } from "./target-columns";
 
 /** What a pipeline's targets share. */
-export interface Surroundings {
+export interface PipelineContext {
   readonly pipeline: string;
   readonly runtime: Runtime;
-  /** That the targets are in. */
+  /** The schema that holds the targets. */
   readonly schema: string;
-  readonly sources: readonly StatedSource[];
+  readonly sources: readonly DeclaredSource[];
   readonly readCondition: (stated: string) => RowCondition;
 }
 
@@ -25,7 +25,7 @@ type TargetSection = Section<z.output<typeof targetSchema>>;
 
 export function readTarget(
   raw: Record<string, unknown>,
-  around: Surroundings,
+  context: PipelineContext,
   diagnostics: Diagnostics,
 ): UnifiedTable | undefined {
   const errors = diagnostics.errorCount;
@@ -33,30 +33,31 @@ export function readTarget(
   const { input } = section;
   const name = section.need("name", "Give the table a name.");
   const keys = section.need("keys", "Name the columns that identify an entity.");
-  const [dating, ...ties] = section.need("sequence_by", "Name the column that puts events in order.") ?? [];
+  const [sequenceColumn, ...tieBreakers] =
+    section.need("sequence_by", "Name the column that puts events in order.") ?? [];
   const stated = input.delete_condition;
-  const deletion = stated ? diagnostics.attempt("delete_condition", () => around.readCondition(stated)) : undefined;
-  const mappings = readMappings(section, around);
+  const deletion = stated ? diagnostics.attempt("delete_condition", () => context.readCondition(stated)) : undefined;
+  const mappings = readMappings(section, context);
   if (Object.keys(input.schema ?? {}).length === 0 && !section.reported("schema")) {
     diagnostics.raise("schema", new SchemaNotFoundError('Missing. List the table\'s columns, each with its "dtype".'));
   }
   const hasSystem =
     hasName(keys ?? [], SOURCE_SYSTEM) || mappings.some(({ fields }) => findNamed(fields, SOURCE_SYSTEM));
   const columns = readSchema(input.schema ?? {}, hasSystem, input.track_history_except_columns ?? [], diagnostics);
-  checkWords(section);
+  checkBooleanValues(section);
   const storage = readStorage(input, diagnostics);
-  // The checks below would only repeat what has been said.
-  if (name === undefined || !keys || dating === undefined || diagnostics.errorCount > errors) return undefined;
+  // After an error, the checks below would only report the same problem again.
+  if (name === undefined || !keys || sequenceColumn === undefined || diagnostics.errorCount > errors) return undefined;
 
-  const target = { name, keys, columns, sequence: [dating, ...ties] as const };
-  const flows = mappings.map((mapping) => completed(mapping, target, deletion?.columns ?? [], mappings));
+  const target = { name, keys, columns, sequence: [sequenceColumn, ...tieBreakers] as const };
+  const flows = mappings.map((mapping) => completeMapping(mapping, target, deletion?.columns ?? [], mappings));
   const table: UnifiedTable = {
     ...target,
     file: diagnostics.file,
     description: input.description,
-    pipeline: around.pipeline,
-    runtime: around.runtime,
-    target: { schema: around.schema, name: name.toLowerCase() },
+    pipeline: context.pipeline,
+    runtime: context.runtime,
+    target: { schema: context.schema, name: name.toLowerCase() },
     deleteCondition: deletion?.sql,
     transforms: (input.transforms as UnifiedTable["transforms"]) ?? {},
     flows: flows.filter((_, index) => mappings[index]?.enabled),
@@ -75,7 +76,7 @@ export function readTarget(
   return table;
 }
 
-function readMappings(section: TargetSection, { sources, readCondition }: Surroundings): Mapping[] {
+function readMappings(section: TargetSection, { sources, readCondition }: PipelineContext): Mapping[] {
   const { input, diagnostics } = section;
   const entries = Object.entries(input.source_mappings ?? {});
   if (entries.length === 0 && !section.reported("source_mappings")) {
@@ -98,7 +99,7 @@ function readMappings(section: TargetSection, { sources, readCondition }: Surrou
   });
 }
 
-function checkWords({ input, diagnostics }: TargetSection): void {
+function checkBooleanValues({ input, diagnostics }: TargetSection): void {
   for (const [name, options] of Object.entries((input.transforms as UnifiedTable["transforms"]) ?? {})) {
     const both = options.true_values?.find((word) => options.false_values?.includes(word));
     if (both !== undefined) diagnostics.error(`transforms.${name}`, `"${both}" is both true and false. Keep one.`);

@@ -6,8 +6,8 @@ import { PulumiProject } from "../../support/pulumi-project";
 import { findPulumi, skip } from "../../support/tools";
 
 for (const format of formats) {
-  describe(`what format ${format} stored`, () => {
-    it("is Pulumi state that previews no change, and is refused once it says a newer format", async function () {
+  describe(`Pulumi state stored in format ${format}`, () => {
+    it("previews no change, and is refused if it is marked with a newer format", async function () {
       this.timeout(3_600_000);
       const path = findPulumi() ?? skip(this, "Install the Pulumi CLI, or Go 1.24 or later to build it.");
       const projects = [0, 1].map(() => new PulumiProject(path));

@@ -5,11 +5,11 @@ import { PulumiProject } from "../../support/pulumi-project";
 import { findPulumi, skip } from "../../support/tools";
 
 describe("a UnifiedPipeline, with the real Pulumi CLI", () => {
-  it("shows an edited mapping in a real preview, and refuses there to switch a filled table's runtime", function () {
+  it("shows an edited mapping in a real preview, and refuses at preview to switch the runtime of a table with rows", function () {
     this.timeout(3_600_000);
     const project = new PulumiProject(findPulumi() ?? skip(this, "Install the Pulumi CLI, or Go 1.24 or later."));
     const preview = () => project.attempt("preview", "--diff").output;
-    // Lakeflow's own resources need a plugin and a workspace. A disabled target declares none, and is checked all the same.
+    // Lakeflow's own resources need a plugin and a workspace. A disabled target declares none, but is still checked.
     const onLakeflow = `import * as c from "pulumi-databricks-curation";
       export = async () => {
         const read = await c.readProject();

@@ -187,7 +187,7 @@ describe("the real Pulumi CLI", function () {
       assert.doesNotMatch(project.pulumi("preview"), /create|delete|replace|update$/m);
     });
 
-    it("shows changes by hand on refresh, and mends them on up", () => {
+    it("shows manual changes on refresh, and reverts them on up", () => {
       project.sql(
         "ALTER TABLE silver.items DROP COLUMN paid; UPDATE silver.codes SET label = 'edited'; DROP TABLE silver.curation_quarantine",
       );
@@ -209,7 +209,7 @@ describe("the real Pulumi CLI", function () {
       assert.deepEqual(project.sql("SELECT id FROM silver.items"), [["k1"]]);
     });
 
-    it("drops under dropOnDestroy only the tables that it made", () => {
+    it("drops under dropOnDestroy only the tables that it created", () => {
       const adopted = project.tables();
       project.table({ table_name: "fresh" });
       project.write("fixtures/more.sql", "CREATE OR REPLACE TABLE silver.more AS SELECT label FROM silver.codes");

@@ -14,7 +14,7 @@ import { skip } from "../../support/tools";
 const HOSTILE = "</title></svg><script>alert(1)</script><img src=x onerror=alert(2)>\"'&amp;";
 
 describe("the report, in Chromium", () => {
-  it("shows the graph, runs, freshness and quality, keeps text as text, and fetches nothing", async function () {
+  it("shows the graph, runs, freshness and quality, escapes user text, and fetches nothing", async function () {
     const places = process.env
       .PATH!.split(delimiter)
       .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));

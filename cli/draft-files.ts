@@ -7,7 +7,7 @@ import { withCancellable } from "./connect";
 import { tableArgument, type CommonOptions } from "./options";
 import type { Files } from "./starter";
 
-/** Metadata and a template for a Silver table over one that exists. Only its columns are read. */
+/** Drafts a Silver table's metadata and template from an existing source table. It reads the columns, but no rows. */
 export async function draftFiles(
   directory: string,
   from: string,
@@ -34,7 +34,7 @@ export async function draftFiles(
       [`query/${name}.sql`]: template,
     },
     next: [
-      "Check these guesses, which go by the columns' names:",
+      "Check these guesses, which are based on the column names:",
       ...guesses.map((guess) => `  ${guess}`),
       `Then: curate plan ${name}`,
     ].join("\n"),

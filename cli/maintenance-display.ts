@@ -5,7 +5,7 @@ import { counted, note, print, printTable } from "./output";
 export function printChecks({ tables, problems }: CheckReport): void {
   for (const { table, message } of problems) note(`error: ${table}: ${message}`);
   print(
-    `Checked ${counted(tables.length, "table")}: ${problems.length > 0 ? counted(problems.length, "problem") : "all sound"}.`,
+    `Checked ${counted(tables.length, "table")}: ${problems.length > 0 ? counted(problems.length, "problem") : "no problems"}.`,
   );
 }
 

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 
 export const CURATE = join(__dirname, "../cli/curate.js");
 
-/** Runs a whole process, and returns its seconds. */
+/** Runs a process, and returns its wall-clock time in seconds. */
 export function timed(command: readonly string[], cwd: string, env: NodeJS.ProcessEnv = {}): number {
   const [program = "", ...args] = command;
   const began = performance.now();
@@ -28,7 +28,7 @@ export function writeFiles(folder: string, files: Readonly<Record<string, string
   }
 }
 
-/** Seconds, by contender and by kind of run. */
+/** Timings in seconds, by contender and by kind of run. */
 export class Times {
   readonly #all = new Map<string, number[]>();
 
@@ -44,7 +44,7 @@ export class Times {
   }
 }
 
-/** As Markdown. */
+/** Prints the figures as a Markdown table. */
 export function printFigures(
   title: string,
   head: readonly string[],
