@@ -1,4 +1,4 @@
 name: curation
-description: Silver tables, kept from metadata
+description: Silver tables, built from metadata
 runtime: nodejs
 main: index.js

@@ -6,12 +6,12 @@ import { parse as parseYaml } from "yaml";
 import { buildProgram } from "../cli/program";
 import { loadProject } from "../engine";
 import { filesUnder } from "../engine/project/files/project-files";
-import { PAGES, examples, pageText } from "./support/examples";
+import { PAGES, examples, missingExcerpts, pageText, tutorialSteps } from "./support/examples";
 import { Folder, ROOT } from "./support/folder";
 import { PIPELINE, pipelineOf } from "./support/pipelines";
 import { scenario } from "./support/sandbox";
 
-/** `tests/integration/tools/package.test.ts` runs the manual's walk-through, and compiles its TypeScript. */
+/** `tests/integration/tools/package.test.ts` runs the tutorial and the daily tools, and compiles the TypeScript. */
 
 describe("the manual", () => {
   it("has links that lead somewhere", () => {
@@ -50,6 +50,31 @@ describe("the manual", () => {
       for (const command of program.commands) command.action(() => {});
       program.parse(line.match(/"[^"]*"|\S+/g)!, { from: "user" });
     }
+  });
+
+  it("shows the Pulumi program that init writes", () => {
+    const programs = examples("js");
+    assert.ok(programs.some(({ page }) => page === "README.md"));
+    for (const { page, text } of programs) assert.ok(pageText("starter/index.js").includes(text), page);
+  });
+
+  it("has no block in the tutorial that its test would pass over", () => {
+    const blocks = examples("\\w*", ["docs/tutorial.md"]).length;
+    const outputs = examples("text", ["docs/tutorial.md"]);
+    const steps = tutorialSteps();
+    assert.equal(steps.length, blocks - outputs.length);
+    for (const { text } of outputs)
+      assert.ok(
+        steps.some(({ shown }) => shown === text),
+        text,
+      );
+  });
+
+  it("is held to real output, apart from column widths and what it marks as varying", () => {
+    const printed = "table  read  ms\nitems     3  17\n\nDone.\n";
+    assert.deepEqual(missingExcerpts("table read ms\nitems 3 …\n\nDone.\n", printed), []);
+    for (const wrong of ["items 4 …", "items 3", "items 3 …\ntable read ms", "D.ne."])
+      assert.deepEqual(missingExcerpts(wrong, printed), [wrong]);
   });
 
   for (const { page, text } of examples("json")) {

@@ -3,7 +3,7 @@ table: members
 defaults:
   source_system: app
 tests:
-  - name: A move makes a version, and an older event does not
+  - name: A move creates a version, and an older event does not
     runs:
       - at: 2025-01-01
         given: |
