@@ -1,23 +1,16 @@
-import type { Reference, Table } from "../engine/model/table";
+import { strategyOf } from "../engine/compile/strategies/registry";
+import { keepsHistory, sequenceOf, type Reference, type Table } from "../engine/model/table";
 import { showType } from "../engine/sql/data-type";
 import { showTable } from "../engine/sql/table-name";
 import type { SilverTableArgs } from "./silver-table";
 
-const MODES = {
-  scd1: undefined,
-  scd2_managed: "framework_managed",
-  scd2_passthrough: "passthrough",
-  scd2_event_time: "event_time",
-} as const;
-
 /** A project's table as the arguments of a `SilverTable`. */
 export function silverTableArgs(table: Table): SilverTableArgs {
-  const { strategy } = table;
   return {
     table: showTable(table.target),
-    scdType: strategy.kind === "scd1" ? 1 : 2,
-    scd2Mode: MODES[strategy.kind],
-    sequenceBy: strategy.kind === "scd2_event_time" ? strategy.sequence[0] : undefined,
+    scdType: keepsHistory(table) ? 2 : 1,
+    scd2Mode: strategyOf(table).scd2Mode,
+    sequenceBy: sequenceOf(table)[0],
     golden: table.resolution !== undefined,
     surrogateKey: table.surrogateKey,
     watermarkColumn: table.watermarkStamp,
@@ -54,7 +47,7 @@ function describeCuration(table: Table): Record<string, string> {
     tracked: changeHash && (changeHash.columns?.join(", ") ?? "all business columns"),
     untracked: "untrackedColumns" in strategy ? strategy.untrackedColumns : undefined,
     firstLoad: table.startsWithPassthrough ? "passthrough" : undefined,
-    sequence: strategy.kind === "scd2_event_time" ? strategy.sequence.join(", ") : undefined,
+    sequence: sequenceOf(table).join(", "),
     extracts: snapshotColumn && `${snapshotColumn}, each deleting at most ${table.maxDeleteFraction}`,
     priority: resolution && `${resolution.priority.join(", ")}${resolution.fillNulls ? ", filling gaps" : ""}`,
     timeZones: `${timeZones.source} to ${timeZones.target}: ${timeZones.columns.join(", ") || "no columns"}`,

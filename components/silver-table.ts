@@ -2,10 +2,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { CurationError } from "../engine/base/errors";
 import { hasName, repeatedName } from "../engine/base/names";
 import { tableSpecs } from "../engine/compile/schema/table-spec";
+import { strategyFor } from "../engine/compile/strategies/registry";
 import { DEFAULT_VERSION_COLUMNS } from "../engine/formats/engine-columns";
-import type { HashAlgorithm, Tags } from "../engine/model/table";
+import { DEFAULT_OPEN_END } from "../engine/model/settings";
+import { sequenceOf, type HashAlgorithm, type Scd2Mode, type Tags } from "../engine/model/table";
 import type { TableSpec } from "../engine/model/table-spec";
-import { readColumnType, type Scd2Mode } from "../engine/project/silver/schema";
+import { readColumnType } from "../engine/project/silver/schema";
 import { parseTableName } from "../engine/sql/table-name";
 import { deployerOf } from "./identity";
 import { inputsOf } from "./provider/table-inputs";
@@ -172,15 +174,13 @@ export class SilverTable extends pulumi.ComponentResource {
   }
 }
 
-const KINDS = {
-  framework_managed: "scd2_managed",
-  passthrough: "scd2_passthrough",
-  event_time: "scd2_event_time",
-} as const;
-
 function specsOf(args: SilverTableArgs, catalog: string): [TableSpec, TableSpec?] {
   const { scdType, scd2Mode = "framework_managed", sequenceBy } = args;
-  if ((scdType === 2 && scd2Mode === "event_time") !== (sequenceBy !== undefined)) {
+  const sequence = sequenceBy === undefined ? [] : [sequenceBy];
+  // No definition depends on the open end. Runs take it, and report other problems, from the metadata.
+  const options = { openEnd: DEFAULT_OPEN_END, sequence };
+  const strategy = strategyFor(scdType, scd2Mode).configure(options, { error() {}, missing() {} });
+  if (!strategy || sequenceOf({ strategy }).length !== sequence.length) {
     throw new CurationError(
       '"sequenceBy" and the "scd2Mode" "event_time" go together, on an SCD2 table. Give both, or neither.',
     );
@@ -196,10 +196,7 @@ function specsOf(args: SilverTableArgs, catalog: string): [TableSpec, TableSpec?
     target: parseTableName(args.table, { catalog }),
     description: args.description,
     key: { hashColumns: args.key, algorithm: args.algorithm ?? "SHA2-256" },
-    strategy: {
-      kind: scdType === 1 ? "scd1" : KINDS[scd2Mode],
-      sequence: sequenceBy === undefined ? [] : [sequenceBy],
-    },
+    strategy,
     resolution: args.golden ? {} : undefined,
     surrogateKey: args.surrogateKey,
     watermarkStamp: args.watermarkColumn,

@@ -1,6 +1,6 @@
 import * as dagre from "@dagrejs/dagre";
 import { tablesWritten } from "../../engine/compile/schema/stored-tables";
-import { allTables, isUnified, tablesRead } from "../../engine/model/any-table";
+import { allTables, sourcesOf, tablesRead } from "../../engine/model/any-table";
 import type { Project } from "../../engine/model/project";
 import { showTable } from "../../engine/sql/table-name";
 import { markup, type Markup } from "../markup";
@@ -31,18 +31,18 @@ export function graphOf(project: Project, stateOf: (name: string) => string): Ma
   const byTarget = new Map(tables.map((table) => [showTable(table.target), table]));
   const targets = new Map(tables.map(({ name, target }) => [name, showTable(target)]));
   const needs = new Map(project.order.map((step) => [step.table, step.needs]));
-  const memories = new Set(
+  const eventLogs = new Set(
     tables.flatMap((table) => tablesWritten(table).map(showTable)).filter((name) => !byTarget.has(name)),
   );
   const edges = tables.flatMap((table) => {
-    const sources = (isUnified(table) ? table.flows.map(({ source }) => source) : [table.source]).map(showTable);
+    const sources = sourcesOf(table).map(({ source }) => showTable(source));
     const others = [
       ...tablesRead(table).map(showTable),
       ...(needs.get(table.name) ?? []).flatMap((name) => targets.get(name) ?? []),
     ];
     const to = showTable(table.target);
     return [...new Set([...sources, ...others])]
-      .filter((from) => from !== to && !memories.has(from))
+      .filter((from) => from !== to && !eventLogs.has(from))
       .map((from) => ({ from, to, carriesRows: sources.includes(from) }));
   });
   const names = [...new Set([...byTarget.keys(), ...edges.map(({ from }) => from)])];

@@ -1,5 +1,6 @@
 import { toMicros, type Timestamp } from "../../engine/base/time";
-import { allTables, isUnified, type AnyTable } from "../../engine/model/any-table";
+import { layoutOf } from "../../engine/compile/tools/stored-rows";
+import { allTables, type AnyTable } from "../../engine/model/any-table";
 import type { Project } from "../../engine/model/project";
 import type { PastRun, TableStatus } from "../../engine/operations/status";
 import { Markup, markup } from "../markup";
@@ -12,13 +13,6 @@ interface Reported {
   readonly status: TableStatus;
   readonly runs: readonly PastRun[];
 }
-
-const KINDS = {
-  scd1: "SCD1",
-  scd2_managed: "SCD2",
-  scd2_event_time: "SCD2 by event time",
-  scd2_passthrough: "SCD2, passed through",
-};
 
 /** One page that needs no script and no network. It holds names, counts and the audit log's messages, and no row. */
 export function reportPage(project: Project, tables: readonly Reported[], now: Timestamp): string {
@@ -64,11 +58,7 @@ export function reportPage(project: Project, tables: readonly Reported[], now: T
 function tableRow({ status, runs }: Reported, table: AnyTable, now: Timestamp): Markup {
   const { last_run: last, watermark } = status;
   const quiet = (text: Markup | string | undefined): Markup => markup`<div class="quiet">${text}</div>`;
-  const kind = [
-    isUnified(table) ? "Unified" : KINDS[table.strategy.kind],
-    table.schedule.critical && "critical",
-    !status.enabled && "disabled",
-  ];
+  const kind = [layoutOf(table).label, table.schedule.critical && "critical", !status.enabled && "disabled"];
   const quality = [
     ...Object.entries(status.quarantined_by_reason).map(
       ([reason, count]) => markup`<div>${count.toLocaleString("en-US")} quarantined: <code>${reason}</code></div>`,

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { CurationError } from "../../engine/base/errors";
-import { wasMadeByEngine } from "../../engine/compile/schema/schema-plan";
+import { wasMadeByEngine } from "../../engine/compile/schema/identity";
 import { FORMAT } from "../../engine/formats/version";
 import { planAgainst, planTable } from "../../engine/run/provision";
 import { configure, connected } from "./connections";

@@ -38,7 +38,7 @@ export interface Entry {
   readonly startedAt: Timestamp;
   readonly endedAt: Timestamp;
   readonly report: TableReport;
-  readonly settled?: string;
+  readonly fingerprint?: string;
 }
 
 /** Outputs each table's name, watermark, scope and digest. Another tool's control table lacks the last two. */
@@ -100,7 +100,7 @@ export function takeOverSql(dialect: Dialect, control: TableName, keyedBy: strin
 export function controlSql(
   dialect: Dialect,
   control: TableName,
-  { runId, endedAt, report, settled }: Entry,
+  { runId, endedAt, report, fingerprint }: Entry,
   scope: string,
 ): string {
   const name = dialect.string(report.table_name);
@@ -113,7 +113,7 @@ export function controlSql(
   const values = {
     last_run_id: dialect.string(runId),
     last_run_status: dialect.string(report.status),
-    settled_digest: settled === undefined ? "NULL" : dialect.string(settled),
+    settled_digest: fingerprint === undefined ? "NULL" : dialect.string(fingerprint),
     updated_at: timestampValue(dialect, endedAt),
     ...(report.status === "SUCCESS" ? success : {}),
   };

@@ -3,7 +3,7 @@ import { LAKEFLOW_COLUMNS, SCRATCH_PREFIX, UNIFIED_AT } from "../formats/engine-
 import type { Flow, Layers, Pipeline, UnifiedTable } from "../model/unified-table";
 import { showType } from "../sql/data-type";
 import { plainSparkName, sparkQuoting, sparkTableName } from "../sql/quote";
-import { identityProperties } from "./schema/schema-plan";
+import { identityProperties } from "./schema/identity";
 import { unifiedSpecs } from "./schema/unified-specs";
 import { FAULT, IS_DELETE, UNCONVERTED, mapFlow } from "./transform/mapping/map-flow";
 

@@ -6,7 +6,7 @@ import { BIGINT, BOOLEAN, STRING, type Column } from "../sql/data-type";
 import type { Dialect } from "../sql/dialect";
 import { indent, selectList, withSteps } from "../sql/layout";
 import type { TableName } from "../sql/table-name";
-import type { SourcePlan } from "./plan-source";
+import type { SourcePlan } from "./readers/reader";
 import { faultOf } from "./readers/watermark";
 import { breaks, breaksAny } from "./transform/expectations";
 import type { OutputPlan } from "./transform/output-plan";

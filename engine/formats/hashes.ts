@@ -1,6 +1,7 @@
 import type { HashAlgorithm } from "../model/table";
 import { BIGINT, DOUBLE, STRING, type Column, type DataType } from "../sql/data-type";
 import type { Dialect } from "../sql/dialect";
+import { shortDigest } from "./digest";
 import { PK_HASH } from "./engine-columns";
 
 /** The text that hashes are made of. Stored hashes depend on every byte of it: see docs/hashes.md. */
@@ -145,4 +146,19 @@ function nestedText(
     return `('{' || ${dialect.joinArray(dialect.sortArray(dialect.mapArray(`map_entries(${sql})`, item, entry)))} || '}')`;
   }
   return `CASE WHEN ${sql} IS NOT NULL THEN '(' || ${type.fields.map((column) => field(sql, column)).join(" || ")} || ')' END`;
+}
+
+/** The `_diff_recipe` of a Silver row. It differs whenever the same values could give another `_diff_hash`. */
+export function encodeRecipe(
+  algorithm: HashAlgorithm | undefined,
+  over: "source" | "output",
+  tracked: readonly Column[],
+): string {
+  const parts = tracked.map(({ name, type }) => `${name.toLowerCase()} ${hashEncodingOf(type)}`);
+  return shortDigest(JSON.stringify([algorithm, over, ...parts]));
+}
+
+/** The same, in a unified table's event log. */
+export function encodeUnifiedRecipe(tracked: readonly Column[]): string {
+  return shortDigest(JSON.stringify(tracked.map(({ name, type }) => [name.toLowerCase(), hashEncodingOf(type)])));
 }

@@ -35,3 +35,12 @@ export function recordOf(dialect: Dialect, members: readonly (readonly [name: st
   };
   return dialect.jsonObject(members.map(([name, operand]) => [name, value(name, operand)]));
 }
+
+/** The quarantine's reasons for source rows that cannot be placed in their entity's history. */
+export const FAULTS = {
+  key: "missing_key",
+  sequence: "missing_sequence",
+  snapshot: "missing_snapshot",
+  start: "missing_start",
+  length: "empty_version",
+} as const;

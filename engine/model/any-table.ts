@@ -3,7 +3,7 @@ import type { Project } from "./project";
 import type { Table } from "./table";
 import type { UnifiedTable } from "./unified-table";
 
-/** What Silver tables and unified ones have in common: each has a turn in a run, and reads and writes tables. */
+/** What Silver tables and unified ones have in common: each is one step of a run, and reads and writes tables. */
 
 export type AnyTable = Table | UnifiedTable;
 
@@ -12,7 +12,7 @@ export function isUnified(table: AnyTable): table is UnifiedTable {
 }
 
 /** Whether a Lakeflow pipeline makes and fills it, and not the engine. */
-export function isWrittenByLakeflow(table: AnyTable): boolean {
+export function isWrittenByLakeflow(table: AnyTable): table is UnifiedTable & { runtime: "lakeflow" } {
   return isUnified(table) && table.runtime === "lakeflow";
 }
 
@@ -20,7 +20,14 @@ export function allTables({ unified, tables }: Pick<Project, "unified" | "tables
   return [...unified, ...tables];
 }
 
-/** Its sources and references, and whatever its SQL names. Some may come twice. */
+/** The tables that its rows come from, each with the column that says when a row arrived. */
+export function sourcesOf(table: AnyTable): { source: TableName; arrivalColumn?: string }[] {
+  return isUnified(table)
+    ? table.flows.map(({ source, arrival }) => ({ source, arrivalColumn: arrival?.column }))
+    : [{ source: table.source, arrivalColumn: table.watermark.column }];
+}
+
+/** Its sources and references, and every table that its SQL names. A table may be listed twice. */
 export function tablesRead(table: AnyTable): TableName[] {
   if (isUnified(table)) return table.flows.map(({ source }) => source);
   const { source, sourceMemory, references, template, expectations } = table;

@@ -1,4 +1,4 @@
-import type { Timestamp } from "../base/time";
+import { parseTimestamp, type Timestamp } from "../base/time";
 import type { TableName } from "../sql/table-name";
 import type { Stack } from "./stack";
 import type { SortKey } from "./table";
@@ -35,3 +35,5 @@ export interface Settings {
   readonly logLevel: LogLevel;
   readonly allowedVariables: readonly Variable[];
 }
+
+export const DEFAULT_OPEN_END = parseTimestamp("9999-12-31 23:59:59");

@@ -24,3 +24,6 @@ export const commentedColumn = (name: string, type: DataType, comment: string): 
 export function columnSpec({ name, type, comment, renamedFrom, masked }: ColumnSpec): ColumnSpec {
   return { name, type, comment, renamedFrom, masked };
 }
+
+/** A MERGE then marks rows, and need not rewrite their files. */
+export const DELETION_VECTORS = { "delta.enableDeletionVectors": "true" };

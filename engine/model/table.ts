@@ -66,7 +66,9 @@ export type Strategy =
   /** The first column of the sequence dates a version, and the others break ties. */
   | ({ readonly kind: "scd2_event_time"; readonly sequence: readonly [string, ...string[]] } & Versioning);
 
-interface Versioning {
+export type Scd2Mode = "framework_managed" | "passthrough" | "event_time";
+
+export interface Versioning {
   readonly openEnd: Timestamp;
   readonly untrackedColumns: "ignore" | "update";
 }
@@ -154,4 +156,18 @@ export interface Template {
   readonly views: readonly string[];
   /** The tables that it reads by name. */
   readonly tables: readonly TableName[];
+}
+
+/** The end date of an open version. Undefined for a table that keeps no history. */
+export function openEndOf({ strategy }: Pick<Table, "strategy">): Timestamp | undefined {
+  return "openEnd" in strategy ? strategy.openEnd : undefined;
+}
+
+export function keepsHistory(table: Pick<Table, "strategy">): boolean {
+  return openEndOf(table) !== undefined;
+}
+
+/** The source columns of `sequence_by`, if the table has any. */
+export function sequenceOf({ strategy }: Pick<Table, "strategy">): readonly string[] {
+  return "sequence" in strategy ? strategy.sequence : [];
 }

@@ -1,6 +1,6 @@
 import { CurationError, InterruptedError } from "../base/errors";
-import { controlChecks, silverChecks, unifiedChecks, type Checks } from "../compile/tools/data-checks";
-import { isUnified, type AnyTable } from "../model/any-table";
+import { controlChecks, tableChecks, type Checks } from "../compile/tools/data-checks";
+import type { AnyTable } from "../model/any-table";
 import type { Project } from "../model/project";
 import { PROVISION_FIRST, describeKnown, hasRows } from "../run/provision";
 import { numbers } from "../run/results";
@@ -35,10 +35,7 @@ export async function checkTables(
 ): Promise<CheckReport> {
   const { dialect } = warehouse;
   const subjects = [
-    ...tables.map(
-      (table) =>
-        [table.target, isUnified(table) ? unifiedChecks(dialect, table) : silverChecks(dialect, table)] as const,
-    ),
+    ...tables.map((table) => [table.target, tableChecks(dialect, table)] as const),
     [settings.controlTable, controlChecks(dialect, settings.controlTable)] as const,
   ];
   const problems: DataProblem[] = [];

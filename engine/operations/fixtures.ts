@@ -1,20 +1,14 @@
-import { createHash } from "node:crypto";
 import { within } from "../base/errors";
+import { FIXTURE_PROPERTY, encodeFixture } from "../formats/table-properties";
 import type { Fixture } from "../model/project";
 import { retryingConflicts } from "../run/writers/conflicts";
 import type { Warehouse } from "../warehouse/warehouse";
 import { runScript } from "./script";
 
-const SCRIPT_PROPERTY = "curation.fixture";
-
-function digestOf({ script }: Fixture): string {
-  return createHash("sha256").update(script).digest("hex");
-}
-
 /** Whether this very script has run to its end on the tables that are there now. */
 export async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
   const shapes = await Promise.all(fixture.tables.map((table) => warehouse.describe(table)));
-  return !shapes.includes(undefined) && shapes[0]?.properties[SCRIPT_PROPERTY] === digestOf(fixture);
+  return !shapes.includes(undefined) && shapes[0]?.properties[FIXTURE_PROPERTY] === encodeFixture(fixture.script);
 }
 
 /** Runs the script unless it has been run. Returns whether it did. */
@@ -31,9 +25,11 @@ async function runFixture(warehouse: Warehouse, fixture: Fixture): Promise<void>
   await within(fixture.file, async () => {
     // If the script fails half way and is then put back as it was, it must still run again.
     if (await warehouse.describe(first))
-      await warehouse.alterTable(first, [{ kind: "unset_property", key: SCRIPT_PROPERTY }]);
+      await warehouse.alterTable(first, [{ kind: "unset_property", key: FIXTURE_PROPERTY }]);
     for (const table of fixture.tables) await warehouse.createSchemaOf(table);
     await runScript(warehouse, fixture.script);
-    await warehouse.alterTable(first, [{ kind: "set_property", key: SCRIPT_PROPERTY, value: digestOf(fixture) }]);
+    await warehouse.alterTable(first, [
+      { kind: "set_property", key: FIXTURE_PROPERTY, value: encodeFixture(fixture.script) },
+    ]);
   });
 }

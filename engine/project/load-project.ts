@@ -4,6 +4,7 @@ import { ProjectError, UsageError } from "../base/errors";
 import { LIMITS } from "../base/limits";
 import { findNamed } from "../base/names";
 import { tablesWritten } from "../compile/schema/stored-tables";
+import { strategyOf } from "../compile/strategies/registry";
 import { eventLogBeside } from "../formats/table-names";
 import { allTables, isUnified, type AnyTable } from "../model/any-table";
 import type { Fixture, Project } from "../model/project";
@@ -59,7 +60,7 @@ async function readProject(directory: string, options: StackOptions): Promise<Pr
   }
   const mapped = inStack(written, stack, diagnostics);
   const { pipelines, unified } = await readPipelines(documents.pipelines, stack, settings, unreadable);
-  const tables = mapped.map((table) => withSourceMemory(table, unified));
+  const tables = mapped.map((table) => withSourceEventLog(table, unified));
   const all = allTables({ unified, tables });
   const fixtures = await readFixtures(directory, settings, diagnostics);
   checkUniqueness(all, fixtures, settings, diagnostics);
@@ -116,9 +117,9 @@ function inStack(tables: readonly Table[], stack: Stack, diagnostics: Diagnostic
   });
 }
 
-function withSourceMemory(table: Table, unified: readonly UnifiedTable[]): Table {
+function withSourceEventLog(table: Table, unified: readonly UnifiedTable[]): Table {
   const source = unified.find(({ target }) => showTable(target) === showTable(table.source));
-  if (table.strategy.kind !== "scd2_passthrough" || source?.runtime !== "engine") return table;
+  if (!strategyOf(table).copiesSourceVersions || source?.runtime !== "engine") return table;
   return { ...table, sourceMemory: { table: eventLogBeside(source.target), sequence: source.sequence[0] } };
 }
 

@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { text } from "../base/text-schemas";
-import { parseTimestamp } from "../base/time";
 import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "../formats/table-names";
-import { VARIABLES, type LogLevel, type Settings } from "../model/settings";
+import { DEFAULT_OPEN_END, VARIABLES, type LogLevel, type Settings } from "../model/settings";
 import type { Stack } from "../model/stack";
 import { parseTableName, showTable, type TableName } from "../sql/table-name";
 import type { Diagnostics } from "./diagnostics";
@@ -58,7 +57,7 @@ export function readSettings(
     watermarkColumn: value.default_watermark_column ?? "ingestion_ts",
     lookbackSeconds: value.default_lookback_interval ?? 2 * 3600,
     dedupOrder: value.default_dedup_order_columns ?? [],
-    openEnd: value.scd2_end_date_value ?? parseTimestamp("9999-12-31 23:59:59"),
+    openEnd: value.scd2_end_date_value ?? DEFAULT_OPEN_END,
     sourceZone: value.default_source_timezone ?? "UTC",
     targetZone: value.default_target_timezone ?? "America/New_York",
     logLevel: value.log_level ?? "INFO",

@@ -1,6 +1,7 @@
 import { byText } from "../base/graph";
 import { hasName } from "../base/names";
-import { isEngineColumn, orderingColumns } from "../formats/engine-columns";
+import { orderingColumns } from "../compile/transform/column-roles";
+import { isEngineColumn } from "../formats/engine-columns";
 import type { StackAccess } from "../model/stack";
 import type { Grants, Privilege, Table, Tags } from "../model/table";
 import type { Diagnostics } from "./diagnostics";

@@ -6,7 +6,7 @@ import { CurationError, ProjectError } from "../base/errors";
 import { findNamed, repeatedName, suggest } from "../base/names";
 import { scalarText, text } from "../base/text-schemas";
 import { minusSeconds, parseTimestamp, type Timestamp } from "../base/time";
-import { allTables, isUnified, type AnyTable } from "../model/any-table";
+import { allTables, sourcesOf, type AnyTable } from "../model/any-table";
 import type { Project } from "../model/project";
 import { parseTableName, type TableName } from "../sql/table-name";
 import { Diagnostics } from "./diagnostics";
@@ -142,7 +142,7 @@ function readRun(
   { settings }: Project,
   diagnostics: Diagnostics,
 ): TestRun {
-  const sources = isUnified(table) ? table.flows.map(({ source }) => source) : [table.source];
+  const sources = sourcesOf(table).map(({ source }) => source);
   const named = (name: string | undefined): TableName => {
     if (name !== undefined) return mappedName(parseTableName(name, { catalog: settings.catalog }), settings);
     if (sources.length === 1 && sources[0]) return sources[0];

@@ -12,8 +12,10 @@ import { controlSpecs } from "../formats/control-tables";
 import type { AnyTable } from "../model/any-table";
 import type { Settings } from "../model/settings";
 import type { Warehouse } from "../warehouse/warehouse";
+import type { Watermark } from "./context";
 import { checkProvisioned } from "./provision";
-import { readWatermarks, scopeOf, type Watermark } from "./watermarks";
+import { kindOf } from "./table-kinds";
+import { readWatermarks } from "./watermarks";
 import { retryingConflicts } from "./writers/conflicts";
 
 export type Outcome = Omit<Entry, "runId" | "attempt">;
@@ -67,7 +69,7 @@ export async function openControlTables(
     async saveCheckpoint(table, outcome) {
       const { keyedBy } = await watermarkOf(table);
       if (keyedBy !== undefined) await write(takeOverSql(dialect, settings.controlTable, keyedBy, table.name));
-      await write(controlSql(dialect, settings.controlTable, await complete(outcome), scopeOf(table)));
+      await write(controlSql(dialect, settings.controlTable, await complete(outcome), kindOf(table).scope));
     },
     resetWatermark: async (table) =>
       write(resetWatermarkSql(dialect, settings.controlTable, (await watermarkOf(table)).keyedBy ?? table.name)),

@@ -1,5 +1,6 @@
 import { CurationError } from "../base/errors";
-import { describeChanges, identityChanges, planSchema, type SchemaPlan } from "../compile/schema/schema-plan";
+import { identityChanges } from "../compile/schema/identity";
+import { describeChanges, planSchema, type SchemaPlan } from "../compile/schema/schema-plan";
 import { FORMAT_PROPERTY, formatRefusal } from "../formats/version";
 import type { TableSpec } from "../model/table-spec";
 import { showTable, type TableName } from "../sql/table-name";
@@ -8,9 +9,6 @@ import type { Warehouse } from "../warehouse/warehouse";
 import { retryingConflicts } from "./writers/conflicts";
 
 /** One table's definition. Both the Pulumi provider and `curate apply` go through here. */
-
-/** Tells which Pulumi resource created a table. */
-export const OWNER_PROPERTY = "curation.owner";
 
 export const PROVISION_FIRST = "Run `pulumi up` or `curate apply` first.";
 

@@ -21,3 +21,8 @@ export async function numbers(warehouse: Warehouse, sql: string): Promise<number
 export function rowCount(count: number): string {
   return `${count} ${count === 1 ? "row" : "rows"}`;
 }
+
+/** A write's one result, which each engine names differently. */
+export function affectedRows({ rows }: Result): number {
+  return Number(rows[0]?.[0]);
+}

@@ -1,17 +1,12 @@
 import { InterruptedError, messageOf } from "../base/errors";
 import { currentTimestamp, parseTimestamp, plusMillis, type Timestamp } from "../base/time";
 import type { TableReport } from "../compile/control-tables";
-import { SET_ASIDE } from "../formats/unified-event-log";
-import { isUnified, type AnyTable } from "../model/any-table";
+import type { AnyTable } from "../model/any-table";
 import type { Project } from "../model/project";
 import type { Warehouse } from "../warehouse/warehouse";
+import type { Checkpoint, Clock, Quarantine, RunMetrics } from "./context";
 import { openControlTables, type ControlTables, type Outcome } from "./control-tables";
-import { curateTable } from "./curate-table";
-import type { Quarantine } from "./quarantine";
-import type { Clock } from "./silver/reader";
-import { confirmLakeflow } from "./unified/lakeflow-outcome";
-import { unifyTable } from "./unified/unify-table";
-import type { RunMetrics, TableRun } from "./write-batch";
+import { kindOf } from "./table-kinds";
 
 /** One table's turn in a run, and its record. `curate run` and a job's tasks both go through here. */
 
@@ -112,30 +107,26 @@ export async function runTable(run: Run, table: AnyTable, skipReason: string | u
     ({ value }) => value,
     () => null,
   );
-  const setAside = { late: 0, redelivered: 0, duplicate: 0, superseded: 0 };
-  const metrics: RunMetrics = { read: 0, inserted: 0, updated: 0, quarantined: 0, warned: 0, setAside };
+  const kind = kindOf(table);
+  const common = ["records_read", "records_inserted", "records_updated", "records_quarantined", "records_warned"];
+  const counts = Object.fromEntries([...common, ...kind.extraCounts].map((name) => [name, 0]));
+  const metrics: RunMetrics = { counts: counts as RunMetrics["counts"] };
   const entry = async (
     status: TableReport["status"],
     error: string | null,
-    next?: Timestamp | null,
+    checkpoint?: Checkpoint,
   ): Promise<Outcome> => {
     const { watermark: before = await stored } = metrics;
     return {
       startedAt,
       endedAt: run.time(),
-      settled: status === "SUCCESS" ? metrics.settled : undefined,
+      fingerprint: checkpoint?.fingerprint,
       report: {
         table_name: table.name,
         status,
-        records_read: metrics.read,
-        records_inserted: metrics.inserted,
-        records_updated: metrics.updated,
-        records_quarantined: metrics.quarantined,
-        records_warned: metrics.warned,
-        ...(isUnified(table) &&
-          Object.fromEntries(SET_ASIDE.map((verdict) => [`records_${verdict}`, setAside[verdict]]))),
+        ...metrics.counts,
         watermark_before: before,
-        watermark_after: next === undefined ? before : next,
+        watermark_after: checkpoint ? checkpoint.watermark : before,
         duration_ms: Math.round(performance.now() - began),
         error_message: error,
       },
@@ -154,7 +145,7 @@ export async function runTable(run: Run, table: AnyTable, skipReason: string | u
   try {
     if (skipReason === undefined) {
       run.emit({ kind: "started", table: table.name });
-      outcome = await entry("SUCCESS", null, await bringUpToDate({ ...run, watermark, metrics, warn }, table));
+      outcome = await entry("SUCCESS", null, await kind.run({ ...run, watermark, metrics, warn }, run.pipelineResult));
     } else {
       outcome = await entry("SKIPPED", skipReason);
     }
@@ -172,11 +163,4 @@ export async function runTable(run: Run, table: AnyTable, skipReason: string | u
   });
   run.emit({ kind: "ended", table: table.name, report: outcome.report, ...failure });
   return outcome.report;
-}
-
-function bringUpToDate(run: Run & Omit<TableRun, "table">, table: AnyTable): Promise<Timestamp | null> {
-  if (!isUnified(table)) return curateTable({ ...run, table });
-  return table.runtime === "lakeflow"
-    ? confirmLakeflow(run.warehouse, table, run.pipelineResult)
-    : unifyTable({ ...run, table });
 }

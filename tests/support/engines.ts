@@ -23,7 +23,7 @@ const REACHES = {
 
 export type Reach = keyof typeof REACHES;
 
-const TIER = (process.env.TEST_TIER ?? "representative") as keyof (typeof REACHES)[Reach];
+export const TIER = (process.env.TEST_TIER ?? "representative") as keyof (typeof REACHES)[Reach];
 
 export const EXHAUSTIVE = TIER === "exhaustive";
 

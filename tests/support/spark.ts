@@ -42,8 +42,7 @@ async function start() {
     "spark.sql.ui.explainMode": "simple",
     "spark.sql.maxPlanStringLength": 100,
     "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-    // The optimising compiler would take a third of the CPU, which the other tests need.
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
   };
   folder.write(
     "spark-defaults.conf",

@@ -93,11 +93,11 @@ describe("a unified table, against a plain model", function () {
             source: seed % 2 ? { lookback_interval } : { arrival_column: undefined },
             target: { name, keys, sequence_by: ["event_ts", "tie"], track_history_except_columns: untracked },
           });
-          const [apart, awaitAll] = [
+          const [apart, combined] = [
             pipelineOf(parts("apart", ["id", "source_system"])),
             pipelineOf(parts("together", ["id"])),
           ];
-          s.write(PIPELINE, { ...apart, targets: [...apart.targets, ...awaitAll.targets] });
+          s.write(PIPELINE, { ...apart, targets: [...apart.targets, ...combined.targets] });
           await playAll(s, engine, cuts, seed);
           const events = cuts.flat().filter(isWhole);
           assert.deepEqual(await stored(s, "apart"), modelOf(events, bySystem));

@@ -1,9 +1,9 @@
 import { hasName } from "../../base/names";
 import { toMicros, type Timestamp } from "../../base/time";
-import { shortDigest } from "../../formats/digest";
-import { columnOperand, hashEncodingOf, hashOf } from "../../formats/hashes";
+import { columnOperand, encodeUnifiedRecipe, hashOf } from "../../formats/hashes";
 import { recordOf } from "../../formats/quarantine";
 import { LOG, SET_ASIDE, untrimmed, type Role } from "../../formats/unified-event-log";
+import { encodeFlowScope } from "../../formats/watermark-scope";
 import type { UnifiedTable } from "../../model/unified-table";
 import type { Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
@@ -11,7 +11,7 @@ import { indent, selectList, withSteps } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
 import { anyDiffers, anyOf, valueDiffers } from "../merge/merge-input";
 import { laterWritesSql, noneLater } from "../merge/merge-statement";
-import { AGAIN, ARRIVED, ROW, TIME, rawName, scopeOf, sourceName, type FlowReading } from "../readers/several-sources";
+import { AGAIN, ARRIVED, ROW, TIME, rawName, sourceName, type FlowReading } from "../readers/several-sources";
 import { FAULT, IS_DELETE, UNCONVERTED } from "../transform/mapping/map-flow";
 import { LOGICAL, OFFSET, ROW_STATUS } from "../transform/mapping/row-status";
 
@@ -40,7 +40,6 @@ export function eventLogRowsSql(
 ): string {
   const ifAccepted = (sql: string): string => `CASE WHEN ${ROW_STATUS} = 'accepted' THEN ${sql} END`;
   const tracked = trackedColumns(table);
-  const recipe = JSON.stringify(tracked.map(({ name, type }) => [name.toLowerCase(), hashEncodingOf(type)]));
   const reason =
     `CASE WHEN ${ROW_STATUS} IN ('late', 'duplicate') THEN ${ROW_STATUS} ` +
     `WHEN ${ROW_STATUS} IN ('accepted', 'rejected') THEN nullif(concat_ws('; ', ${FAULT}, ${UNCONVERTED}), '') END`;
@@ -51,7 +50,7 @@ export function eventLogRowsSql(
     row: ROW,
     verdict: ROW_STATUS,
     turn: `CAST(${lastWrite + 1} AS BIGINT)`,
-    scope: dialect.string(scopeOf(flow)),
+    scope: dialect.string(encodeFlowScope(flow)),
     // One row dated far ahead must neither hide the rows that arrive before that date, nor make them late.
     readTo: `CASE WHEN ${ARRIVED} > ${clock} THEN ${clock} ELSE ${ARRIVED} END`,
     reached: `CASE WHEN ${ROW_STATUS} NOT IN ('rejected', 'redelivered') AND ${TIME} <= ${toMicros(now)} THEN ${TIME} END`,
@@ -66,7 +65,7 @@ export function eventLogRowsSql(
         tracked.map((each) => columnOperand(dialect, each)),
       ),
     ),
-    recipe: ifAccepted(dialect.string(shortDigest(recipe))),
+    recipe: ifAccepted(dialect.string(encodeUnifiedRecipe(tracked))),
     offset: OFFSET,
     logical: LOGICAL,
     record: `CASE WHEN ${reason} IS NOT NULL THEN ${recordOf(dialect, raw)} END`,
@@ -92,7 +91,7 @@ export function batchSql({ dialect, eventLog, columns }: UnifiedLog, flows: read
 }
 
 /** Outputs the number of rows, their newest watermark, and how many have a reason, were mapped again, and are `SET_ASIDE`. */
-export function batchTotalsSql(batch: string): string {
+export function appendTotalsSql(batch: string): string {
   const counts = SET_ASIDE.map((verdict) => `count(CASE WHEN ${LOG.verdict} = '${verdict}' THEN 1 END)`);
   return `${selectList(["count(*)", `max(${LOG.readTo})`, `count(${LOG.reason})`, `count(CASE WHEN ${LOG.again} THEN 1 END)`, ...counts])}\nFROM ${batch}`;
 }
@@ -125,7 +124,7 @@ export function eventLogSummarySql(eventLog: string): string {
 }
 
 /** The rows that wait for the quarantine, and the statement that says that it has them. */
-export function outboxSql(eventLog: string, turn: number): { rows: string; sent: string } {
+export function outboxSql(eventLog: string, turn: number): { rows: string; release: string } {
   const waits = `${LOG.record} IS NOT NULL AND ${LOG.turn} <= ${turn}`;
   const items = [
     `${LOG.source} || ':' || ${LOG.row} AS fingerprint`,
@@ -134,6 +133,6 @@ export function outboxSql(eventLog: string, turn: number): { rows: string; sent:
   ];
   return {
     rows: `${selectList(items)}\nFROM ${eventLog}\nWHERE ${waits}`,
-    sent: `UPDATE ${eventLog} SET ${LOG.record} = NULL WHERE ${waits}`,
+    release: `UPDATE ${eventLog} SET ${LOG.record} = NULL WHERE ${waits}`,
   };
 }

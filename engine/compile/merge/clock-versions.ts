@@ -1,6 +1,6 @@
 import { CurationError } from "../../base/errors";
 import { DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
-import type { Strategy } from "../../model/table";
+import type { Versioning } from "../../model/table";
 import { selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
 import { STARTS_AT } from "./history-builder";
@@ -22,14 +22,12 @@ import { mergeOf, updateInPlace, type Merge } from "./merge-statement";
 
 const MATCHES = `${SCRATCH_PREFIX}matches`;
 
-type Managed = Strategy & { kind: "scd2_managed" };
-
 /** Versions dated by the run's clock. Nearly always the hashes tell, and then no tracked column of the target is read. */
-export function scd2ManagedMerge(input: MergeInput, strategy: Managed): Merge {
+export function clockVersionsMerge(input: MergeInput, strategy: Versioning): Merge {
   return { ...mergeBy("hashes", input, strategy), thorough: mergeBy("values", input, strategy) };
 }
 
-function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Managed): Merge {
+function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Versioning): Merge {
   const { dialect, table } = input;
   if (input.now >= strategy.openEnd) {
     throw new CurationError(`The run's clock is past "scd2_end_date_value" (${strategy.openEnd}). Set a later one.`);

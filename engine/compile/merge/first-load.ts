@@ -1,7 +1,7 @@
 import { PK_HASH } from "../../formats/engine-columns";
 import { hashOfText } from "../../formats/hashes";
 import { indent, selectList } from "../../sql/layout";
-import type { Reading } from "../readers/watermark";
+import type { Reading } from "../readers/reader";
 import { BATCH_MARK } from "../transform/deduplicate";
 import { IS_UNMATCHED, curatedColumns, isKeylessOutput } from "../transform/output";
 import type { OutputPlan } from "../transform/output-plan";
@@ -15,12 +15,12 @@ interface Holders {
 
 /** Whether the target is empty, and each entity's newest event is all that goes into it. */
 export function fillsPlainly({ plan }: Reading, { target, eventLog }: Holders): boolean {
-  return !target.hasRows && !eventLog && plan.delivery.kind === "events" && !plan.versionStart;
+  return !target.hasRows && !eventLog && plan.reader.appendsOnly && !plan.versionStart;
 }
 
 /** Rows that break an expectation must be counted and kept, which takes a batch that is held still. */
-export function mayFillUnstaged(reading: Reading, stores: Holders): boolean {
-  return reading.dialect.mergeAddsColumns && reading.table.expectations.length === 0 && fillsPlainly(reading, stores);
+export function needsNoStaging(reading: Reading, stores: Holders): boolean {
+  return reading.table.expectations.length === 0 && fillsPlainly(reading, stores);
 }
 
 /**

@@ -3,19 +3,21 @@ import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../
 import { columnOperand, hashOf } from "../../formats/hashes";
 import type { Resolution } from "../../model/table";
 import { indent, selectList, withSteps } from "../../sql/layout";
+import { loggedRows } from "../event-log/silver-log";
 import type { SeenColumn } from "../readers/source-binding";
 import { orderBy } from "../transform/deduplicate";
 import { rowColumns, rowNames } from "./merge-input";
-import { rememberedRows, type SourceInput } from "./writes";
+import type { WriteInput } from "./writes";
 
 const PLACE = `${SCRATCH_PREFIX}place`;
 
 /** One row for each entity, from the records that the memory holds of it. */
-export function goldenRecords(input: SourceInput, { priority, fillNulls }: Resolution, system: SeenColumn): string {
+export function goldenRecords(input: WriteInput, { priority, fillNulls }: Resolution, system: SeenColumn): string {
   const { dialect, source } = input;
   const ranks = priority.map((name, index) => `WHEN lower(${dialect.string(name)}) THEN ${index}`);
   // With no live record, the one that was deleted last is what the entity was last.
-  const recency = source.delivery.kind === "versions" ? [{ ...source.delivery.ends, descending: true }] : source.order;
+  const deletedAt = source.reader.inferredDeletes?.deletedAt;
+  const recency = deletedAt ? [{ ...deletedAt, descending: true }] : source.order;
   const order = orderBy([
     { sql: DELETED, descending: false },
     ...recency.map(({ storedAs, descending }) => ({
@@ -26,7 +28,7 @@ export function goldenRecords(input: SourceInput, { priority, fillNulls }: Resol
     { sql: system.storedAs, descending: false },
   ]);
   const steps = {
-    remembered: rememberedRows(input),
+    remembered: loggedRows(input),
     records: `SELECT *, row_number() OVER (PARTITION BY ${PK_HASH} ORDER BY ${order}) AS ${PLACE}\nFROM remembered`,
   };
   const golden = fillNulls
@@ -35,7 +37,7 @@ export function goldenRecords(input: SourceInput, { priority, fillNulls }: Resol
   return `(${indent(golden)})`;
 }
 
-function filledRecords(input: SourceInput): string {
+function filledRecords(input: WriteInput): string {
   const { dialect, table, output } = input;
   const isFilled = (name: string): boolean =>
     output.columns.some((column) => column.name === name) && !sameName(name, table.key.sourceSystemColumn ?? "");
@@ -48,7 +50,7 @@ function filledRecords(input: SourceInput): string {
   return `${selectList(rowNames(input).map(value))}\nFROM (${live}) live\nGROUP BY ${PK_HASH}`;
 }
 
-function rehashed(input: SourceInput): string[] {
+function rehashed(input: WriteInput): string[] {
   const { dialect, table, output } = input;
   if (!table.changeHash) return rowColumns(input, "f");
   const operands = output.tracked.map((column) => columnOperand(dialect, column, "f"));

@@ -1,10 +1,9 @@
 import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { indent, selectList, withSteps } from "../../sql/layout";
 import { storedEntity } from "../readers/watermark";
-import { INFERRED } from "../strategies/row-order";
 import { orderBy } from "../transform/deduplicate";
 import { rowColumns } from "./merge-input";
-import type { SourceInput } from "./writes";
+import type { WriteInput } from "./writes";
 
 const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
 
@@ -12,20 +11,18 @@ const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
  * The batch, with each absent entity marked deleted under its last values. Those are its batch row's, or the stored
  * ones where it has no such row, be that because of the watermark, the template or an expectation.
  */
-export function withInferredDeletes(input: SourceInput): string {
+export function withInferredDeletes(input: WriteInput): string {
   const { dialect, source, output, inferredDeletes, batch, stored } = input;
-  if (inferredDeletes === undefined) return batch;
-  const { delivery, entity, rowKey } = source;
-  const extract = delivery.kind === "extracts" ? dialect.name(delivery.extract.storedAs) : undefined;
+  const { entity, rowKey, reader } = source;
+  if (inferredDeletes === undefined || !reader.inferredDeletes) return batch;
+  const extract = reader.inferredDeletes.extract && dialect.name(reader.inferredDeletes.extract.storedAs);
   const whenAbsent = (name: string, value: string): [string, string] => [
     name,
     `CASE WHEN a.entity IS NULL THEN b.${dialect.name(name)} ELSE ${value} END`,
   ];
   const values = Object.fromEntries([
     whenAbsent(DELETED, "true"),
-    ...(delivery.kind === "versions"
-      ? [delivery.starts, delivery.ends].map(({ storedAs }) => whenAbsent(storedAs, `a.${storedAs}`))
-      : [whenAbsent(INFERRED.storedAs, "true")]),
+    ...reader.inferredDeletes.assignments.map(([name, value]) => whenAbsent(name, value)),
   ]);
   const knownAs = storedEntity(source, output.seen);
   const row = (alias: string, isFresh: boolean): string =>
@@ -49,4 +46,12 @@ export function withInferredDeletes(input: SourceInput): string {
     `LEFT JOIN ${inferredDeletes} a ON a.entity = b.${entity.name}${isStillAbsent}`,
   ].join("\n");
   return `(${indent(withSteps(steps, rows))})`;
+}
+
+/** Outputs the source system, the extract, its new deletes and the entities alive before it, where there are absences. */
+export function absenceTotalsSql(inferredDeletes: string): string {
+  return [
+    "SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive",
+    `FROM ${inferredDeletes} GROUP BY system_name, absent_from ORDER BY system_name, absent_from`,
+  ].join("\n");
 }

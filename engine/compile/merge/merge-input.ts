@@ -4,7 +4,7 @@ import { canonicalText, columnOperand } from "../../formats/hashes";
 import type { Table } from "../../model/table";
 import { showType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
-import type { OrderKey } from "../strategies/row-order";
+import type { OrderKey } from "../readers/reader";
 import type { OutputPlan } from "../transform/output-plan";
 
 /** What the load strategies share. In their SQL, `b` is a batch row and `t` the stored row that it is compared with. */

@@ -11,8 +11,10 @@ import { ACTION, ownNames, rowNames, valueColumns, type MergeInput } from "./mer
 export interface Merge {
   readonly into: TableName;
   /** With `_pk_hash`, these identify a row among those of which `among`, a flag or `true`, is true. */
-  readonly unique: readonly Column[];
+  readonly unique: readonly string[];
   readonly among: string;
+  /** One value that identifies a row of the `changes`. */
+  readonly rowKey: string;
   /** One row for each row compared, with its action. */
   readonly changes: string;
   /**
@@ -32,15 +34,11 @@ export interface Merge {
   /** The part of it that inserts. Only where entities have one row each to change, so that this leaves none half-done. */
   readonly insertion?: (changes: string) => string;
   /** It writes nothing unless the table is empty. Where a MERGE can, it adds the columns that the table lacks. */
-  readonly filling: (changes: string) => string;
+  readonly filling?: (changes: string) => string;
   /** The merge to use instead, if any row's action is `compare`. */
   readonly thorough?: Merge;
   /** Whether it writes nothing once another run has had its turn. */
   readonly isSequenced: boolean;
-}
-
-export function countsSql(dialect: Dialect, { changes, unique }: Merge, hasRows: boolean): string {
-  return actionCountsSql(changes, hasRows ? rowKeyOf(dialect, unique) : undefined);
 }
 
 /**
@@ -112,7 +110,8 @@ export function noneLater(relation: string): string {
   return `SELECT * FROM ${relation} CROSS JOIN later WHERE ${LATER} = 0`;
 }
 
-interface MergeParts extends Pick<Merge, "changes">, Partial<Pick<Merge, "unique" | "among" | "allInserted">> {
+interface MergeParts extends Pick<Merge, "changes">, Partial<Pick<Merge, "among" | "allInserted">> {
+  readonly unique?: readonly Column[];
   /** The MERGE's source, over the step `changes`. Default: the rows that have an action. */
   readonly rows?: string;
   /** Default: that `_pk_hash` and the `unique` columns are equal. */
@@ -190,8 +189,9 @@ export function mergeOf(input: MergeInput, parts: MergeParts): Merge {
     statement(proposed, `SELECT * FROM changes WHERE ${ACTION} = 'insert'`, isItsRow, []);
   return {
     into: table.target,
-    unique,
+    unique: unique.map(({ name }) => name),
     among,
+    rowKey: rowKeyOf(dialect, unique),
     changes,
     allInserted: parts.allInserted,
     statement: over(changes),

@@ -13,7 +13,7 @@ import {
 import { isSameRow, mergeOf, updateInPlace, type Merge } from "./merge-statement";
 
 /** One row for each entity, or for each of its values of `unique`, overwritten by newer events. */
-export function scd1Merge(input: MergeInput, unique: readonly Column[] = []): Merge {
+export function overwriteMerge(input: MergeInput, unique: readonly Column[] = []): Merge {
   const { dialect, table } = input;
   const action = actionOf(input, [
     [isOutdated(input), null],

@@ -9,7 +9,7 @@ import { trackedColumns, type UnifiedLog } from "../event-log/unified-log";
 import { orderBy, sortable } from "../transform/deduplicate";
 import { ENDS_AT, STARTS_AT, historySteps } from "./history-builder";
 import { ACTION, anyOf, valueDiffers } from "./merge-input";
-import { actionCountsSql, type Merge } from "./merge-statement";
+import type { Merge } from "./merge-statement";
 
 /** From the memory's accepted events to the target's versions. */
 
@@ -22,10 +22,7 @@ export interface LogRange {
 
 const { start: START, end: END } = LAKEFLOW_COLUMNS;
 
-export function versionsMerge(
-  input: UnifiedLog,
-  range: LogRange,
-): Pick<Merge, "changes" | "over"> & { counts: (changes: string) => string } {
+export function versionsMerge(input: UnifiedLog, range: LogRange): Merge {
   const { dialect, table, now } = input;
   const keys = table.keys.map((name) => dialect.name(name));
   const values = table.columns.filter(({ name }) => !hasName(table.keys, name));
@@ -66,7 +63,16 @@ export function versionsMerge(
       `WHEN NOT MATCHED THEN INSERT (${inserted.map(([name]) => name).join(", ")})`,
       `  VALUES (${inserted.map(([, value]) => value).join(", ")})`,
     ].join("\n");
-  return { changes, over, counts: (proposed) => actionCountsSql(proposed, `(${[...keys, START].join(", ")})`) };
+  return {
+    into: table.target,
+    unique: [START],
+    among: "true",
+    rowKey: `(${[...keys, START].join(", ")})`,
+    changes,
+    statement: over(changes),
+    over,
+    isSequenced: false,
+  };
 }
 
 /** `live` is what the histories of the entities with new events should be, and `stored` what they are. */

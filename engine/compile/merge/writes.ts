@@ -1,12 +1,11 @@
-import type { SourcePlan } from "../plan-source";
-import type { Stored } from "../readers/watermark";
-import { hasKeyIn, type MergeInput } from "./merge-input";
+import type { SourcePlan, StoredRows } from "../readers/reader";
+import type { MergeInput } from "./merge-input";
 import type { Merge } from "./merge-statement";
 
 /** A staged batch, with all that is known of where it came from. */
-export interface SourceInput extends MergeInput {
+export interface WriteInput extends MergeInput {
   readonly source: SourcePlan;
-  readonly stored: Stored;
+  readonly stored: StoredRows;
   /** The query of the batch as it was before the template. It has no rows if the target has none to compare. */
   readonly deduplicated: string;
   /** The query of the entities that the batch is about, where it has only some of a source of versions. */
@@ -19,25 +18,10 @@ export interface SourceInput extends MergeInput {
   readonly redo: boolean;
 }
 
-export interface Writes {
+export interface Merges {
   /** It comes first. The target is made from it, so a run that is cut short between the two is finished by the next. */
   readonly eventLog?: Merge;
   readonly target: Merge;
   /** Outputs the number of the target's versions that no event of the batch accounts for. */
   readonly unexplained?: string;
-}
-
-/** The same rows, bound for the memory. */
-export function asMemory(input: SourceInput): SourceInput {
-  return { ...input, table: { ...input.table, target: input.stored.name, surrogateKey: undefined } };
-}
-
-/**
- * The memory's rows that the target is made from. A delete that was inferred is not found again once the memory has it,
- * and a crash may have kept it from the target. So where there can be such, no entity is left out.
- */
-export function rememberedRows({ dialect, source, stored, batch, readsAll }: SourceInput): string {
-  const all = `SELECT * FROM ${dialect.table(stored.name)}`;
-  if (readsAll || source.delivery.kind !== "events") return all;
-  return `${all}\nWHERE ${hasKeyIn(batch)}`;
 }

@@ -1,34 +1,48 @@
 import { findNamed } from "../../base/names";
 import { DELETED } from "../../formats/engine-columns";
-import type { Table } from "../../model/table";
-import type { Dialect } from "../../sql/dialect";
 import { indent, selectList, withSteps } from "../../sql/layout";
-import { systemText, type SourcePlan } from "../plan-source";
-import type { Delivery } from "../strategies/row-order";
-import { BATCH } from "../transform/template";
-import type { SeenColumn } from "./source-binding";
-import { IN_SOURCE } from "./versions";
-import { isUsable, storedEntity, type Stored } from "./watermark";
+import { showTable } from "../../sql/table-name";
+import type { Reader, Reading, StoredRows } from "./reader";
+import { INFERRED, systemText, type SeenColumn } from "./source-binding";
+import { isNew, isUsable, storedEntity, watermarkReader } from "./watermark";
 
-/**
- * The deletes that no row announces. They are found among source rows, before the template and the expectations, so an
- * entity is not deleted because its row was left out.
- *
- * Each row has an `entity`, its `system_name` and the extract that it is `absent_from`. For the guard, it tells whether
- * the delete `is_new`, and how many entities were `alive` before it.
- */
+/** The reader of full extracts: each value of one column is a complete copy of the source. */
 
-export interface Inference {
-  readonly dialect: Dialect;
-  readonly table: Table;
-  readonly plan: SourcePlan;
-  /** With the columns that it has once it can take the batch. */
-  readonly stored: Stored;
+interface Extracts {
+  readonly extract: SeenColumn;
+  /** Whether a gap counts as a delete even if a later extract of the same batch has the entity again. */
+  readonly keepsEveryGap: boolean;
+}
+
+export function extractsReader(extracts: Extracts): Reader {
+  const { extract, keepsEveryGap } = extracts;
+  return {
+    appendsOnly: false,
+    changesInPlace: false,
+    // An absence shows only in a whole extract, so each is read whole, from the oldest that has a new row.
+    newRows(reading, source) {
+      const rows = watermarkReader.newRows(reading, source);
+      if (!reading.from) return rows;
+      return `${rows}\n  OR ${extract.sql} >= (SELECT min(${extract.sql}) FROM ${source} WHERE ${isNew(reading)})`;
+    },
+    inferredDeletes: {
+      find: (reading, stored) => absentEntities(reading, stored, extracts),
+      assignments: [[INFERRED.storedAs, "true"]],
+      extract,
+      explain: ({ snapshotColumn, source }, system, value) => [
+        `The extract ${snapshotColumn} = ${value}${system ? ` from ${system}` : ""} in ${showTable(source)} lacks`,
+        `If it was cut off, load the rest or delete it${keepsEveryGap ? "" : ", or wait for a whole one"}`,
+      ],
+    },
+  };
 }
 
 /** Over the step `incremental`. Each source system's extracts follow one another, and not another system's. */
-export function extractAbsencesSql({ dialect, table, plan, stored }: Inference, extract: SeenColumn): string {
-  const keepsEach = table.strategy.kind === "scd2_event_time";
+function absentEntities(
+  { dialect, table, plan }: Reading,
+  stored: StoredRows,
+  { extract, keepsEveryGap }: Extracts,
+): string {
   const system = plan.system?.sql ?? "''";
   const systemColumn = findNamed(stored.columns, table.key.sourceSystemColumn ?? "");
   const storedSystem =
@@ -42,8 +56,8 @@ export function extractAbsencesSql({ dialect, table, plan, stored }: Inference, 
   const beside = (neighbour: "lag" | "lead"): string => `${neighbour}(place) OVER (PARTITION BY entity ORDER BY place)`;
   // A table that keeps only the outcome of a run is not touched by a gap that a later extract has closed.
   const isEdge = (neighbour: "lag" | "lead"): string =>
-    keepsEach ? `coalesce(abs(${beside(neighbour)} - place) > 1, true)` : `${beside(neighbour)} IS NULL`;
-  const liveBefore = keepsEach
+    keepsEveryGap ? `coalesce(abs(${beside(neighbour)} - place) > 1, true)` : `${beside(neighbour)} IS NULL`;
+  const liveBefore = keepsEveryGap
     ? "WHERE extract_id < first_id GROUP BY entity, system_name HAVING NOT max_by(is_deleted, extract_id)"
     : "WHERE NOT is_deleted";
 
@@ -83,7 +97,7 @@ export function extractAbsencesSql({ dialect, table, plan, stored }: Inference, 
       "  FROM stays GROUP BY system_name, place",
       ") counted",
     ],
-    recorded: [`SELECT DISTINCT entity${keepsEach ? ", extract_id" : ""} FROM known WHERE is_deleted`],
+    recorded: [`SELECT DISTINCT entity${keepsEveryGap ? ", extract_id" : ""} FROM known WHERE is_deleted`],
   };
   const items = ["s.entity", "s.system_name", "x.extract_id AS absent_from", "r.entity IS NULL AS is_new", "c.alive"];
   return withSteps(
@@ -93,41 +107,8 @@ export function extractAbsencesSql({ dialect, table, plan, stored }: Inference, 
       "FROM stays s",
       "JOIN extracts x ON x.system_name = s.system_name AND x.place = s.place + 1",
       "JOIN census c ON c.system_name = s.system_name AND c.place = s.place",
-      `LEFT JOIN recorded r ON r.entity = s.entity${keepsEach ? " AND r.extract_id = x.extract_id" : ""}`,
+      `LEFT JOIN recorded r ON r.entity = s.entity${keepsEveryGap ? " AND r.extract_id = x.extract_id" : ""}`,
       "WHERE s.leaves",
     ].join("\n"),
   );
-}
-
-/**
- * Over the deduplicated batch. An entity whose last version is closed is deleted. So is one of which the source has no
- * row left, and only that kind is guarded, since a source that is being filled again looks the same. Each row also has
- * the last version's dates, under their stored names.
- */
-export function closedVersionsSql(
-  { dialect, plan, stored }: Inference,
-  { starts, ends }: Delivery & { kind: "versions" },
-  touched: string | undefined,
-): string {
-  const live = `${dialect.table(stored.name)} WHERE ${stored.isCurrent} AND NOT ${DELETED}`;
-  const closed = [
-    `SELECT ${plan.entity.name} AS entity, ${starts.name} AS ${starts.storedAs}, ${ends.name} AS ${ends.storedAs},`,
-    "  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive",
-    `FROM ${BATCH} WHERE ${ends.name} IS NOT NULL`,
-  ];
-  if (touched === undefined) return closed.join("\n");
-  return [
-    ...closed,
-    "UNION ALL",
-    `SELECT ${plan.entity.name}, NULL, NULL, '', '', true, (SELECT count(*) FROM ${live})`,
-    `FROM (${indent(touched)}) touched WHERE NOT ${IN_SOURCE}`,
-  ].join("\n");
-}
-
-/** Outputs the source system, the extract, its new deletes and the entities alive before it, where there are absences. */
-export function absenceTotalsSql(inferredDeletes: string): string {
-  return [
-    "SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive",
-    `FROM ${inferredDeletes} GROUP BY system_name, absent_from ORDER BY system_name, absent_from`,
-  ].join("\n");
 }

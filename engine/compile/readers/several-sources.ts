@@ -1,5 +1,4 @@
 import type { Timestamp } from "../../base/time";
-import { shortDigest } from "../../formats/digest";
 import { SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { fingerprint } from "../../formats/quarantine";
 import { LOG, ROLES, SET_ASIDE, untrimmed, type Role } from "../../formats/unified-event-log";
@@ -8,9 +7,9 @@ import { BIGINT, BOOLEAN, STRING, TIMESTAMP, VOID, type Column } from "../../sql
 import type { Dialect } from "../../sql/dialect";
 import { indent, selectList } from "../../sql/layout";
 import { sparkQuoting, timestampValue } from "../../sql/quote";
-import { showTable } from "../../sql/table-name";
 import { mapFlow } from "../transform/mapping/map-flow";
 import type { BoundFlow } from "./flow-binding";
+import { isAfter, type LowerBound } from "./lower-bound";
 
 /** From one source to those of its rows that have no verdict yet, mapped. */
 
@@ -35,15 +34,9 @@ export interface FlowReading {
   /** What to write after FROM for the memory, unless it is empty. */
   readonly eventLog?: string;
   /** Without it, the whole source is read. */
-  readonly from?: Timestamp;
+  readonly from?: LowerBound;
   /** Rows that arrived from here on are mapped again, unless deduplication has set them aside. */
   readonly since?: Timestamp;
-}
-
-/** A watermark holds only for the rows that were read in the same way. */
-export function scopeOf({ source, arrival, filter }: Flow): string {
-  const scope = [showTable(source), arrival?.column.toLowerCase(), filter];
-  return shortDigest(JSON.stringify(scope));
 }
 
 export function sourceName(dialect: Dialect, { name }: Flow): string {
@@ -63,8 +56,8 @@ function arrivalOf({ dialect, flow: { arrivalColumn: column } }: FlowReading): s
   return dialect.cast(dialect.name(column.name), column.type, TIMESTAMP, column.name);
 }
 
-function hasArrived(dialect: Dialect, arrival: string, from: Timestamp): string {
-  return `${arrival} >= ${timestampValue(dialect, from)} OR ${arrival} IS NULL`;
+function hasArrived(dialect: Dialect, arrival: string, from: LowerBound): string {
+  return `${isAfter(dialect, arrival, from)} OR ${arrival} IS NULL`;
 }
 
 export function arrivedSql(reading: FlowReading): string {
@@ -83,7 +76,7 @@ export function unclassifiedSteps(reading: FlowReading, step: string): Record<st
   const { dialect, flow, since } = reading;
   const copy = dialect.cast(`row_number() OVER (PARTITION BY ${DIGEST} ORDER BY ${DIGEST})`, BIGINT, STRING, "a count");
 
-  const isAsked = since && `(${hasArrived(dialect, `n.${ARRIVED}`, since)})`;
+  const isAsked = since && `(${hasArrived(dialect, `n.${ARRIVED}`, { instant: since, inclusive: true })})`;
   return {
     digested: `SELECT *, ${arrivalOf(reading)} AS ${ARRIVED}, ${fingerprint(untrimmed(dialect), flow.columns)} AS ${DIGEST}\nFROM ${step}`,
     numbered: `SELECT *, ${DIGEST} || '-' || ${copy} AS ${ROW}\nFROM digested`,

@@ -3,11 +3,52 @@ import { DELETED, LAKEFLOW_COLUMNS, SCRATCH_PREFIX } from "../../formats/engine-
 import { IS_ACCEPTED, LOG } from "../../formats/unified-event-log";
 import { indent, selectList, withSteps } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
-import type { Delivery } from "../strategies/row-order";
+import { showTable } from "../../sql/table-name";
+import { BATCH } from "../transform/template";
+import type { Reader, Reading, StoredRows } from "./reader";
 import type { SeenColumn } from "./source-binding";
-import { everyRow, isNew, storedEntity, type Reading, type Stored } from "./watermark";
+import { everyRow, isNew, storedEntity, watermarkReader } from "./watermark";
 
-/** Reading a source whose versions change in place. */
+/** The reader of a source of SCD2 versions, which change in place. */
+
+/** When a source's version starts and ends. */
+export interface Span {
+  readonly starts: SeenColumn;
+  readonly ends: SeenColumn;
+}
+
+/** For a table that keeps each entity's present state. An entity whose last version is closed is deleted. */
+export function latestVersionReader(span: Span): Reader {
+  return {
+    ...everyVersionReader(span),
+    changedEntities: (reading, source, stored) =>
+      changedEntities(reading, span, source, stored, storedStates(storedOrNull(stored, span.starts), stored)),
+    inferredDeletes: {
+      find: (reading, stored, changed) => closedVersions(reading, stored, span, changed),
+      assignments: [span.starts, span.ends].map(({ storedAs }) => [storedAs, `a.${storedAs}`]),
+      deletedAt: span.ends,
+      explain: ({ source }) => [
+        `${showTable(source)} has no row left of`,
+        "If it is being filled again, run once that is done",
+      ],
+    },
+  };
+}
+
+/** For a table that keeps every version. A delete is only a version's end, so none is inferred. */
+export function everyVersionReader(span: Span): Reader {
+  return {
+    ...watermarkReader,
+    appendsOnly: false,
+    changesInPlace: true,
+    changedEntities: (reading, source, stored) =>
+      changedEntities(reading, span, source, stored, storedVersions(reading)),
+  };
+}
+
+function storedOrNull({ columns }: StoredRows, { storedAs }: SeenColumn): string {
+  return findNamed(columns, storedAs) ? storedAs : "NULL";
+}
 
 /** False in the one row that stands for a stored entity of which the source has nothing left. */
 export const IN_SOURCE = `${SCRATCH_PREFIX}in_source`;
@@ -16,22 +57,20 @@ export const IN_SOURCE = `${SCRATCH_PREFIX}in_source`;
  * Every version of the entities that have a new row, or a stored version that the source no longer has in that form.
  * Closing a version moves no watermark, so keys and dates are compared across both tables.
  */
-export function touchedVersionsSql(
+function changedEntities(
   reading: Reading,
-  { starts, ends }: Delivery & { kind: "versions" },
+  { starts, ends }: Span,
   source: string,
-  stored: Stored,
+  stored: StoredRows,
+  rows: StoredClaims,
 ): string {
-  const { dialect, table, plan } = reading;
-  const kept = ({ storedAs }: SeenColumn): string => (findNamed(stored.columns, storedAs) ? storedAs : "NULL");
-  const rows =
-    table.strategy.kind === "scd2_passthrough" ? storedVersions(reading) : storedStates(kept(starts), stored);
+  const { dialect, plan } = reading;
   const dates = [
     `SELECT ${plan.entity.sql} AS entity, ${starts.sql} AS starts_at, ${ends.sql} AS ends_at,`,
     `  1 AS delivered, CASE WHEN ${isNew(reading)} THEN 1 ELSE 0 END AS is_new, NULL AS claim`,
     `FROM ${source}`,
     "UNION ALL",
-    `SELECT ${storedEntity(plan, stored.columns)}, ${rows.start}, ${kept(ends)}, 0, 0, ${rows.claim}`,
+    `SELECT ${storedEntity(plan, stored.columns)}, ${rows.start}, ${storedOrNull(stored, ends)}, 0, 0, ${rows.claim}`,
     `FROM ${dialect.table(stored.name)} WHERE ${rows.among}`,
   ].join("\n");
   const versions = [
@@ -70,7 +109,7 @@ export function retractedSql({ dialect, table, plan }: Omit<Reading, "from">, st
   return `SELECT DISTINCT ${plan.entity.sql} AS entity, ${starts.sql} AS starts_at\nFROM (${indent(deletes)}) deletes`;
 }
 
-interface StoredRows {
+interface StoredClaims {
   readonly among: string;
   readonly start: string;
   /** What a row says that the source could contradict. */
@@ -80,7 +119,7 @@ interface StoredRows {
 }
 
 /** What ended before all that the source still holds is kept as it is. */
-function storedVersions({ dialect, table }: Reading): StoredRows {
+function storedVersions({ dialect, table }: Reading): StoredClaims {
   const { start, end, current } = table.versionColumns;
   const never = timestampValue(dialect, "9999-12-31 23:59:59");
   return {
@@ -92,7 +131,7 @@ function storedVersions({ dialect, table }: Reading): StoredRows {
 }
 
 /** An entity that the source lacks altogether matters only if it is live, and came from this source. */
-function storedStates(start: string, stored: Stored): StoredRows {
+function storedStates(start: string, stored: StoredRows): StoredClaims {
   return {
     among: stored.isCurrent,
     start,
@@ -103,4 +142,30 @@ function storedStates(start: string, stored: Stored): StoredRows {
 
 export function touchedRowsSql(reading: Reading, touched: string): string {
   return `${everyRow(reading, `(${indent(touched)}) touched`)}\nWHERE ${IN_SOURCE}`;
+}
+
+/**
+ * Over the deduplicated batch. An entity whose last version is closed is deleted. So is one of which the source has no
+ * row left, and only that kind is guarded, since a source that is being filled again looks the same. Each row also has
+ * the last version's dates, under their stored names.
+ */
+function closedVersions(
+  { dialect, plan }: Reading,
+  stored: StoredRows,
+  { starts, ends }: Span,
+  touched: string | undefined,
+): string {
+  const live = `${dialect.table(stored.name)} WHERE ${stored.isCurrent} AND NOT ${DELETED}`;
+  const closed = [
+    `SELECT ${plan.entity.name} AS entity, ${starts.name} AS ${starts.storedAs}, ${ends.name} AS ${ends.storedAs},`,
+    "  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive",
+    `FROM ${BATCH} WHERE ${ends.name} IS NOT NULL`,
+  ];
+  if (touched === undefined) return closed.join("\n");
+  return [
+    ...closed,
+    "UNION ALL",
+    `SELECT ${plan.entity.name}, NULL, NULL, '', '', true, (SELECT count(*) FROM ${live})`,
+    `FROM (${indent(touched)}) touched WHERE NOT ${IN_SOURCE}`,
+  ].join("\n");
 }

@@ -1,34 +1,21 @@
 import { findNamed } from "../../base/names";
-import type { Timestamp } from "../../base/time";
 import { PK_HASH } from "../../formats/engine-columns";
-import type { Table } from "../../model/table";
-import type { Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { indent, selectList } from "../../sql/layout";
-import { timestampValue } from "../../sql/quote";
-import type { TableName } from "../../sql/table-name";
-import type { SourcePlan } from "../plan-source";
+import { isAfter } from "./lower-bound";
+import type { Reader, Reading, SourcePlan } from "./reader";
 
-/** Which source rows a run reads: those that are new by the watermark, and those that it needs beside them. */
+/** The watermark reader: a source that only appends events, of which a run reads those that arrived since the last. */
 
-/** Where reading starts. Without one, everything is read. */
-export interface LowerBound {
-  readonly instant: Timestamp;
-  readonly inclusive: boolean;
-  /** Rows with NULL in this column are new too. */
-  readonly orWithout?: string;
-}
-
-export interface Reading {
-  readonly dialect: Dialect;
-  readonly table: Table;
-  readonly plan: SourcePlan;
-  readonly from: LowerBound | undefined;
-}
+export const watermarkReader: Reader = {
+  appendsOnly: true,
+  changesInPlace: false,
+  newRows: (reading, source) => everyRow(reading, source) + (reading.from ? `\nWHERE ${isNew(reading)}` : ""),
+};
 
 export function isNew({ dialect, plan, from }: Reading): string {
   if (!from) return "true";
-  const bound = `${plan.watermark.instant} ${from.inclusive ? ">=" : ">"} ${timestampValue(dialect, from.instant)}`;
+  const bound = isAfter(dialect, plan.watermark.instant, from);
   const nullable = [plan.watermark.name, ...(from.orWithout === undefined ? [] : [from.orWithout])];
   return [bound, ...nullable.map((name) => `${dialect.name(name)} IS NULL`)].join(" OR ");
 }
@@ -37,27 +24,9 @@ export function everyRow({ dialect, plan }: Reading, source: string): string {
   return `SELECT ${plan.columns.map(({ name }) => dialect.name(name)).join(", ")}\nFROM ${source}`;
 }
 
-/** An absence shows only in a whole extract, so each is read whole, from the oldest that has a new row. */
-export function newRowsSql(reading: Reading, source: string): string {
-  if (!reading.from) return everyRow(reading, source);
-  const { delivery } = reading.plan;
-  const rows = `${everyRow(reading, source)}\nWHERE ${isNew(reading)}`;
-  if (delivery.kind !== "extracts") return rows;
-  const { sql } = delivery.extract;
-  return `${rows}\n  OR ${sql} >= (SELECT min(${sql}) FROM ${source} WHERE ${isNew(reading)})`;
-}
-
-/** A table whose rows come straight from the source's: the memory if there is one, and otherwise the target. */
-export interface Stored {
-  readonly name: TableName;
-  readonly columns: readonly Column[];
-  /** True of the rows that hold an entity's present state. */
-  readonly isCurrent: string;
-}
-
 /** What a stored row remembers as the source's `entity`. Another tool's rows have only their hash. */
-export function storedEntity({ entity, remembered }: SourcePlan, columns: readonly { name: string }[]): string {
-  const isKept = remembered.includes(entity) && findNamed(columns, entity.storedAs);
+export function storedEntity({ entity, seenColumns }: SourcePlan, columns: readonly { name: string }[]): string {
+  const isKept = seenColumns.includes(entity) && findNamed(columns, entity.storedAs);
   return isKept ? `coalesce(${entity.storedAs}, ${PK_HASH})` : PK_HASH;
 }
 

@@ -1,12 +1,12 @@
-import { z } from "zod";
 import { findNamed, hasName, sameName } from "../../base/names";
+import { STATED_PROPERTY, decodeStated, encodeStated, type Stated } from "../../formats/table-properties";
 import { FORMAT, FORMAT_PROPERTY, formatRefusal } from "../../formats/version";
-import type { ColumnSpec, TableSpec } from "../../model/table-spec";
+import { DELETION_VECTORS, type ColumnSpec, type TableSpec } from "../../model/table-spec";
 import { sameType, showType, type Column } from "../../sql/data-type";
 import type { StoredColumn, TableChange, TableShape } from "../../sql/table-shape";
 import { widensTo } from "../../sql/widening";
+import { identityChanges, identityProperties } from "./identity";
 import { planMasks } from "./mask-plan";
-import { DELETION_VECTORS, UNIFIED_HISTORY } from "./table-spec";
 
 /** How to bring one table into line. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
 export interface SchemaPlan {
@@ -18,29 +18,13 @@ export interface SchemaPlan {
   readonly refusals: readonly string[];
 }
 
-const KEY_PROPERTY = "curation.key";
-const HISTORY_PROPERTY = "curation.history";
-/** What the last applied spec stated, so that taking it out of the metadata takes it off the table, and nothing else. */
-const STATED_PROPERTY = "curation.stated";
-
-export const REBUILD = "Or load the table anew with `curate rebuild`, which keeps the old one as a backup.";
-
-const statedSchema = z.object({
-  columns: z.array(z.string()).default([]),
-  /** The commented columns, and "" for the table. */
-  comments: z.array(z.string()).default([]),
-  properties: z.array(z.string()).default([]),
-  clustered: z.boolean().default(false),
-});
-type Stated = z.infer<typeof statedSchema>;
-
 /** `filled` matters only where `identityChanges` finds something. */
 export function planSchema(spec: TableSpec, actual: TableShape | undefined, filled: boolean): SchemaPlan {
   const properties = {
     ...spec.properties,
     ...identityProperties(spec),
     [FORMAT_PROPERTY]: String(FORMAT),
-    [STATED_PROPERTY]: JSON.stringify(statedBy(spec)),
+    [STATED_PROPERTY]: encodeStated(spec),
   };
   if (!actual) {
     // Only a new table gets them. An adopted one may have readers that cannot follow.
@@ -50,7 +34,7 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
 
   const tooNew = formatRefusal(actual.properties[FORMAT_PROPERTY]);
   if (tooNew !== undefined) return { changes: [], warnings: [], refusals: [tooNew] };
-  const before = readStated(actual);
+  const before = decodeStated(actual.properties[STATED_PROPERTY]);
   const columns = spec.columns.map((column) => planColumn(column, actual, before));
   const known = spec.columns.flatMap(({ name, renamedFrom }) => [name, renamedFrom ?? name]);
   const removed = before.columns.filter((name) => !hasName(known, name) && findNamed(actual.columns, name));
@@ -77,48 +61,6 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
       ...masks.warnings,
     ],
     refusals: [...columns.flatMap((plan) => plan.refusal ?? []), ...(filled ? identityChanges(spec, actual) : [])],
-  };
-}
-
-/** Why stored rows would no longer be understood. A table that we have not seen before has no such record. */
-export function identityChanges(spec: TableSpec, actual: TableShape): string[] {
-  const wanted = identityProperties(spec);
-  const { [KEY_PROPERTY]: key, [HISTORY_PROPERTY]: history } = actual.properties;
-  const formerly = (name: string): string => findNamed(spec.columns, name)?.renamedFrom?.toLowerCase() ?? name;
-  const sameKey =
-    key === undefined || [wanted, identityProperties(spec, formerly)].some((each) => each[KEY_PROPERTY] === key);
-  const refusal = (what: string, from: string | undefined, to: string | undefined): string =>
-    `The ${what} would change from ${from ?? ""} to ${to ?? ""}, and the table has rows. Put it back. ${REBUILD}`;
-  if (!spec.identity) return [];
-  if (history === undefined && spec.identity.history.startsWith(UNIFIED_HISTORY)) {
-    return [
-      "The table has rows from another tool, and a unified history is made only from its own events. Choose another name.",
-    ];
-  }
-  const renamed = spec.identity.history.replace(new RegExp(`(?<=^${UNIFIED_HISTORY}\\().*(?=\\))`), formerly);
-  // The run's clock can carry on any history, but nothing else can carry on one that it did not date.
-  const carriesOn =
-    [undefined, spec.identity.history, renamed].includes(history) ||
-    history?.startsWith(`${spec.identity.history} by `);
-  return [
-    ...(sameKey ? [] : [refusal("key", key, wanted[KEY_PROPERTY])]),
-    ...(carriesOn ? [] : [refusal("history", history, spec.identity.history)]),
-  ];
-}
-
-/** Whether it is a unified table that the `engine` runtime has made. */
-export function wasMadeByEngine({ properties }: TableShape): boolean {
-  return properties[HISTORY_PROPERTY]?.endsWith(" on the engine runtime") ?? false;
-}
-
-export function identityProperties(
-  { identity }: TableSpec,
-  rename: (name: string) => string = String,
-): Record<string, string> {
-  if (!identity) return {};
-  return {
-    [KEY_PROPERTY]: `${identity.algorithm}(${identity.key.map(rename).join(", ")})`,
-    [HISTORY_PROPERTY]: identity.history,
   };
 }
 
@@ -167,25 +109,6 @@ export function changesToHold(columns: readonly Column[], actual: readonly Colum
 
 function newComment(wanted: string | undefined, actual: string | undefined, wasOurs: boolean): string | undefined {
   return (wanted || wasOurs) && (wanted ?? "") !== (actual ?? "") ? (wanted ?? "") : undefined;
-}
-
-function statedBy(spec: TableSpec): Stated {
-  const names = (columns: readonly ColumnSpec[]): string[] => columns.map(({ name }) => name.toLowerCase()).sort();
-  return {
-    columns: names(spec.columns),
-    comments: [...(spec.comment ? [""] : []), ...names(spec.columns.filter(({ comment }) => comment))],
-    properties: Object.keys(spec.properties).sort(),
-    clustered: spec.clusterBy.length > 0,
-  };
-}
-
-function readStated({ properties }: TableShape): Stated {
-  try {
-    return statedSchema.parse(JSON.parse(properties[STATED_PROPERTY] ?? "{}"));
-  } catch {
-    // Overwritten by hand. Forgetting only means that nothing is taken off.
-    return statedSchema.parse({});
-  }
 }
 
 /** The changes in words. The engine's record of what was stated is not worth a line. */

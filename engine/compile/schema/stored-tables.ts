@@ -1,5 +1,3 @@
-import { eventLogOf } from "../../formats/engine-columns";
-import { eventLogBeside } from "../../formats/table-names";
 import { isUnified, isWrittenByLakeflow, type AnyTable } from "../../model/any-table";
 import type { TableSpec } from "../../model/table-spec";
 import type { TableName } from "../../sql/table-name";
@@ -10,9 +8,7 @@ export function storedSpecs(table: AnyTable): [target: TableSpec, eventLog?: Tab
   return isUnified(table) ? unifiedSpecs(table) : tableSpecs(table);
 }
 
-/** The tables that the engine writes for it, apart from those that all share. */
+/** The tables that the engine writes for this table alone: its target, and its event log if it has one. */
 export function tablesWritten(table: AnyTable): TableName[] {
-  if (isWrittenByLakeflow(table)) return [];
-  const eventLog = isUnified(table) ? eventLogBeside(table.target) : eventLogOf(table);
-  return eventLog ? [table.target, eventLog] : [table.target];
+  return isWrittenByLakeflow(table) ? [] : storedSpecs(table).flatMap((spec) => spec?.name ?? []);
 }

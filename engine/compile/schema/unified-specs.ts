@@ -1,11 +1,12 @@
 import { findNamed } from "../../base/names";
+import { COMMENTS } from "../../formats/comments";
 import { LAKEFLOW_COLUMNS, UNIFIED_AT, WRITE_SEQUENCE } from "../../formats/engine-columns";
+import { encodeHistory } from "../../formats/history-property";
 import { eventLogBeside } from "../../formats/table-names";
 import { OWN_COLUMNS } from "../../formats/unified-event-log";
-import { columnSpec, type ColumnSpec, type TableSpec } from "../../model/table-spec";
+import { DELETION_VECTORS, columnSpec, type ColumnSpec, type TableSpec } from "../../model/table-spec";
 import type { UnifiedTable } from "../../model/unified-table";
 import { BIGINT, TIMESTAMP, type DataType } from "../../sql/data-type";
-import { DELETION_VECTORS, UNIFIED_HISTORY } from "./table-spec";
 
 /** The type of a sequence that is not in the schema is the sources', so then the first run adds the version columns. */
 export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog: TableSpec] {
@@ -14,12 +15,12 @@ export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog:
   const identity = {
     algorithm: "SHA2-256",
     key: table.keys.map((name) => name.toLowerCase()),
-    history: `${UNIFIED_HISTORY}(${table.sequence[0].toLowerCase()}) on the ${table.runtime} runtime`,
+    history: encodeHistory({ kind: "unified", sequence: table.sequence[0], runtime: table.runtime }),
   } as const;
-  const turn = {
+  const writeSequence = {
     name: WRITE_SEQUENCE,
     type: BIGINT,
-    comment: "The last write to the memory that this version reflects",
+    comment: COMMENTS.writeSequence,
   };
   return [
     {
@@ -27,9 +28,9 @@ export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog:
       comment: table.description,
       columns: [
         ...declared,
-        { name: UNIFIED_AT, type: TIMESTAMP, comment: "When a run last wrote this version, in UTC" },
-        ...(dating ? versionColumns(dating.type) : []),
-        ...(table.runtime === "engine" ? [turn] : []),
+        { name: UNIFIED_AT, type: TIMESTAMP, comment: COMMENTS.unifiedAt },
+        ...(dating ? unifiedVersionColumns(dating.type) : []),
+        ...(table.runtime === "engine" ? [writeSequence] : []),
       ],
       properties: table.properties,
       clusterBy: table.clusterBy,
@@ -37,7 +38,7 @@ export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog:
     },
     {
       name: eventLogBeside(table.target),
-      comment: `Every source row that ${table.target.name} is made from, with its verdict. Only the engine writes it`,
+      comment: COMMENTS.unifiedEventLog(table.target.name),
       // Delta keeps statistics for the first 32 columns only.
       columns: [...OWN_COLUMNS, ...declared],
       properties: DELETION_VECTORS,
@@ -47,9 +48,9 @@ export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog:
   ];
 }
 
-export function versionColumns(type: DataType): ColumnSpec[] {
+export function unifiedVersionColumns(type: DataType): ColumnSpec[] {
   return [
-    { name: LAKEFLOW_COLUMNS.start, type, comment: "The sequence value at which this version began" },
-    { name: LAKEFLOW_COLUMNS.end, type, comment: "The sequence value at which it ended, or NULL while it is current" },
+    { name: LAKEFLOW_COLUMNS.start, type, comment: COMMENTS.unifiedStart },
+    { name: LAKEFLOW_COLUMNS.end, type, comment: COMMENTS.unifiedEnd },
   ];
 }

@@ -1,98 +1,103 @@
-import { findNamed } from "../../base/names";
-import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
-import type { Strategy } from "../../model/table";
-import { indent, selectList } from "../../sql/layout";
-import { datedVersionsMerge } from "../merge/dated-versions";
-import { historySteps } from "../merge/history-builder";
-import { hasKeyIn, rowColumns, rowNames, type MergeInput } from "../merge/merge-input";
-import { scd1Merge } from "../merge/overwrite";
-import { asMemory, rememberedRows, type SourceInput, type Writes } from "../merge/writes";
-import type { SeenColumn } from "../readers/source-binding";
-import { orderBy } from "../transform/deduplicate";
-import { INFERRED } from "./row-order";
+import { findNamed, hasName, sameName } from "../../base/names";
+import { DELETED, LAKEFLOW_COLUMNS } from "../../formats/engine-columns";
+import { FAULTS } from "../../formats/quarantine";
+import type { Strategy, Table } from "../../model/table";
+import { BOOLEAN, TIMESTAMP } from "../../sql/data-type";
+import { timestampValue } from "../../sql/quote";
+import { eventHistoryMerges } from "../merge/event-history";
+import { extractsReader } from "../readers/extracts";
+import type { Grain, RowPlan } from "../readers/reader";
+import {
+  INFERRED,
+  distinctSeen,
+  findVersions,
+  instantOf,
+  seenColumn,
+  seenValue,
+  sourceColumn,
+  zoned,
+  type Binding,
+} from "../readers/source-binding";
+import { watermarkReader } from "../readers/watermark";
+import { down, orderKeys, refuseLakeflowVersions, up, type OrderKeys } from "./row-order";
+import type { LoadStrategy } from "./strategy";
 
-/**
- * The memory takes each event once, and the histories of the batch's entities are built again from it. An event that is
- * merely read again is not transformed again, or today's reference data would get into the past.
- */
-export function eventTimeWrites(
-  input: SourceInput,
-  strategy: Strategy & { kind: "scd2_event_time" },
-  starts: SeenColumn,
-): Writes {
-  const { dialect, table, output } = input;
-  const eventLog = asMemory(input);
-  const inferredDeletes = absentEvents(eventLog, input, starts);
-  const batch = `(${indent([winningEvents(input, starts), ...(inferredDeletes ? [inferredDeletes] : [])].join("\nUNION ALL\n"))})`;
-  const target = dialect.table(table.target);
-  const filled = findNamed(input.stored.columns, INFERRED.storedAs) && withLastValues(eventLog, starts);
-  const histories = {
-    remembered: rememberedRows(input),
-    ...(filled ? { filled } : {}),
-    ...historySteps(dialect, {
-      step: filled ? "filled" : "remembered",
-      entity: PK_HASH,
-      deleted: DELETED,
-      at: starts.storedAs,
-      comparable: output.comparable,
-      valuesOf: strategy.untrackedColumns === "update" ? "last" : "first",
-    }),
-    stored: `SELECT * FROM ${target} WHERE ${hasKeyIn("remembered")}`,
-  };
-  const versions: MergeInput = {
-    ...input,
-    output: { ...output, seen: output.seen.filter(({ name }) => name === table.watermarkStamp) },
-  };
-  const isItsEvent = `b.${PK_HASH} = t.${PK_HASH} AND b.${starts.storedAs} = t.${dialect.name(table.versionColumns.start)}`;
+type EventTime = Strategy & { kind: "scd2_event_time" };
+
+/** SCD2 by event time: the history depends only on the events, whatever order they arrive in. */
+export const eventTime: LoadStrategy<EventTime> = {
+  label: "SCD2 by event time",
+  scd2Mode: "event_time",
+  isDatedBySource: true,
+  copiesSourceVersions: false,
+  logsEveryEvent: true,
+
+  configure({ openEnd, untrackedColumns = "ignore", sequence: [dating, ...ties], snapshotColumn }, problems) {
+    if (dating === undefined) {
+      problems.missing(["sequence_by", "load_strategy"], "Name the column that says when each event happened.");
+      return undefined;
+    }
+    if (sameName(dating, LAKEFLOW_COLUMNS.start)) {
+      problems.error("sequence_by", `A source with ${dating} has versions already. Use "scd2_mode": "passthrough".`);
+    }
+    if (snapshotColumn !== undefined && !sameName(dating, snapshotColumn)) {
+      problems.error(
+        "sequence_by",
+        `An absence from an extract has no ${dating} to be dated by. Start this with "${snapshotColumn}".`,
+      );
+    }
+    return { kind: "scd2_event_time", openEnd, untrackedColumns, sequence: [dating, ...ties] };
+  },
+
+  bind(binding, settings) {
+    const versions = findVersions(binding.table, binding.columns);
+    refuseLakeflowVersions(binding, versions);
+    const rows = datedEvents(binding, orderKeys(binding, versions), settings);
+    return { rows, writes: (input) => eventHistoryMerges(input, settings, rows.grain.seen) };
+  },
+};
+
+/** No tie goes by arrival unless the sequence says so, and a redelivery loses. So only the events decide the history. */
+function datedEvents(binding: Binding, keys: OrderKeys, settings: EventTime): RowPlan & { grain: Grain } {
+  const { dialect, table, columns } = binding;
+  const [first, ...others] = settings.sequence;
+  const column = sourceColumn(binding, first, "the sequence");
+  const remedy = 'Start "sequence_by" with a timestamp or date. A number may follow it, to break ties.';
+  const starts = seenValue("starts_at", TIMESTAMP, zoned(binding, instantOf(binding, column, "The sequence", remedy)));
+  const listed = others.map((name) => down(seenColumn(dialect, sourceColumn(binding, name, "part of the sequence"))));
+  const stated = keys.stated.filter(({ name }) => !hasName([first, keys.arrival.name], name));
+  const flag = findNamed(columns, DELETED);
+  const isDelete = flag && `coalesce(${dialect.cast(dialect.name(flag.name), flag.type, BOOLEAN, DELETED)}, false)`;
+  const deletion = down({ name: DELETED, type: BOOLEAN, sql: isDelete ?? "", storedAs: DELETED });
+  const inferred = up(INFERRED);
+  const hasExtracts = table.snapshotColumn !== undefined;
+
+  const order = distinctSeen([
+    ...(hasExtracts ? [inferred] : []),
+    ...listed,
+    deletion,
+    ...stated,
+    down(keys.content),
+    up(keys.arrival),
+  ]);
   return {
-    eventLog: scd1Merge({ ...eventLog, batch, reapply: input.redo }, [{ name: starts.storedAs, type: starts.type }]),
-    target: datedVersionsMerge(versions, histories, strategy.openEnd),
-    unexplained: `SELECT count(*) FROM ${target} t LEFT JOIN ${batch} b ON ${isItsEvent} WHERE b.${PK_HASH} IS NULL`,
+    reader: hasExtracts ? extractsReader({ extract: starts, keepsEveryGap: true }) : watermarkReader,
+    // Events of one instant are all transformed, since the template may mark one as a delete, or filter one out.
+    ties: tracesRows(table) ? [keys.content] : [],
+    seenInEventLogOnly: true,
+    faults: [
+      { reason: FAULTS.sequence, condition: `${starts.sql} IS NULL` },
+      { reason: FAULTS.length, condition: `${starts.sql} >= ${timestampValue(dialect, settings.openEnd)}` },
+    ],
+    grain: { seen: starts, column },
+    ranking: order.filter((key) => key !== inferred && (key !== deletion || flag)),
+    order,
+    seenColumns: [starts, ...order.filter((key) => key !== deletion)],
+    identity: distinctSeen([starts, ...listed, ...stated, keys.arrival]),
   };
 }
 
-function winningEvents(input: MergeInput, starts: SeenColumn): string {
-  const keys = input.order.map(({ storedAs, descending }) => ({ sql: input.dialect.name(storedAs), descending }));
-  const winners = [
-    selectList(rowColumns(input, "b")),
-    `FROM ${input.batch} b`,
-    `QUALIFY row_number() OVER (PARTITION BY ${PK_HASH}, ${starts.storedAs} ORDER BY ${orderBy(keys)}) = 1`,
-  ].join("\n");
-  return `SELECT * FROM (${indent(winners)}) winners`;
-}
-
-/** They are remembered without values, since an extract that comes late may change what the last ones were. */
-function absentEvents(
-  eventLog: MergeInput,
-  { inferredDeletes, source, batch }: SourceInput,
-  starts: SeenColumn,
-): string | undefined {
-  if (inferredDeletes === undefined) return undefined;
-  const { entity, system, remembered } = source;
-  const isHash = !remembered.includes(entity);
-  const values = {
-    ...Object.fromEntries(rowNames(eventLog).map((name) => [name, "NULL"])),
-    ...(system ? { [system.storedAs]: "a.system_name" } : {}),
-    [PK_HASH]: isHash ? "a.entity" : `k.${PK_HASH}`,
-    [DELETED]: "true",
-    [INFERRED.storedAs]: "true",
-    [starts.storedAs]: "a.absent_from",
-    [entity.storedAs]: "a.entity",
-  };
-  const rows = `${selectList(rowColumns(eventLog, "a", values))}\nFROM ${inferredDeletes} a`;
-  if (isHash) return rows;
-  const keys = [batch, eventLog.dialect.table(eventLog.table.target)].map(
-    (relation) => `SELECT ${entity.storedAs}, ${PK_HASH} FROM ${relation} b`,
-  );
-  return `${rows}\nJOIN (${keys.join(" UNION ")}) k ON k.${entity.storedAs} = a.entity`;
-}
-
-function withLastValues(eventLog: MergeInput, { storedAs: at }: SeenColumn): string {
-  const lastSeen = `${SCRATCH_PREFIX}last_seen`;
-  const running = `max(CASE WHEN ${INFERRED.storedAs} THEN NULL ELSE ${at} END) OVER (PARTITION BY ${PK_HASH} ORDER BY ${at})`;
-  return [
-    selectList(rowColumns(eventLog, "seen", { [DELETED]: `e.${DELETED}`, [at]: `e.${at}` })),
-    `FROM (SELECT ${PK_HASH}, ${at}, ${DELETED}, ${running} AS ${lastSeen} FROM remembered) e`,
-    `JOIN remembered seen ON seen.${PK_HASH} = e.${PK_HASH} AND seen.${at} = e.${lastSeen}`,
-  ].join("\n");
+/** Whether each output row can be traced to its event. */
+function tracesRows({ template }: Table): boolean {
+  return template?.parts.some((part) => typeof part !== "string" && part.slot === "lineage") ?? true;
 }

@@ -1,86 +1,131 @@
-import type { Timestamp } from "../../base/time";
-import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
-import { indent, selectList } from "../../sql/layout";
-import { datedVersionsMerge } from "../merge/dated-versions";
-import { ENDS_AT, STARTS_AT } from "../merge/history-builder";
-import { anyDiffers, anyOf, rowColumns, versionColumns } from "../merge/merge-input";
-import type { Merge } from "../merge/merge-statement";
-import type { SourceInput } from "../merge/writes";
-import { seenColumn } from "../readers/source-binding";
-import { retractedSql } from "../readers/versions";
-import { storedEntity } from "../readers/watermark";
-import type { Delivery } from "./row-order";
+import { CurationError } from "../../base/errors";
+import { CONTENT_DIGEST, LAKEFLOW_COLUMNS, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { FAULTS } from "../../formats/quarantine";
+import { openEndOf, type Strategy, type Table } from "../../model/table";
+import type { Column } from "../../sql/data-type";
+import { withSteps } from "../../sql/layout";
+import { timestampValue } from "../../sql/quote";
+import { showTable } from "../../sql/table-name";
+import { copiedVersionsMerge } from "../merge/copied-versions";
+import type { RowPlan, SourcePlan } from "../readers/reader";
+import {
+  distinctSeen,
+  findVersions,
+  seenColumn,
+  spanOf,
+  type Binding,
+  type SourceVersions,
+} from "../readers/source-binding";
+import { everyVersionReader, type Span } from "../readers/versions";
+import { BATCH_DIFF_HASH, BATCH_PK_HASH, orderBy } from "../transform/deduplicate";
+import { down, orderKeys, tieBreakers, type OrderKeys } from "./row-order";
+import type { LoadStrategy } from "./strategy";
 
-const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
-const LATEST_END = `${SCRATCH_PREFIX}latest_end`;
+/** SCD2 passed through: the source has versions of its own, and the target copies them with their dates. */
+export const passthrough: LoadStrategy<Strategy & { kind: "scd2_passthrough" }> = {
+  label: "SCD2, passed through",
+  scd2Mode: "passthrough",
+  isDatedBySource: true,
+  copiesSourceVersions: true,
+  logsEveryEvent: false,
+
+  configure({ openEnd, untrackedColumns }, problems) {
+    if (untrackedColumns === "ignore") {
+      problems.error("untracked_columns", "Passthrough follows every column of the source's versions. Remove this.");
+    }
+    return { kind: "scd2_passthrough", openEnd };
+  },
+
+  bind(binding, { openEnd }) {
+    const { table, columns } = binding;
+    const versions = findVersions(table, columns);
+    if (!versions) {
+      const { start, end } = table.versionColumns;
+      throw new CurationError(
+        `${showTable(table.source)} has no versions to pass through: it lacks ${LAKEFLOW_COLUMNS.start} and ${LAKEFLOW_COLUMNS.end}, and ` +
+          `${start} and ${end}. Name its two columns in the "scd2_columns" of ${table.file}, or use another "scd2_mode".`,
+      );
+    }
+    const keys = orderKeys(binding, versions);
+    const span = spanOf(binding, versions);
+    return {
+      rows: everyVersion(binding, keys, versions, span, openEnd),
+      writes: (input) => ({
+        target: copiedVersionsMerge(input, { ...span, isLakeflow: versions.isLakeflow }, openEnd),
+      }),
+    };
+  },
+};
+
+/** The table as its historical load sees it. Undefined if it asks for none, or if its source has no versions. */
+export function historicalLoadOf(table: Table, sourceColumns: readonly Column[]): Table | undefined {
+  const openEnd = openEndOf(table);
+  if (!table.startsWithPassthrough || openEnd === undefined || !findVersions(table, sourceColumns)) return undefined;
+  return { ...table, strategy: { kind: "scd2_passthrough", openEnd } };
+}
+
+function everyVersion(
+  binding: Binding,
+  keys: OrderKeys,
+  versions: SourceVersions,
+  span: Span,
+  openEnd: string,
+): RowPlan {
+  const { dialect, table } = binding;
+  const { starts, ends } = span;
+  const undated = `${starts.sql} IS NULL`;
+  const isEmpty = `${starts.sql} >= coalesce(${ends.sql}, ${timestampValue(dialect, openEnd)})`;
+  // As the managed runs that may follow remember it.
+  const versionStart = versions.isLakeflow ? starts : seenColumn(dialect, versions.start);
+  const identity = distinctSeen([versionStart, ...keys.stated, keys.arrival]);
+  return {
+    reader: everyVersionReader(span),
+    faults: [
+      ...(table.startsWithPassthrough ? [] : [{ reason: FAULTS.start, condition: undated }]),
+      { reason: FAULTS.length, condition: isEmpty },
+    ],
+    ignored: table.startsWithPassthrough ? undated : undefined,
+    grain: { seen: starts, column: versions.start, alias: table.versionColumns.start },
+    ranking: [...keys.stated, down(ends), ...tieBreakers(binding, keys)],
+    prune: (plan, batch) => withoutSuperseded(binding, plan, span, batch),
+    order: [],
+    seenColumns: distinctSeen([starts, ends, ...identity, keys.content]),
+    identity,
+    versionStart,
+  };
+}
 
 /**
- * The batch has every version that the source holds of its entities. One that is stored keeps its values unless the
- * source has changed or delivered it again, so that today's reference data stays out of the past. It keeps them too if
- * its new row was filtered out or rejected. Its dates always follow the source.
+ * A source that only appends still has a version's old start after moving it. A newer row gives that away, by ending
+ * beyond that start, or by being the same open version with an earlier one. Any other open row may merely be late.
  */
-export function passthroughMerge(
-  input: SourceInput,
-  { starts, ends, isLakeflow }: Delivery & { kind: "versions" },
-  openEnd: Timestamp,
-): Merge {
-  const { dialect, table, output, source, batch } = input;
-  const { start, end, current } = versionColumns(input);
-  const entity = storedEntity(source, output.seen);
-  const deletes = input.touched && retractedSql({ dialect, table, plan: source }, starts);
-  const retracted =
-    deletes &&
-    `SELECT * FROM (${indent(deletes)}) d\nWHERE entity IN (SELECT ${source.entity.name} FROM (${indent(input.touched)}) touched)`;
-  const isOurs = [
-    `${entity} IN (SELECT entity FROM spans${retracted ? " UNION ALL SELECT entity FROM retracted" : ""})`,
-    // A template over the views may give two of the source's keys one hash.
-    ...(entity === PK_HASH ? [] : [`${PK_HASH} IN (SELECT ${PK_HASH} FROM ${batch} b)`]),
-  ];
-  const delivered = output.seen.filter(({ name }) => name !== ends.storedAs).map(({ name }) => dialect.name(name));
-  const isUnchanged = input.redo ? "false" : `NOT (${anyDiffers(delivered)})`;
-  const storedEnd = `CASE WHEN s.entity IS NOT NULL THEN s.ends_at WHEN NOT t.${current} THEN t.${end} END`;
-  const kept = {
-    [DELETED]: `coalesce(t.${DELETED}, false)`,
-    [starts.storedAs]: `t.${start}`,
-    [ends.storedAs]: `CASE WHEN s.entity IS NULL THEN t.${ends.storedAs} ELSE s.ends_at END`,
-  };
-  const entityName = source.entity.name;
-  const inOrder = `PARTITION BY ${PK_HASH} ORDER BY ${starts.storedAs}`;
-  const arrival = seenColumn(dialect, source.watermark);
-  const overlaps = `o.entity = t.${entityName} AND (t.${current} OR o.starts_at < t.${end}) AND coalesce(o.ends_at > t.${start}, true)`;
-  // Retention drops rows by their arrival, so a version may go while a correction of an earlier one stays.
-  const hasExpired = `coalesce(t.${dialect.name(arrival.storedAs)} < oldest.arrived, true) AND NOT EXISTS (SELECT 1 FROM spans o WHERE ${overlaps})`;
-  const isOlder = anyOf([
-    "oldest.entity IS NULL",
-    `t.${start} < oldest.starts_at`,
-    ...(isLakeflow ? [] : [hasExpired]),
-  ]);
-  const stays = ["s.entity IS NOT NULL", retracted ? `r.entity IS NULL AND (${isOlder})` : isOlder];
-  const histories = {
-    ...(retracted ? { retracted } : {}),
-    spans: `SELECT ${entityName} AS entity, ${starts.name} AS starts_at, ${ends.name} AS ends_at, ${arrival.sql} AS arrived\nFROM (${indent(input.deduplicated)}) deduplicated`,
-    oldest: "SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM spans GROUP BY entity",
-    stored: `SELECT *, ${entity} AS ${entityName} FROM ${dialect.table(table.target)}\nWHERE ${isOurs.join(" OR ")}`,
-    candidates: [
-      selectList([...rowColumns(input, "b"), `b.${ends.storedAs} AS ${LATEST_END}`, `true AS ${IS_FRESH}`]),
-      `FROM ${batch} b`,
-      `LEFT JOIN stored t ON t.${PK_HASH} = b.${PK_HASH} AND t.${start} = b.${starts.storedAs}`,
-      `WHERE t.${PK_HASH} IS NULL OR NOT (${isUnchanged})`,
-      "UNION ALL",
-      selectList([...rowColumns(input, "t", kept), storedEnd, "false"]),
-      "FROM stored t",
-      `LEFT JOIN spans s ON s.entity = t.${entityName} AND s.starts_at = t.${start}`,
-      `LEFT JOIN oldest ON oldest.entity = t.${entityName}`,
-      ...(retracted ? [`LEFT JOIN retracted r ON r.entity = t.${entityName} AND r.starts_at = t.${start}`] : []),
-      `WHERE ${anyOf(stays)}`,
+function withoutSuperseded(
+  { dialect, table }: Binding,
+  { seenColumns, tracked }: SourcePlan,
+  { starts, ends }: Span,
+  versions: { sql: string; columns: readonly Column[] },
+): string {
+  const [age, moved] = [`${SCRATCH_PREFIX}age`, `${SCRATCH_PREFIX}moved`];
+  const stated = table.dedupOrder.map(({ column, descending }) => ({ sql: dialect.name(column), descending }));
+  const content = seenColumns.find(({ storedAs }) => storedAs === CONTENT_DIGEST);
+  const values = tracked || !content ? BATCH_DIFF_HASH : content.name;
+  const before = (name: string): string => `lag(${name}) OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${starts.name})`;
+  const isMoved = `${before(age)} < ${age} AND ${before(ends.name)} IS NULL AND ${before(values)} = ${values}`;
+  const isCovered = [
+    `newer.${BATCH_PK_HASH} = v.${BATCH_PK_HASH} AND newer.${age} < v.${age}`,
+    `newer.${starts.name} < v.${starts.name} AND newer.${ends.name} > v.${starts.name}`,
+  ].join("\n  AND ");
+  return withSteps(
+    {
+      delivered: versions.sql,
+      aged: `SELECT *, dense_rank() OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${orderBy(stated)}) AS ${age}\nFROM delivered`,
+      compared: `SELECT *, coalesce(${isMoved}, false) AS ${moved}\nFROM aged`,
+    },
+    [
+      `SELECT ${versions.columns.map(({ name }) => `v.${dialect.name(name)}`).join(", ")}`,
+      "FROM compared v",
+      `LEFT JOIN aged newer ON ${isCovered}`,
+      `WHERE NOT v.${moved} AND newer.${age} IS NULL`,
     ].join("\n"),
-    chosen: `SELECT * FROM candidates\nQUALIFY row_number() OVER (PARTITION BY ${PK_HASH}, ${starts.storedAs} ORDER BY ${IS_FRESH} DESC) = 1`,
-    // A version ends where the next begins, even if the source never closed it.
-    wanted: [
-      `SELECT *, ${starts.storedAs} AS ${STARTS_AT},`,
-      `  least(${LATEST_END}, lead(${starts.storedAs}) OVER (${inOrder})) AS ${ENDS_AT}`,
-      "FROM chosen",
-    ].join("\n"),
-  };
-  return datedVersionsMerge(input, histories, openEnd);
+  );
 }

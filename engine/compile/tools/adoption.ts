@@ -1,16 +1,15 @@
 import { findNamed } from "../../base/names";
 import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { columnOperand, hashOf } from "../../formats/hashes";
-import type { Table } from "../../model/table";
+import { keepsHistory, type Table } from "../../model/table";
 import { TIMESTAMP, sameType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { indent } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
 import { isOutdated } from "../merge/merge-input";
-import type { SourcePlan } from "../plan-source";
+import type { LowerBound } from "../readers/lower-bound";
+import type { OrderKey, SourcePlan } from "../readers/reader";
 import { seenColumn } from "../readers/source-binding";
-import type { LowerBound } from "../readers/watermark";
-import type { OrderKey } from "../strategies/row-order";
 import type { OutputPlan } from "../transform/output-plan";
 
 /** Giving another tool's rows what the engine knows of its own. Each statement may be repeated, and changes no value. */
@@ -36,9 +35,7 @@ function keyHash({ dialect, table, key }: Adoption, alias?: string): string {
 }
 
 export function isCurrentRow({ dialect, table }: Adoption, alias?: string): string {
-  return table.strategy.kind === "scd1"
-    ? "true"
-    : `${alias ? `${alias}.` : ""}${dialect.name(table.versionColumns.current)}`;
+  return keepsHistory(table) ? `${alias ? `${alias}.` : ""}${dialect.name(table.versionColumns.current)}` : "true";
 }
 
 /** The order columns that the target may have copies of, under their own names. */

@@ -2,7 +2,8 @@ import { hasName } from "../../base/names";
 import { LAKEFLOW_COLUMNS, PK_HASH } from "../../formats/engine-columns";
 import { columnOperand, joinedText } from "../../formats/hashes";
 import { untrimmed } from "../../formats/unified-event-log";
-import type { Table } from "../../model/table";
+import { isUnified, type AnyTable } from "../../model/any-table";
+import { keepsHistory, type Table } from "../../model/table";
 import type { UnifiedTable } from "../../model/unified-table";
 import type { Dialect } from "../../sql/dialect";
 import { selectList, withSteps } from "../../sql/layout";
@@ -32,7 +33,11 @@ const RESTORE = "Correct those rows, or restore the table to a version before th
 
 const any = (condition: string): string => `count(CASE WHEN ${condition} THEN 1 END) > 0`;
 
-export function silverChecks(dialect: Dialect, table: Table): Checks {
+export function tableChecks(dialect: Dialect, table: AnyTable): Checks {
+  return isUnified(table) ? unifiedChecks(dialect, table) : silverChecks(dialect, table);
+}
+
+function silverChecks(dialect: Dialect, table: Table): Checks {
   const key = table.key.hashColumns;
   const unhashed: Rule = {
     name: "missing_hash",
@@ -42,7 +47,7 @@ export function silverChecks(dialect: Dialect, table: Table): Checks {
   };
   const from = dialect.table(table.target);
   const surrogate = surrogateChecks(dialect, table);
-  if (table.strategy.kind === "scd1") {
+  if (!keepsHistory(table)) {
     return checks(dialect, from, PK_HASH, key, surrogate.columns, [unhashed, several("count(*)"), ...surrogate.rules]);
   }
 
@@ -52,7 +57,7 @@ export function silverChecks(dialect: Dialect, table: Table): Checks {
   return checks(dialect, from, PK_HASH, key, columns, [unhashed, ...versions.rules, ...surrogate.rules]);
 }
 
-export function unifiedChecks(dialect: Dialect, { target, keys, columns }: UnifiedTable): Checks {
+function unifiedChecks(dialect: Dialect, { target, keys, columns }: UnifiedTable): Checks {
   const operands = columns.filter(({ name }) => hasName(keys, name)).map((column) => columnOperand(dialect, column));
   const entity = joinedText(untrimmed(dialect), operands);
   const { start, end } = LAKEFLOW_COLUMNS;

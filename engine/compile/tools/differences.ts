@@ -1,13 +1,13 @@
 import { findNamed } from "../../base/names";
 import { columnOperand, joinedText, type Operand } from "../../formats/hashes";
 import { untrimmed } from "../../formats/unified-event-log";
-import { isUnified, type AnyTable } from "../../model/any-table";
+import type { AnyTable } from "../../model/any-table";
 import { STRING, VOID, isAtomic, sameType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { selectList, withSteps } from "../../sql/layout";
 import type { TableName } from "../../sql/table-name";
 import { widensTo } from "../../sql/widening";
-import { isCurrentSql, isLiveSql, layoutOf, valueColumnsOf } from "./stored-rows";
+import { isLiveSql, layoutOf, valueColumnsOf } from "./stored-rows";
 
 /** How two states of one table differ. */
 
@@ -50,7 +50,7 @@ export function differencesOf(dialect: Dialect, table: AnyTable, before: State |
   const side = (step: string, number: number): string =>
     `${selectList([
       `${number} AS side`,
-      `${joinedText(isUnified(table) ? untrimmed(dialect) : dialect, operands(key))} AS entity`,
+      `${joinedText(layout.trimsKeys ? dialect : untrimmed(dialect), operands(key))} AS entity`,
       `md5(${joinedText(untrimmed(dialect), operands(columns))}) AS digest`,
       `CASE WHEN ${isLiveSql(dialect, layout, columns)} THEN 1 ELSE 0 END AS live`,
       ...columns.map(({ name }, index) => `${dialect.name(name)} AS c${index}`),
@@ -103,7 +103,7 @@ function storedAs(table: AnyTable, { columns }: State, name: string): Column | u
  * there with their start. The two may have other keys and histories, so they are compared by the columns that both have.
  */
 export function lossesSql(dialect: Dialect, table: AnyTable, before: State, after: State): string {
-  const { key, versions } = layoutOf(table);
+  const { key, versions, currentFlag } = layoutOf(table);
   const pairsOf = (names: readonly string[]): [Column, Column][] =>
     names.flatMap((name) => {
       const [old, fresh] = [storedAs(table, before, name), findNamed(after.columns, name)];
@@ -121,10 +121,8 @@ export function lossesSql(dialect: Dialect, table: AnyTable, before: State, afte
     );
   const dating = versions && pairsOf([versions.start]).length > 0 ? [versions.start] : [];
   // Where only the old table has a history, all but its current rows are lost.
-  const flag = dating.length === 0 && !isUnified(table) && findNamed(before.columns, table.versionColumns.current);
-  const wasClosed = flag
-    ? `NOT ${isCurrentSql(dialect, { key, businessKey: key, versions: table.versionColumns })}`
-    : "false";
+  const hadHistory = dating.length === 0 && currentFlag !== undefined && findNamed(before.columns, currentFlag);
+  const wasClosed = hadHistory ? `NOT ${dialect.name(currentFlag)}` : "false";
   return withSteps(
     {
       earlier: `SELECT ${text(key, 0)} AS entity, ${text(dating, 0)} AS starts_at, ${wasClosed} AS was_closed FROM ${dialect.table(before.name)}`,

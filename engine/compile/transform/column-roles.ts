@@ -1,7 +1,7 @@
 import { CurationError } from "../../base/errors";
 import { findNamed, hasName, sameName, suggest } from "../../base/names";
-import { DELETED, LAKEFLOW_COLUMNS, UNIFIED_AT, isEngineColumn, orderingColumns } from "../../formats/engine-columns";
-import type { Table } from "../../model/table";
+import { DELETED, LAKEFLOW_COLUMNS, UNIFIED_AT, isEngineColumn } from "../../formats/engine-columns";
+import { sequenceOf, type Table } from "../../model/table";
 import type { Column } from "../../sql/data-type";
 
 /** Finding the columns that metadata names. */
@@ -19,16 +19,20 @@ export function isBusinessColumn(table: Table, name: string): boolean {
   return !isEngineColumn(table, name) && !hasName(others, name);
 }
 
-/** The names that the start and end of a source's versions may have. */
-function versionNames({ versionColumns: { start, end } }: Table): string[] {
-  return [start, end, LAKEFLOW_COLUMNS.start, LAKEFLOW_COLUMNS.end];
+/** The source columns that order an entity's rows. The engine stores copies of them. */
+export function orderingColumns(table: Table): string[] {
+  const { watermark, dedupOrder, snapshotColumn } = table;
+  return [
+    watermark.column,
+    ...dedupOrder.map(({ column }) => column),
+    ...sequenceOf(table),
+    ...(snapshotColumn === undefined ? [] : [snapshotColumn]),
+  ];
 }
 
-/** The names of the source columns that may date the target's versions. */
-export function datingColumns(table: Table): string[] {
-  const { strategy } = table;
-  if (strategy.kind === "scd2_event_time") return [strategy.sequence[0]];
-  return strategy.kind === "scd2_passthrough" || table.startsWithPassthrough ? versionNames(table) : [];
+/** The names that the start and end of a source's versions may have. */
+export function versionNames({ versionColumns: { start, end } }: Table): string[] {
+  return [start, end, LAKEFLOW_COLUMNS.start, LAKEFLOW_COLUMNS.end];
 }
 
 /** With no template, metadata names source columns, which "columns" may rename. */

@@ -1,14 +1,14 @@
 import { byText } from "../../base/graph";
 import { findNamed, hasName } from "../../base/names";
-import { CONTENT_DIGEST, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { canonicalText, columnOperand, hashOf, hashOfText, joinedText, type Operand } from "../../formats/hashes";
 import type { Table } from "../../model/table";
 import { BOOLEAN, STRING, isAtomic, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
-import { indent, selectList, withSteps } from "../../sql/layout";
-import type { SourcePlan } from "../plan-source";
+import { indent, selectList } from "../../sql/layout";
+import type { SortExpression, SourcePlan } from "../readers/reader";
+import { distinctSeen } from "../readers/source-binding";
 import { isUsable } from "../readers/watermark";
-import { distinct, type Delivery, type Ranked } from "../strategies/row-order";
 
 /** Keeping one row for each entity, or for each of its instants or source systems. */
 
@@ -31,8 +31,8 @@ export function deduplicated(
   marksByKey: boolean,
 ): { sql: string; columns: Column[] } {
   const operands = (columns: readonly Column[]): Operand[] => columns.map((column) => columnOperand(dialect, column));
-  const { changeHash, key, strategy } = table;
-  const seen = distinct([...plan.remembered, ...(plan.delivery.kind === "versions" ? [plan.entity] : [])]);
+  const { changeHash, key } = table;
+  const seen = distinctSeen([...plan.seenColumns, ...(plan.reader.changesInPlace ? [plan.entity] : [])]);
   const derived = seen.filter(({ name }) => !findNamed(plan.columns, name));
   const keyText = joinedText(dialect, operands(plan.key));
   // Those that the rows are grouped or sorted by are worked out once, beforehand.
@@ -71,8 +71,7 @@ export function deduplicated(
   ].join("\n");
   const sql = `${adding(extras)}\nFROM (${indent(newest)}) newest`;
   const columns = [...plan.columns, ...[...early, ...extras].map(({ name, type }) => ({ name, type }))];
-  if (strategy.kind !== "scd2_passthrough" || plan.delivery.kind !== "versions") return { sql, columns };
-  return { sql: withoutSuperseded(dialect, table, plan, plan.delivery, { sql, columns }), columns };
+  return { sql: plan.prune?.(plan, { sql, columns }) ?? sql, columns };
 }
 
 /** Outputs the `_pk_hash` of each row that may get into the batch, without the work of deduplicating. */
@@ -81,44 +80,8 @@ export function keysSql(dialect: Dialect, { key }: Table, plan: SourcePlan): str
   return `SELECT ${hashOf(dialect, key.algorithm, operands)} AS ${PK_HASH}\nFROM incremental WHERE ${isUsable(dialect, plan)}`;
 }
 
-export function orderBy(keys: readonly Ranked[]): string {
+export function orderBy(keys: readonly SortExpression[]): string {
   return keys.map(({ sql, descending }) => `${sql} ${descending ? "DESC" : "ASC"} NULLS LAST`).join(", ");
-}
-
-/**
- * A source that only appends still has a version's old start after moving it. A newer row gives that away, by ending
- * beyond that start, or by being the same open version with an earlier one. Any other open row may merely be late.
- */
-function withoutSuperseded(
-  dialect: Dialect,
-  table: Table,
-  { remembered, tracked }: SourcePlan,
-  { starts, ends }: Delivery & { kind: "versions" },
-  versions: { sql: string; columns: readonly Column[] },
-): string {
-  const [age, moved] = [`${SCRATCH_PREFIX}age`, `${SCRATCH_PREFIX}moved`];
-  const stated = table.dedupOrder.map(({ column, descending }) => ({ sql: dialect.name(column), descending }));
-  const content = remembered.find(({ storedAs }) => storedAs === CONTENT_DIGEST);
-  const values = tracked || !content ? BATCH_DIFF_HASH : content.name;
-  const before = (name: string): string => `lag(${name}) OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${starts.name})`;
-  const isMoved = `${before(age)} < ${age} AND ${before(ends.name)} IS NULL AND ${before(values)} = ${values}`;
-  const isCovered = [
-    `newer.${BATCH_PK_HASH} = v.${BATCH_PK_HASH} AND newer.${age} < v.${age}`,
-    `newer.${starts.name} < v.${starts.name} AND newer.${ends.name} > v.${starts.name}`,
-  ].join("\n  AND ");
-  return withSteps(
-    {
-      delivered: versions.sql,
-      aged: `SELECT *, dense_rank() OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${orderBy(stated)}) AS ${age}\nFROM delivered`,
-      compared: `SELECT *, coalesce(${isMoved}, false) AS ${moved}\nFROM aged`,
-    },
-    [
-      `SELECT ${versions.columns.map(({ name }) => `v.${dialect.name(name)}`).join(", ")}`,
-      "FROM compared v",
-      `LEFT JOIN aged newer ON ${isCovered}`,
-      `WHERE NOT v.${moved} AND newer.${age} IS NULL`,
-    ].join("\n"),
-  );
 }
 
 // Spark cannot sort maps, and engines disagree on where a NULL inside an array or struct sorts.

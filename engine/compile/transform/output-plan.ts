@@ -1,7 +1,6 @@
 import { CurationError } from "../../base/errors";
 import { LIMITS, TOO_WIDE } from "../../base/limits";
 import { findNamed, hasName, repeatedName, sameName } from "../../base/names";
-import { shortDigest } from "../../formats/digest";
 import {
   DELETED,
   DIFF_HASH,
@@ -10,15 +9,15 @@ import {
   WRITE_SEQUENCE,
   isEngineColumn,
 } from "../../formats/engine-columns";
-import { hashEncodingOf } from "../../formats/hashes";
-import type { Table } from "../../model/table";
+import { encodeRecipe } from "../../formats/hashes";
+import { keepsHistory, type Table } from "../../model/table";
 import { BIGINT, TIMESTAMP, isTimestamp, showType, type Column, type DataType } from "../../sql/data-type";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { TableChange } from "../../sql/table-shape";
 import { widerOf } from "../../sql/widening";
-import type { SourcePlan } from "../plan-source";
+import type { SourcePlan } from "../readers/reader";
 import { changesToHold } from "../schema/schema-plan";
-import { datingColumns, isBusinessColumn, needColumn, outputNameOf, tracksOutput } from "./column-roles";
+import { isBusinessColumn, needColumn, outputNameOf, tracksOutput } from "./column-roles";
 
 export interface OutputColumn extends Column {
   /** The type that the template gives it. `type` is the target's. */
@@ -69,7 +68,7 @@ export function planOutput(
   if (sourceSystemColumn !== undefined) need(given, sourceSystemColumn, "the source system");
 
   // A column that dates versions is converted there, whether it is output or not.
-  const dating = datingColumns(table);
+  const dating = source.datingColumns;
   const zoned = table.timeZones.columns
     .map((name) => outputNameOf(table, name))
     .filter((name) => findNamed(given, name) ?? !hasName(dating, name))
@@ -81,7 +80,7 @@ export function planOutput(
       findNamed(table.columns, column.name)?.type ?? storedType(table, { ...column, type: natural }, holders);
     return { name: column.name, type, given: column.type, convertsZone };
   });
-  const seen = source.remembered.map(({ storedAs: name, type }) => ({
+  const seen = source.seenColumns.map(({ storedAs: name, type }) => ({
     name,
     type: storedType(table, { name, type }, holders),
   }));
@@ -100,17 +99,16 @@ export function planOutput(
   const first = [
     ...columns,
     ...seen,
-    ...(source.delivery.kind === "versions" ? [{ name: WRITE_SEQUENCE, type: BIGINT }] : []),
+    ...(source.reader.changesInPlace ? [{ name: WRITE_SEQUENCE, type: BIGINT }] : []),
   ];
-  // An event-time target is made from its memory, and remembers nothing itself.
-  const second = table.strategy.kind === "scd2_event_time" ? columns : [...columns, ...seen];
+  const second = source.seenInEventLogOnly ? columns : [...columns, ...seen];
   return {
     columns,
     deleted: findNamed(output, DELETED),
     seen,
     key: overOutput ? hashColumns.map((name) => need(columns, name, "a key")) : source.key,
     tracked,
-    recipe: recipeOf(table, tracked),
+    recipe: encodeRecipe(table.changeHash?.algorithm, tracksOutput(table) ? "output" : "source", tracked),
     comparable: comparableColumns(table, source, columns, tracked),
     changes: {
       target: changesToHold(eventLog ? second : first, target.columns),
@@ -124,8 +122,7 @@ function checkNames(table: Table, output: readonly Column[], maker: string): voi
   const names = output.map(({ name }) => name).filter((name) => !name.toLowerCase().startsWith(SCRATCH_PREFIX));
   const twice = repeatedName(names);
   if (twice !== undefined) throw new CurationError(`${maker} outputs "${twice}" twice. Rename or remove one.`);
-  const hashes =
-    table.template?.hashes === "source" ? [PK_HASH, ...(table.strategy.kind === "scd1" ? [] : [DIFF_HASH])] : [];
+  const hashes = table.template?.hashes === "source" ? [PK_HASH, ...(keepsHistory(table) ? [DIFF_HASH] : [])] : [];
   const absent = hashes.find((name) => !hasName(names, name));
   if (absent) throw new CurationError(`${maker} does not output ${absent}. Select it in the outermost SELECT.`);
 }
@@ -166,12 +163,6 @@ function checkDeclared(table: Table, columns: readonly Column[], target: readonl
       : []),
     ...unfilled.map(({ name }) => `${maker} does not output the declared column ${name}, so new rows have NULL there.`),
   ];
-}
-
-function recipeOf(table: Table, tracked: readonly Column[]): string {
-  const parts = tracked.map(({ name, type }) => `${name.toLowerCase()} ${hashEncodingOf(type)}`);
-  const recipe = [table.changeHash?.algorithm, tracksOutput(table) ? "output" : "source", ...parts];
-  return shortDigest(JSON.stringify(recipe));
 }
 
 function comparableColumns(

@@ -6,7 +6,8 @@ import type { Table } from "../../model/table";
 import { BOOLEAN, STRING, TIMESTAMP, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { selectList } from "../../sql/layout";
-import { isKeyless, type SourcePlan } from "../plan-source";
+import type { SourcePlan } from "../readers/reader";
+import { isKeyless } from "../readers/source-binding";
 import { tracksOutput } from "./column-roles";
 import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./deduplicate";
 import type { OutputColumn, OutputPlan } from "./output-plan";
@@ -33,9 +34,7 @@ function isCarried(source: SourcePlan, output: readonly Column[]): boolean {
 function traceOf({ dialect, table, source, output }: OutputContext): string[] {
   if (!source.grain || isCarried(source, output)) return [];
   const { name, type } = source.grain.column;
-  const renamed =
-    table.strategy.kind === "scd2_passthrough" ? findNamed(output, table.versionColumns.start) : undefined;
-  const given = findNamed(output, name) ?? renamed;
+  const given = findNamed(output, name) ?? findNamed(output, source.grain.alias ?? name);
   if (given) return [`${dialect.cast(`t.${dialect.name(given.name)}`, given.type, type, name)} AS ${TRACE}`];
   throw new CurationError(
     `${table.template?.file ?? table.file} does not output ${name}, so its rows cannot be traced to their events. ` +
@@ -102,7 +101,7 @@ export function curatedSql({ dialect, table, source, plan, output }: OutputConte
     ...(table.changeHash
       ? [`${diffHash(table.changeHash.algorithm)} AS ${DIFF_HASH}`, `${dialect.string(plan.recipe)} AS ${DIFF_RECIPE}`]
       : []),
-    ...source.remembered.map((key, index) => {
+    ...source.seenColumns.map((key, index) => {
       const stored = dialect.cast(fromBatch(key), key.type, plan.seen[index]?.type ?? key.type, key.name);
       return `${stored} AS ${dialect.name(key.storedAs)}`;
     }),
@@ -125,8 +124,8 @@ export function curatedColumns(table: Table, plan: OutputPlan): Column[] {
 }
 
 /** With `_pk_hash`, these tell the staged rows apart. */
-export function stagedKey({ rowKey }: SourcePlan): Column[] {
-  return rowKey.map(({ storedAs, type }) => ({ name: storedAs, type }));
+export function stagedKey({ rowKey }: SourcePlan): string[] {
+  return rowKey.map(({ storedAs }) => storedAs);
 }
 
 /** Of an output row that comes from no batch row. */
@@ -152,7 +151,7 @@ export function batchTotalsSql(
 ): string {
   const keyless = `count(CASE WHEN ${isKeylessOutput(dialect, table, plan)} THEN 1 END)`;
   const unmatched = `count(CASE WHEN ${IS_UNMATCHED} THEN 1 END)`;
-  const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map(({ name }) => dialect.name(name))]);
+  const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map((name) => dialect.name(name))]);
   return `SELECT count(*), count(DISTINCT ${row}), ${unmatched}, ${keyless}\nFROM ${batch}`;
 }
 
@@ -161,10 +160,10 @@ export function repeatedKeySql(
   dialect: Dialect,
   table: Table,
   relation: string,
-  unique: readonly Column[],
+  unique: readonly string[],
   filter: string = "true",
 ): string {
   const key = table.key.hashColumns.map((name) => `min(${dialect.name(name)}) AS ${dialect.name(name)}`);
-  const groups = [PK_HASH, ...unique.map(({ name }) => dialect.name(name))].join(", ");
+  const groups = [PK_HASH, ...unique.map((name) => dialect.name(name))].join(", ");
   return `SELECT ${key.join(", ")}\nFROM ${relation} WHERE ${filter}\nGROUP BY ${groups} HAVING count(*) > 1 ORDER BY ${PK_HASH} LIMIT 1`;
 }

@@ -13,7 +13,7 @@ import type { Slot, Table, Template } from "../../model/table";
 import { BOOLEAN, STRING, type Column } from "../../sql/data-type";
 import { selectList } from "../../sql/layout";
 import { sparkDialect as spark } from "../../sql/spark-dialect";
-import type { SourcePlan } from "../plan-source";
+import type { SourcePlan } from "../readers/reader";
 import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./deduplicate";
 import { referenceRelation } from "./references";
 
@@ -24,8 +24,8 @@ export const [BATCH, BATCH_SYNONYM] = BATCH_VIEWS;
 /** The batch columns that the engine needs after the template, whatever the template selects. */
 export function carriedColumns(plan: SourcePlan): Column[] {
   const hash = plan.tracked ? [{ name: BATCH_DIFF_HASH, type: STRING }] : [];
-  const deleted = plan.deleted && !findNamed(plan.remembered, plan.deleted.name) ? [plan.deleted] : [];
-  return [{ name: BATCH_MARK, type: BOOLEAN }, ...hash, ...plan.remembered, ...deleted];
+  const deleted = plan.deleted && !findNamed(plan.seenColumns, plan.deleted.name) ? [plan.deleted] : [];
+  return [{ name: BATCH_MARK, type: BOOLEAN }, ...hash, ...plan.seenColumns, ...deleted];
 }
 
 export function carriedName({ name }: Column): string {
@@ -94,7 +94,7 @@ function defaultSelect(table: Table, plan: SourcePlan): string {
     ...(table.key.sourceSystemColumn === undefined ? [] : [table.key.sourceSystemColumn]),
   ];
   // With Lakeflow's two columns, the target would pass for a source whose deletes close its versions.
-  const dates = plan.delivery.kind === "versions" ? Object.values(LAKEFLOW_COLUMNS) : [];
+  const dates = plan.reader.changesInPlace ? Object.values(LAKEFLOW_COLUMNS) : [];
   const listed =
     table.columns.length > 0
       ? [...table.columns, ...passed(keys)]

@@ -1,25 +1,14 @@
-import { BATCH } from "../../compile/transform/template";
-import { SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { isUnified, type AnyTable } from "../../model/any-table";
 import type { Project } from "../../model/project";
-import type { Table } from "../../model/table";
+import type { Clock } from "../../run/context";
 import { describeKnown } from "../../run/provision";
-import type { Clock } from "../../run/silver/reader";
-import { prepareTable, type Prepared, type StepName } from "../../run/silver/transform";
-import { describeStores } from "../../run/stores";
 import { readWatermarks } from "../../run/watermarks";
 import type { Result, Warehouse } from "../../warehouse/warehouse";
-import type { InspectStep, InspectedSql } from "./inspection";
-import { inspectUnifiedRows, inspectUnifiedSql } from "./unified";
+import type { InspectStep, InspectedSql, Inspector } from "./inspection";
+import { silverInspector } from "./silver";
+import { unifiedInspector } from "./unified";
 
 /** What the next run of a table would do. Nothing here writes. */
-
-const STEPS = {
-  read: "incremental",
-  dedup: BATCH,
-  transform: "transformed",
-  output: "curated",
-} as const satisfies Record<InspectStep, StepName>;
 
 export interface Inspection {
   readonly project: Project;
@@ -28,12 +17,7 @@ export interface Inspection {
 }
 
 export async function inspectSql(warehouse: Warehouse, inspection: Inspection): Promise<InspectedSql> {
-  const { table, clock } = inspection;
-  if (isUnified(table)) return inspectUnifiedSql({ ...clock, warehouse, table });
-  const prepared = await prepare(warehouse, inspection, table);
-  const { batch, inferredDeletes: absences } = prepared;
-  const { eventLog, target } = prepared.writes("batch", absences && "absences");
-  return { batch, absences, memory: eventLog?.statement, merge: target.statement };
+  return (await inspectorOf(warehouse, inspection)).sql();
 }
 
 export async function inspectRows(
@@ -42,19 +26,14 @@ export async function inspectRows(
   step: InspectStep,
   limit: number,
 ): Promise<Result> {
-  const { table, clock } = inspection;
-  if (isUnified(table)) return inspectUnifiedRows({ ...clock, warehouse, table }, step, limit);
-  const prepared = await prepare(warehouse, inspection, table);
-  const key = table.key.hashColumns.map((name) => warehouse.dialect.name(name));
-  const query = `SELECT * FROM ${STEPS[step]} ORDER BY ${key.join(", ")} LIMIT ${limit}`;
-  const { columns, rows } = await warehouse.execute(prepared.through(STEPS[step], query));
-  const shown = <T>(cells: readonly T[]): T[] =>
-    cells.filter((_, index) => !columns[index]?.startsWith(SCRATCH_PREFIX));
-  return { columns: shown(columns), rows: rows.map(shown) };
+  return (await inspectorOf(warehouse, inspection)).rows(step, limit);
 }
 
-async function prepare(warehouse: Warehouse, { project, clock }: Inspection, table: Table): Promise<Prepared> {
+async function inspectorOf(warehouse: Warehouse, { project, table, clock }: Inspection): Promise<Inspector> {
+  // A unified table's watermarks are in its event log.
+  if (isUnified(table))
+    return unifiedInspector({ ...clock, warehouse, table, watermark: { value: null, isValid: false } });
   const control = await describeKnown(warehouse, project.settings.controlTable);
   const watermark = (await readWatermarks(warehouse, project.settings, control, clock.now))(table);
-  return prepareTable({ ...clock, warehouse, table, watermark }, await describeStores(warehouse, table));
+  return silverInspector({ ...clock, warehouse, table, watermark });
 }

@@ -1,3 +1,5 @@
+import type { Result } from "../../warehouse/warehouse";
+
 export type InspectStep = "read" | "dedup" | "transform" | "output";
 
 /** In the engine's own dialect, and in the order in which they run. */
@@ -8,4 +10,9 @@ export interface InspectedSql {
   /** The statement that writes the memory, where there is one. */
   readonly memory?: string;
   readonly merge: string;
+}
+
+export interface Inspector {
+  sql(): InspectedSql;
+  rows(step: InspectStep, limit: number): Promise<Result>;
 }

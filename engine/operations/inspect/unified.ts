@@ -6,29 +6,36 @@ import { FAULT, UNCONVERTED } from "../../compile/transform/mapping/map-flow";
 import { ROW_STATUS } from "../../compile/transform/mapping/row-status";
 import { columnOperand } from "../../formats/hashes";
 import { recordOf } from "../../formats/quarantine";
+import type { UnifiedTable } from "../../model/unified-table";
+import type { TableContext } from "../../run/context";
 import { describeStores } from "../../run/stores";
 import { writtenByLakeflow } from "../../run/unified/lakeflow-outcome";
-import { prepareFlows, type PreparedFlow, type PreparedFlows, type Unifying } from "../../run/unified/transform";
+import { readSources } from "../../run/unified/reader";
+import { compileMappings, type CompiledFlow, type UnifiedPlan } from "../../run/unified/transform";
 import { indent, withSteps } from "../../sql/layout";
-import type { Result } from "../../warehouse/warehouse";
-import type { InspectStep, InspectedSql } from "./inspection";
+import type { InspectStep, Inspector } from "./inspection";
 
-/** What the next run of a unified table would do. Nothing here writes. */
-
-export async function inspectUnifiedSql(unifying: Unifying): Promise<InspectedSql> {
-  const prepared = await prepare(unifying);
-  const { applied: after, lastWrite } = prepared.progress;
-  const { changes, over } = versionsMerge(prepared, { after, through: lastWrite + 1 });
-  return { batch: prepared.batch, memory: appendSql(prepared, "batch"), merge: over(changes) };
+export async function unifiedInspector(context: TableContext<UnifiedTable>): Promise<Inspector> {
+  const { warehouse, table } = context;
+  if (table.runtime === "lakeflow") throw new UsageError(writtenByLakeflow(table));
+  if (table.flows.length === 0)
+    throw new UsageError(`${table.name} has no enabled mapping. Enable one in ${table.file}.`);
+  const compiled = await compileMappings(context, await readSources(context, await describeStores(warehouse, table)));
+  return {
+    sql() {
+      const { applied: after, lastWrite } = compiled.progress;
+      const { statement } = versionsMerge(compiled, { after, through: lastWrite + 1 });
+      return { batch: compiled.batch, memory: appendSql(compiled, "batch"), merge: statement };
+    },
+    rows: (step, limit) => warehouse.execute(rowsSql(compiled, step, limit)),
+  };
 }
 
-/** The rows of all sources that have no verdict yet. Sources differ in their columns, so those are shown as JSON. */
-export async function inspectUnifiedRows(unifying: Unifying, step: InspectStep, limit: number): Promise<Result> {
-  const prepared = await prepare(unifying);
-  const { dialect, table, columns } = prepared;
+/** The rows of all sources that are not in the event log yet. Sources differ in their columns, so those are shown as JSON. */
+function rowsSql({ dialect, table, columns, flows }: UnifiedPlan, step: InspectStep, limit: number): string {
   const values = columns.map(({ name }) => dialect.name(name));
   const problems = `nullif(concat_ws('; ', ${FAULT}, ${UNCONVERTED}), '') AS _problems`;
-  const rows = ({ flow, steps }: PreparedFlow): string => {
+  const rows = ({ flow, steps }: CompiledFlow): string => {
     const raw = flow.columns.map((column) => [column.name, columnOperand(dialect, column)] as const);
     const select = {
       read: `${recordOf(dialect, raw)} AS _record FROM unjudged`,
@@ -39,16 +46,7 @@ export async function inspectUnifiedRows(unifying: Unifying, step: InspectStep, 
     return `SELECT * FROM (${indent(withSteps(steps, `SELECT ${dialect.string(flow.name)} AS _source, ${select}`))}) flow`;
   };
   const order = step === "read" ? ["_record"] : uniqueNames([...table.keys, ...table.sequence]);
-  const all = prepared.flows.map(rows).join("\nUNION ALL\n");
+  const all = flows.map(rows).join("\nUNION ALL\n");
   const sorted = ["_source", ...order].map((name) => dialect.name(name)).join(", ");
-  return unifying.warehouse.execute(`SELECT * FROM (${indent(all)}) flows ORDER BY ${sorted} LIMIT ${limit}`);
-}
-
-async function prepare(unifying: Unifying): Promise<PreparedFlows> {
-  const { warehouse, table } = unifying;
-  if (table.runtime === "lakeflow") throw new UsageError(writtenByLakeflow(table));
-  if (table.flows.length === 0)
-    throw new UsageError(`${table.name} has no enabled mapping. Enable one in ${table.file}.`);
-  const { target, eventLog } = await describeStores(warehouse, table);
-  return prepareFlows(unifying, target, eventLog);
+  return `SELECT * FROM (${indent(all)}) flows ORDER BY ${sorted} LIMIT ${limit}`;
 }

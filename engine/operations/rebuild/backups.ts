@@ -1,11 +1,9 @@
 import { CurationError } from "../../base/errors";
 import type { Timestamp } from "../../base/time";
 import { backupOf, eventLogBeside } from "../../formats/table-names";
+import { BACKUP_PROPERTY } from "../../formats/table-properties";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
-
-/** Set last, on the copy of the target, so a backup that was cut short is never restored. */
-export const BACKUP_PROPERTY = "curation.backup";
 
 /** Copies a target and any memory. Returns the backup's id, which tells when. */
 export async function backUp(warehouse: Warehouse, target: TableName, now: Timestamp): Promise<string> {

@@ -1,9 +1,10 @@
 import { CurationError, UsageError } from "../../base/errors";
 import type { TableReport } from "../../compile/control-tables";
-import { lossesSql } from "../../compile/tools/differences";
 import { tablesWritten } from "../../compile/schema/stored-tables";
+import { lossesSql } from "../../compile/tools/differences";
+import { layoutOf } from "../../compile/tools/stored-rows";
 import { backupOf } from "../../formats/table-names";
-import { allTables, isUnified, isWrittenByLakeflow, withOnly, type AnyTable } from "../../model/any-table";
+import { allTables, isWrittenByLakeflow, withOnly, type AnyTable } from "../../model/any-table";
 import type { Project } from "../../model/project";
 import type { Outcome } from "../../run/control-tables";
 import { refuseMaskedReads } from "../../run/masked-reads";
@@ -47,7 +48,7 @@ export async function rebuildTable(
   options: RebuildOptions,
 ): Promise<Rebuilt> {
   const table = findTable(project, name);
-  if (isUnified(table) && isWrittenByLakeflow(table)) throw new UsageError(writtenByLakeflow(table));
+  if (isWrittenByLakeflow(table)) throw new UsageError(writtenByLakeflow(table));
   if (!(await describeKnown(connection, table.target))) {
     throw new CurationError(
       `${showTable(table.target)} does not exist, so there is nothing to rebuild. Use \`curate run\`.`,
@@ -109,7 +110,7 @@ async function build(project: Project, run: Run, table: AnyTable): Promise<Outco
   const outcomes: Outcome[] = [];
   const controlTables = {
     ...run.controlTables,
-    watermarkOf: () => Promise.resolve({ value: null, holds: false }),
+    watermarkOf: () => Promise.resolve({ value: null, isValid: false }),
     saveCheckpoint: () => Promise.resolve(),
     audit: (entries: readonly Outcome[]) => Promise.resolve(void outcomes.push(...entries)),
   };
@@ -129,14 +130,13 @@ async function warningsOf(
   );
   const [entities = 0, versions = 0] =
     before && after ? await numbers(warehouse, lossesSql(warehouse.dialect, table, before, after)) : [];
-  const isManaged = !isUnified(table) && table.strategy.kind === "scd2_managed";
   const dependants = withDependants(project, new Set([table.name]));
   const names = allTables(project).flatMap(({ name }) => (name !== table.name && dependants.has(name) ? name : []));
   return [
     entities > 0 && `The new table lacks ${entities} of the old one's entities. Only the backup will have them.`,
     versions > 0 &&
       `The old history cannot be reproduced: the new table lacks ${versions} of its versions, or dates them differently. ` +
-        (isManaged ? "Managed versions are dated by the runs that wrote them. " : "") +
+        (layoutOf(table).isDatedByRun ? "Managed versions are dated by the runs that wrote them. " : "") +
         "Only the backup will have them.",
     names.length > 0 && `These tables depend on it, keep their rows, and may need a rebuild too: ${names.join(", ")}.`,
   ].filter((warning) => warning !== false);

@@ -1,15 +1,15 @@
 import { CurationError, within } from "../../base/errors";
 import type { Timestamp } from "../../base/time";
 import { eventLogBeside } from "../../formats/table-names";
+import { BACKUP_PROPERTY, OWNER_PROPERTY, PROPERTY_PREFIX, SWAP_PROPERTY } from "../../formats/table-properties";
 import type { AnyTable } from "../../model/any-table";
 import type { Settings } from "../../model/settings";
 import { openControlTables, type ControlTables } from "../../run/control-tables";
-import { OWNER_PROPERTY, describeKnown } from "../../run/provision";
-import { SWAP_PROPERTY } from "../../run/stores";
+import { describeKnown } from "../../run/provision";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { TableShape } from "../../sql/table-shape";
 import type { Warehouse } from "../../warehouse/warehouse";
-import { BACKUP_PROPERTY, backUp } from "./backups";
+import { backUp } from "./backups";
 
 export interface Swapping {
   readonly warehouse: Warehouse;
@@ -56,7 +56,7 @@ export async function swapIn(swapping: Swapping, sourceOf: (table: TableName) =>
 /** What others have set on the table stays, and so does Pulumi's claim to it. */
 function propertiesAfter(old: TableShape | undefined, fresh: TableShape): TableShape["properties"] {
   const kept = Object.entries(old?.properties ?? {}).filter(
-    ([key]) => !key.startsWith("curation.") || key === OWNER_PROPERTY,
+    ([key]) => !key.startsWith(PROPERTY_PREFIX) || key === OWNER_PROPERTY,
   );
   const own = Object.entries(fresh.properties).filter(([key]) => key !== BACKUP_PROPERTY && key !== OWNER_PROPERTY);
   return Object.fromEntries([...kept, ...own]);

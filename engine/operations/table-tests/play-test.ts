@@ -2,7 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { CurationError, InterruptedError, within } from "../../base/errors";
 import { hasName } from "../../base/names";
-import { allTables, isUnified, tablesRead, withOnly } from "../../model/any-table";
+import { allTables, sourcesOf, tablesRead, withOnly } from "../../model/any-table";
 import type { Project } from "../../model/project";
 import type { TableTest, TestRun } from "../../project/table-tests";
 import { showTable } from "../../sql/table-name";
@@ -91,11 +91,8 @@ async function deliver(
   path: string,
 ): Promise<void> {
   const { columns, rows } = given.grid;
-  const sources = isUnified(table)
-    ? table.flows.map(({ source, arrival }) => ({ source, column: arrival?.column }))
-    : [{ source: table.source, column: table.watermark.column }];
-  const own = sources.filter(({ source }) => showTable(source) === showTable(given.table));
-  const arrival = own.flatMap(({ column }) => (column === undefined ? [] : [[column, at] as const]));
+  const own = sourcesOf(table).filter(({ source }) => showTable(source) === showTable(given.table));
+  const arrival = own.flatMap(({ arrivalColumn: column }) => (column === undefined ? [] : [[column, at] as const]));
   const constants = own.length > 0 ? [...arrival, ...Object.entries(defaults)] : [];
   const set = Object.fromEntries(constants.filter(([name]) => !hasName(columns, name)));
 

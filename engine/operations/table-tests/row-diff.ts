@@ -1,7 +1,7 @@
 import { CurationError } from "../../base/errors";
 import { findNamed, sameName, suggest } from "../../base/names";
 import { isCurrentSql, layoutOf } from "../../compile/tools/stored-rows";
-import { isUnified, type AnyTable } from "../../model/any-table";
+import type { AnyTable } from "../../model/any-table";
 import type { Grid } from "../../project/table-tests";
 import { isAtomic, showType, type Column } from "../../sql/data-type";
 import { sparkQuoting } from "../../sql/quote";
@@ -40,9 +40,8 @@ export async function compareRows(
   const { rows } = await warehouse.execute(
     `SELECT ${columns.map(({ name }) => dialect.name(name)).join(", ")} FROM ${dialect.table(table.target)} WHERE ${where}`,
   );
-  const openEnd = isUnified(table) || table.strategy.kind === "scd1" ? undefined : table.strategy.openEnd;
   const end = grid.columns.findIndex((name) => sameName(name, layout.versions?.end ?? ""));
-  const opened = (row: Row): Row => (end >= 0 && row[end] === openEnd ? row.with(end, null) : row);
+  const opened = (row: Row): Row => (end >= 0 && row[end] === layout.openEnd ? row.with(end, null) : row);
   const expected: Row[] = [];
   for (const [index, row] of grid.rows.entries())
     expected.push(opened(await typed(warehouse, columns, row, index + 1)));

@@ -1,5 +1,5 @@
 import { repeatedName } from "../../base/names";
-import { FAULTS } from "../../formats/engine-columns";
+import { FAULTS } from "../../formats/quarantine";
 import type { Expectation } from "../../model/table";
 import { loadParser, tablesIn } from "../../sql/parser";
 import type { TableName } from "../../sql/table-name";

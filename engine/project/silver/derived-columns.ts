@@ -1,5 +1,6 @@
 import { findNamed, hasName, sameName } from "../../base/names";
-import { DELETED, isEngineColumn, orderingColumns } from "../../formats/engine-columns";
+import { orderingColumns } from "../../compile/transform/column-roles";
+import { DELETED, isEngineColumn } from "../../formats/engine-columns";
 import type { Table } from "../../model/table";
 import { BIGINT, TIMESTAMP, sameType, showType } from "../../sql/data-type";
 import type { Diagnostics } from "../diagnostics";

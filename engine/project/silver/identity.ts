@@ -1,6 +1,8 @@
 import { hasName, repeatedName, sameName, uniqueNames } from "../../base/names";
+import { strategyOf } from "../../compile/strategies/registry";
 import { DEFAULT_VERSION_COLUMNS, SOURCE_SYSTEM } from "../../formats/engine-columns";
-import type { Key, Table, VersionColumns } from "../../model/table";
+import { keepsHistory, type Key, type Table, type VersionColumns } from "../../model/table";
+import type { History } from "./history";
 import type { TableMetadata } from "./table-metadata";
 
 /** What identifies an entity, and what counts as its change. */
@@ -79,17 +81,22 @@ export function readVersionColumns(metadata: TableMetadata): VersionColumns {
 
 export function readChangeHash(
   metadata: TableMetadata,
-  kind: Table["strategy"]["kind"],
+  history: History | undefined,
   templateUsesIt: boolean,
 ): Table["changeHash"] {
   const { input } = metadata;
-  const isScd2 = kind !== "scd1";
+  const isScd2 = history !== undefined && keepsHistory(history);
   const stated = metadata.either({
     track_columns: input.track_columns,
     "hash_keys._diff_hash.track_columns": input.hash_keys?._diff_hash?.track_columns,
   });
   const columns = stated?.length ? stated : undefined;
-  if (isScd2 && kind !== "scd2_passthrough" && !columns && !metadata.reported("track_columns", "hash_keys")) {
+  if (
+    isScd2 &&
+    !strategyOf(history).copiesSourceVersions &&
+    !columns &&
+    !metadata.reported("track_columns", "hash_keys")
+  ) {
     metadata.diagnostics.warn(
       "track_columns",
       "Every business column is tracked. List the ones that should make a version.",

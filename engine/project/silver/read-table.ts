@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { hasName, suggest } from "../../base/names";
-import { isEngineColumn, remembersContent } from "../../formats/engine-columns";
+import { strategyOf } from "../../compile/strategies/registry";
+import { isEngineColumn } from "../../formats/engine-columns";
 import type { Settings } from "../../model/settings";
-import type { Table } from "../../model/table";
+import { keepsHistory, type Table } from "../../model/table";
 import { showTable } from "../../sql/table-name";
 import type { Diagnostics } from "../diagnostics";
 import { checkShape } from "../files/shape-check";
@@ -15,7 +16,7 @@ import { readTemplate } from "../templates/read-template";
 import { readColumns, readReferences } from "./columns";
 import { readExpectations } from "./conditions";
 import { checkDerivedColumns } from "./derived-columns";
-import { readHistory } from "./history";
+import { needsContentDigest, readHistory, type History } from "./history";
 import { readChangeHash, readKey, readVersionColumns } from "./identity";
 import { tableSchema } from "./schema";
 import { TableMetadata } from "./table-metadata";
@@ -35,7 +36,6 @@ export async function readTable(
   const { source, target } = readLocations(metadata);
   const key = readKey(metadata);
   const history = readHistory(metadata);
-  const kind = history?.strategy.kind ?? "scd1";
   const timeZones = readTimeZones(metadata);
   const variables = variablesOf(settings, timeZones);
   const references = await readReferences(metadata, variables);
@@ -48,12 +48,12 @@ export async function readTable(
           variables,
           references: metadata.reported("reference_tables", "reference_joins") ? undefined : references,
           keyColumns: key?.businessColumns ?? [],
-          needsChangeHash: kind !== "scd1",
+          needsChangeHash: history !== undefined && keepsHistory(history),
         });
   const usesChangeHash = template?.parts.some((part) => typeof part !== "string" && part.slot === "diff_hash") ?? false;
   const details = {
-    ...readBatching(metadata, kind),
-    changeHash: readChangeHash(metadata, kind, usesChangeHash),
+    ...readBatching(metadata, history),
+    changeHash: readChangeHash(metadata, history, usesChangeHash),
     expectations: await readExpectations(metadata, variables),
     versionColumns: readVersionColumns(metadata),
     columns: readColumns(metadata, references, path !== undefined),
@@ -86,7 +86,7 @@ export async function readTable(
       dependsOn: input.depends_on ?? [],
     },
   };
-  const table = { ...stated, remembersContent: remembersContent(stated) };
+  const table = { ...stated, remembersContent: needsContentDigest(stated) };
   checkClustering(table, metadata);
   checkDerivedColumns(table, diagnostics);
   checkMasks(table, diagnostics);
@@ -116,15 +116,12 @@ function readLocations(metadata: TableMetadata): Partial<Pick<Table, "source" | 
   return { source, target };
 }
 
-function readBatching(
-  metadata: TableMetadata,
-  kind: Table["strategy"]["kind"],
-): Pick<Table, "watermark" | "dedupOrder"> {
+function readBatching(metadata: TableMetadata, history: History | undefined): Pick<Table, "watermark" | "dedupOrder"> {
   const { settings } = metadata;
   const column = metadata.inSource("watermark_column") ?? settings.watermarkColumn;
   const stated = [metadata.inSource("dedup_order_columns"), settings.dedupOrder].find((order) => order?.length);
   const dedupOrder = stated ?? [{ column, descending: true }];
-  const keepsNewest = kind === "scd1" || kind === "scd2_managed";
+  const keepsNewest = !history || !strategyOf(history).isDatedBySource;
   if (keepsNewest && dedupOrder.length === 1 && !metadata.reported("dedup_order_columns", "source")) {
     metadata.diagnostics.warn(
       "dedup_order_columns",
@@ -166,7 +163,7 @@ function checkClustering(table: Table, metadata: TableMetadata): void {
   const declared = table.columns.map(({ name }) => name);
   const { start, end } = table.versionColumns;
   const derived = [table.surrogateKey, table.watermarkStamp].filter((name) => name !== undefined);
-  const known = [...declared, ...derived, "_pk_hash", ...(table.strategy.kind === "scd1" ? [] : [start, end])];
+  const known = [...declared, ...derived, "_pk_hash", ...(keepsHistory(table) ? [start, end] : [])];
   for (const column of table.clusterBy.filter((name) => !hasName(known, name))) {
     diagnostics.error("cluster_by", `"${column}" is not declared in "columns". ${suggest(column, known)}`);
   }

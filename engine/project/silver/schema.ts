@@ -14,7 +14,6 @@ const alias = text.regex(/^[a-z_]\w*$/i, "An alias is letters, digits and unders
 const wholeNumber = z.number().int();
 
 const mode = word("framework_managed", "passthrough", "event_time");
-export type Scd2Mode = z.output<typeof mode>;
 const scd2Mode = z.union(
   [mode, keys({ historical: mode.optional(), incremental: mode.optional() })],
   'Write "framework_managed", "passthrough" or "event_time", or an object with a "historical" and an "incremental" mode.',

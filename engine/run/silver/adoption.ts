@@ -1,4 +1,6 @@
 import { CurationError, within } from "../../base/errors";
+import { changesToHold } from "../../compile/schema/schema-plan";
+import { strategyOf } from "../../compile/strategies/registry";
 import {
   alterationsSql,
   isCurrentRow,
@@ -11,31 +13,35 @@ import {
   traceKeysSql,
   type Adoption,
 } from "../../compile/tools/adoption";
-import { changesToHold } from "../../compile/schema/schema-plan";
 import { needColumn } from "../../compile/transform/column-roles";
 import { repeatedKeySql } from "../../compile/transform/output";
 import { PK_HASH } from "../../formats/engine-columns";
+import { keepsHistory } from "../../model/table";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
+import type { TableContext } from "../context";
 import { hasRows } from "../provision";
 import { keyIn, numbers } from "../results";
-import type { Stage } from "../staging";
 import { provisionedStores } from "../stores";
-import { readSource, type Preparing } from "./reader";
+import type { Stage } from "../writers/writer";
+import { readSource } from "./reader";
 import { checkKeyTypes, keySpelling, needsAdoption } from "./stored-keys";
-import { prepareTable } from "./transform";
+import { compileTransform } from "./transform";
 
 /**
  * Takes on a target whose rows another tool wrote. They may have no hash, or one that was spelt differently, and they
  * do not tell which event they came from. Without that, an entity would be inserted again, or an older event would win.
  */
-export async function adopt(run: Preparing, stage: Stage): Promise<void> {
+export async function adopt(run: TableContext, stage: Stage): Promise<void> {
   const { warehouse } = run;
   // Its rows may be those of a first run that began beside this one.
   const stores = await provisionedStores(warehouse, run.table);
   const { target, eventLog } = stores;
   if (!needsAdoption(target)) return;
-  const whole = await prepareTable({ ...run, watermark: { value: null, holds: false } }, stores);
+  const whole = await compileTransform(
+    run,
+    await readSource({ ...run, watermark: { value: null, isValid: false } }, stores),
+  );
   const { table, plan, output } = whole;
   const key = table.key.hashColumns.map((column) =>
     needColumn(
@@ -49,7 +55,7 @@ export async function adopt(run: Preparing, stage: Stage): Promise<void> {
   await checkVersions(warehouse, adoption);
 
   // The other kinds of table read all that they need again.
-  const needsOrder = !eventLog && plan.delivery.kind === "events";
+  const needsOrder = !eventLog && plan.reader.appendsOnly;
   const copies = needsOrder ? orderCopies(adoption, target.columns) : [];
   const latestRows = await within(table.template?.file ?? table.file, () =>
     stage(whole.through("curated", latestSourceRowsSql(adoption, copies))),
@@ -72,9 +78,9 @@ export async function adopt(run: Preparing, stage: Stage): Promise<void> {
 }
 
 async function checkVersions(warehouse: Warehouse, { table }: Adoption): Promise<void> {
-  const { kind } = table.strategy;
+  if (!keepsHistory(table)) return;
   const { start, current } = table.versionColumns;
-  for (const column of kind === "scd1" ? [] : kind === "scd2_managed" ? [current] : [current, start]) {
+  for (const column of strategyOf(table).isDatedBySource ? [current, start] : [current]) {
     if (!(await hasRows(warehouse, table.target, `${warehouse.dialect.name(column)} IS NULL`))) continue;
     const unknown = column === current ? "its open versions are" : "their place is";
     throw new CurationError(

@@ -6,7 +6,7 @@ import type { Table } from "../../model/table";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { keyIn, numbers, rowCount, sampleKey } from "../results";
-import type { Prepared } from "./transform";
+import type { SilverPlan } from "./transform";
 
 /** What must hold before the target is written. */
 
@@ -28,7 +28,7 @@ export async function checkReferenceSizes(warehouse: Warehouse, table: Table): P
 /** Returns the number of its rows. */
 export async function checkBatch(
   warehouse: Warehouse,
-  { dialect, table, plan, output }: Prepared,
+  { dialect, table, plan, output }: SilverPlan,
   batch: string,
 ): Promise<number> {
   const maker = table.template?.file ?? table.file;
@@ -57,6 +57,6 @@ export async function damagedTable(warehouse: Warehouse, table: Table, merge: Me
   const { dialect } = warehouse;
   const { into, unique, among } = merge;
   const key = await sampleKey(warehouse, repeatedKeySql(dialect, table, dialect.table(into), unique, among));
-  const rows = unique[0] ? `rows with the same ${unique[0].name}` : "current rows";
+  const rows = unique[0] ? `rows with the same ${unique[0]}` : "current rows";
   return new CurationError(`${showTable(into)} has several ${rows} for one entity, such as ${key}. Leave one.`);
 }

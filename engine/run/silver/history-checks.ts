@@ -1,32 +1,27 @@
 import { CurationError } from "../../base/errors";
 import { hasName } from "../../base/names";
-import type { Writes } from "../../compile/merge/writes";
-import { absenceTotalsSql } from "../../compile/readers/extracts";
-import type { Table } from "../../model/table";
+import { absenceTotalsSql } from "../../compile/merge/inferred-deletes";
+import type { Merges } from "../../compile/merge/writes";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { numbers } from "../results";
-import type { Prepared } from "./transform";
+import type { SilverPlan } from "./transform";
 
 /** What is checked where a run deletes entities, rewrites their past or chooses among their records. */
 
 const MOST_SYSTEMS = 50;
 
 /** Returns whether there are any. */
-export async function checkAbsences(warehouse: Warehouse, table: Table, inferredDeletes: string): Promise<boolean> {
+export async function checkInferredDeletes(
+  warehouse: Warehouse,
+  { table, plan }: SilverPlan,
+  inferredDeletes: string,
+): Promise<boolean> {
   const { rows } = await warehouse.execute(absenceTotalsSql(inferredDeletes));
   const excessive = rows.find(([, , deletes, alive]) => Number(deletes) / Number(alive) > table.maxDeleteFraction);
   if (!excessive) return rows.length > 0;
   const [system, extract, deletes, alive] = excessive as [string, string | number, number, number];
-  const source = showTable(table.source);
-  const isDated = table.strategy.kind === "scd2_event_time";
-  const [cause, remedy] =
-    table.snapshotColumn === undefined
-      ? [`${source} has no row left of`, "If it is being filled again, run once that is done"]
-      : [
-          `The extract ${table.snapshotColumn} = ${extract}${system ? ` from ${system}` : ""} in ${source} lacks`,
-          `If it was cut off, load the rest or delete it${isDated ? "" : ", or wait for a whole one"}`,
-        ];
+  const [cause, remedy] = plan.reader.inferredDeletes?.explain(table, system, String(extract)) ?? [];
   throw new CurationError(
     `${cause} ${deletes} of ${alive} entities, more than the "max_delete_fraction" of ${table.maxDeleteFraction}, so ` +
       `nothing was written. ${remedy}. If they are really gone, raise that in ${table.file}.`,
@@ -34,7 +29,11 @@ export async function checkAbsences(warehouse: Warehouse, table: Table, inferred
 }
 
 /** Histories are built from the memory. One that starts empty must get an event for each stored version. */
-export async function checkExplained(warehouse: Warehouse, { table, stores }: Prepared, writes: Writes): Promise<void> {
+export async function checkExplained(
+  warehouse: Warehouse,
+  { table, stores }: SilverPlan,
+  writes: Merges,
+): Promise<void> {
   const { target, eventLog } = stores;
   if (writes.unexplained === undefined || !target.hasRows || !eventLog || eventLog.hasRows) return;
   const [count] = await numbers(warehouse, writes.unexplained);
@@ -46,8 +45,8 @@ export async function checkExplained(warehouse: Warehouse, { table, stores }: Pr
 }
 
 /** A misspelt system would silently rank last. It is looked for when everything is read, as after an edit to the list. */
-export async function priorityWarnings(warehouse: Warehouse, prepared: Prepared): Promise<string[]> {
-  const { dialect, table, plan, stored, from } = prepared;
+export async function priorityWarnings(warehouse: Warehouse, compiled: SilverPlan): Promise<string[]> {
+  const { dialect, table, plan, stored, from } = compiled;
   if (!table.resolution || !plan.system || from) return [];
   const { priority } = table.resolution;
   const { rows } = await warehouse.execute(

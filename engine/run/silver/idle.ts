@@ -1,43 +1,48 @@
 import type { Timestamp } from "../../base/time";
-import { newRowsSql } from "../../compile/readers/watermark";
-import { shortDigest } from "../../formats/digest";
+import { inputFingerprint } from "../../formats/input-fingerprint";
 import { tablesRead } from "../../model/any-table";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { checksumOf, rowsChecksumSql } from "../checksums";
-import { lowerBound } from "./reader";
-import type { Prepared } from "./transform";
+import type { TableContext } from "../context";
+import { readFrom, type SilverSource } from "./reader";
 
 /**
- * The lookback makes even a run with nothing new read rows. So a run notes a digest of all that the next one would go
- * by, and one that finds the same digest knows that it would write nothing, and leaves the target alone.
+ * The lookback makes even a run with nothing new read rows. So each run stores a fingerprint of the next run's inputs.
+ * A run that finds the fingerprint unchanged would write nothing, and skips its merge.
  */
-export interface Settling {
-  /** For a run that starts from this watermark. */
-  digestFrom(watermark: Timestamp | null): Promise<string | undefined>;
+export interface IdleCheck {
+  /** Undefined if there is no fingerprint to compare. */
+  readonly isIdle: boolean | undefined;
+  /** The fingerprint to store with this watermark. */
+  fingerprintAt(watermark: Timestamp | null): Promise<string | undefined>;
 }
 
-/** To be called before the batch is staged: what changes after that must not pass for seen. */
-export async function settling(warehouse: Warehouse, prepared: Prepared): Promise<Settling> {
-  const { table, plan, pinned: source } = prepared;
-  // Versions change in place, and a historical load goes by what the target has.
-  if (!source || plan.delivery.kind === "versions" || table.startsWithPassthrough)
-    return { digestFrom: () => Promise.resolve(undefined) };
-  const others = new Map(
-    tablesRead(table)
-      .slice(1)
-      .map((name) => [showTable(name), name]),
-  );
-  const states = await Promise.all([...others.values()].map((name) => stateOf(warehouse, name)));
+/** Must be called before the batch is staged, so that no later change is recorded as seen. */
+export async function checkIdle({ warehouse, since }: TableContext, source: SilverSource): Promise<IdleCheck> {
+  const { table, plan, pinned, watermark } = source;
+  const canCompare = source.from !== undefined && since === undefined && watermark.fingerprint !== undefined;
+  // A historical load depends on what the target has, which is not in the fingerprint.
+  if (!pinned || plan.reader.changesInPlace || table.startsWithPassthrough) {
+    return { isIdle: canCompare ? false : undefined, fingerprintAt: () => Promise.resolve(undefined) };
+  }
+  const [, ...references] = tablesRead(table);
+  const distinct = new Map(references.map((name) => [showTable(name), name]));
+  const referenceStates = await Promise.all([...distinct.values()].map((name) => stateOf(warehouse, name)));
+
+  const fingerprintAt = async (value: Timestamp | null): Promise<string | undefined> => {
+    const from = readFrom(table, value);
+    if (!from || referenceStates.includes(undefined)) return undefined;
+    const rows = `(${plan.reader.newRows({ ...source, from }, pinned.relation)}) unread`;
+    const sourceState =
+      pinned.version ?? (await warehouse.execute(rowsChecksumSql(warehouse.dialect, rows, plan.columns))).rows;
+    return inputFingerprint({ table, sourceColumns: plan.columns, watermark: value, sourceState, referenceStates });
+  };
+  const isIdle = canCompare ? watermark.fingerprint === (await fingerprintAt(watermark.value)) : undefined;
   return {
-    async digestFrom(value) {
-      const from = lowerBound(table, { value, holds: true }, undefined);
-      if (!from || states.includes(undefined)) return undefined;
-      const rows = `(${newRowsSql({ ...prepared, from }, source.relation)}) unread`;
-      const read =
-        source.version ?? (await warehouse.execute(rowsChecksumSql(warehouse.dialect, rows, plan.columns))).rows;
-      return shortDigest(JSON.stringify([table, plan.columns, value, read, states]));
-    },
+    isIdle,
+    fingerprintAt: async (value) =>
+      isIdle && value === watermark.value ? watermark.fingerprint : fingerprintAt(value),
   };
 }
 

@@ -1,89 +1,87 @@
 import { CurationError } from "../../base/errors";
 import { findNamed } from "../../base/names";
-import { minusSeconds, type Timestamp } from "../../base/time";
-import { planSource, type SourcePlan } from "../../compile/plan-source";
-import { findVersions } from "../../compile/readers/source-binding";
-import { touchedRowsSql, touchedVersionsSql } from "../../compile/readers/versions";
-import { newRowsSql, type LowerBound, type Reading, type Stored } from "../../compile/readers/watermark";
+import type { Timestamp } from "../../base/time";
+import { planSource } from "../../compile/plan-source";
+import { lowerBound, type LowerBound } from "../../compile/readers/lower-bound";
+import type { Reading, SourcePlan, StoredRows } from "../../compile/readers/reader";
+import { touchedRowsSql } from "../../compile/readers/versions";
+import { historicalLoadOf } from "../../compile/strategies/passthrough";
+import type { BoundStrategy } from "../../compile/strategies/strategy";
 import { WRITE_SEQUENCE } from "../../formats/engine-columns";
-import type { Table } from "../../model/table";
+import { keepsHistory, type Table } from "../../model/table";
 import type { Column } from "../../sql/data-type";
 import { timestampValue } from "../../sql/quote";
 import { showTable } from "../../sql/table-name";
 import type { Cell, Pinned, Warehouse } from "../../warehouse/warehouse";
+import type { TableContext, Watermark } from "../context";
 import { hasRows } from "../provision";
 import type { Store, Stores } from "../stores";
-import type { Watermark } from "../watermarks";
+import type { Stage } from "../writers/writer";
 
-/** Settling which rows of its source a table's run sees. */
-
-export interface Clock {
-  readonly now: Timestamp;
-  /** Read again from here, if that is earlier than the watermark allows. */
-  readonly since?: Timestamp;
-}
-
-export interface Preparing extends Clock {
-  readonly warehouse: Warehouse;
-  readonly table: Table;
-  /** The control table's, which may still be on its way. */
-  readonly watermark: Watermark | Promise<Watermark>;
-  /** Whether this run has made the historical load already. */
-  readonly afterHistory?: boolean;
-}
-
-/** Makes a query give the same rows each time. */
-export type Hold = (query: string) => Promise<string>;
+/** Deciding which rows of its source a Silver table's run reads. */
 
 /** Its `table` has the strategy of this pass, which for a historical load is passthrough. */
-export interface SourceRead extends Reading {
+export interface SilverSource extends Reading, Pick<BoundStrategy, "writes"> {
+  readonly stores: Stores;
+  readonly isHistoricalLoad: boolean;
   /** The one that the read starts from. */
   readonly watermark: Watermark;
-  readonly stored: Stored;
-  /** The rows, which stay the same however often they are asked for. */
+  readonly stored: StoredRows;
+  /** The query of the rows, which gives the same ones each time. */
   readonly incremental: string;
-  /** The same, with a row for each entity that has left a source of versions. */
+  /** For a source that changes in place: the same, with a row for each entity that has left it. */
   readonly touched?: string;
   readonly lastWrite?: number;
   readonly pinned?: Pinned;
 }
 
-export async function readSource(
-  preparing: Preparing,
-  stores: Stores,
-  hold: Hold = (query) => Promise.resolve(query),
-): Promise<SourceRead> {
-  const { warehouse } = preparing;
+export async function readSource(context: TableContext, stores: Stores, stage?: Stage): Promise<SilverSource> {
+  const { warehouse } = context;
   const { dialect } = warehouse;
   const { target, eventLog } = stores;
-  const columns = await sourceColumns(preparing);
-  const table = tableOfPass(preparing, target, columns);
-  const plan = planSource(dialect, table, columns);
+  const columns = await sourceColumns(context);
+  const historical = target.hasRows || context.isSecondPass ? undefined : historicalLoadOf(context.table, columns);
+  const table = historical ?? context.table;
+  const { plan, writes } = planSource(dialect, table, columns);
   const store = eventLog ?? target;
-  const isCurrent = eventLog || table.strategy.kind === "scd1" ? "true" : dialect.name(table.versionColumns.current);
+  const isCurrent = eventLog || !keepsHistory(table) ? "true" : dialect.name(table.versionColumns.current);
   const stored = { name: store.name, columns: store.columns, isCurrent };
 
-  const watermark = await watermarkOf(preparing, target);
-  const bound = target.hasRows && store.hasRows ? lowerBound(table, watermark, preparing.since) : undefined;
-  const from = bound && { ...bound, orWithout: await awaitedEvents(preparing, plan, target) };
+  const watermark = await watermarkOf(context, target);
+  const bound =
+    target.hasRows && store.hasRows && watermark.isValid ? readFrom(table, watermark.value, context.since) : undefined;
+  const from = bound && { ...bound, orWithout: await awaitedEvents(context, plan, target) };
   const reading = { dialect, table, plan, from };
-  const { delivery } = plan;
-  // Before the source is pinned, so that any write that may have seen more of it comes after this.
-  const lastWrite =
-    delivery.kind === "versions" ? Number((await greatest(warehouse, store, WRITE_SEQUENCE)) ?? 0) : undefined;
+  const { reader } = plan;
+  // Before the source is pinned, so that any write that may have seen more of the source comes after this one.
+  const lastWrite = reader.changesInPlace ? Number((await greatest(warehouse, store, WRITE_SEQUENCE)) ?? 0) : undefined;
 
   const pinned = await warehouse.pin(table.source);
-  const source = pinned?.relation ?? dialect.table(table.source);
-  const read = { ...reading, watermark, stored, lastWrite, pinned };
-  if (delivery.kind === "versions" && store.hasRows) {
-    const touched = await hold(touchedVersionsSql(reading, delivery, source, stored));
-    return { ...read, touched, incremental: touchedRowsSql(reading, touched) };
+  const relation = pinned?.relation ?? dialect.table(table.source);
+  const source = {
+    ...reading,
+    writes,
+    stores,
+    isHistoricalLoad: historical !== undefined,
+    watermark,
+    stored,
+    lastWrite,
+    pinned,
+  };
+  const hold = async (query: string): Promise<string> => (stage ? `SELECT * FROM ${await stage(query)}` : query);
+  if (reader.changedEntities && store.hasRows) {
+    const touched = await hold(reader.changedEntities(reading, relation, stored));
+    return { ...source, touched, incremental: touchedRowsSql(reading, touched) };
   }
-  const rows = newRowsSql(reading, source);
-  return { ...read, incremental: pinned === undefined ? await hold(rows) : rows };
+  const rows = reader.newRows(reading, relation);
+  return { ...source, incremental: pinned === undefined ? await hold(rows) : rows };
 }
 
-async function sourceColumns({ warehouse, table }: Preparing): Promise<readonly Column[]> {
+export function readFrom(table: Table, watermark: Timestamp | null, since?: Timestamp): LowerBound | undefined {
+  return lowerBound(watermark, { seconds: table.watermark.lookbackSeconds, inclusive: false }, since);
+}
+
+async function sourceColumns({ warehouse, table }: TableContext): Promise<readonly Column[]> {
   const shape = await warehouse.describe(table.source);
   if (shape) return shape.columns;
   throw new CurationError(
@@ -91,20 +89,13 @@ async function sourceColumns({ warehouse, table }: Preparing): Promise<readonly 
   );
 }
 
-function tableOfPass({ table, afterHistory }: Preparing, target: Store, columns: readonly Column[]): Table {
-  const { strategy } = table;
-  const isHistorical = table.startsWithPassthrough && !target.hasRows && !afterHistory && findVersions(table, columns);
-  if (!isHistorical || strategy.kind === "scd1") return table;
-  return { ...table, strategy: { kind: "scd2_passthrough", openEnd: strategy.openEnd } };
-}
-
 /** A historical load leaves rows without a start to a second pass. Until the target shows one, they all count as new. */
 async function awaitedEvents(
-  { warehouse, table }: Preparing,
-  { versionStart, delivery }: SourcePlan,
+  { warehouse, table }: TableContext,
+  { versionStart, reader }: SourcePlan,
   target: Store,
 ): Promise<string | undefined> {
-  if (!table.startsWithPassthrough || !versionStart || delivery.kind !== "events") return undefined;
+  if (!table.startsWithPassthrough || !versionStart || !reader.appendsOnly) return undefined;
   const { name, storedAs } = versionStart;
   if (!findNamed(target.columns, storedAs)) return undefined;
   return (await hasRows(warehouse, target.name, `${warehouse.dialect.name(storedAs)} IS NULL`)) ? undefined : name;
@@ -114,12 +105,12 @@ async function awaitedEvents(
  * The target's newest stamp may be of a row that was dated ahead, whose day has come since. The control table's
  * watermark never passed the clock, so where there is one, the earlier of the two counts.
  */
-async function watermarkOf(preparing: Preparing, target: Store): Promise<Watermark> {
-  const { warehouse, table, now } = preparing;
-  const watermark = await preparing.watermark;
+async function watermarkOf(context: TableContext, target: Store): Promise<Watermark> {
+  const { warehouse, table, now } = context;
+  const watermark = await context.watermark;
   if (table.watermarkStamp === undefined) return watermark;
   const { dialect } = warehouse;
-  const latest = watermark.holds && watermark.value !== null && watermark.value < now ? watermark.value : now;
+  const latest = watermark.isValid && watermark.value !== null && watermark.value < now ? watermark.value : now;
   const isPast = `${dialect.name(table.watermarkStamp)} <= ${timestampValue(dialect, latest)}`;
   return { ...watermark, value: (await greatest(warehouse, target, table.watermarkStamp, isPast)) as Timestamp | null };
 }
@@ -129,17 +120,4 @@ async function greatest(warehouse: Warehouse, store: Store, column: string, wher
   const { dialect } = warehouse;
   const query = `SELECT max(${dialect.name(column)}) FROM ${dialect.table(store.name)} WHERE ${where}`;
   return (await warehouse.execute(query)).rows[0]?.[0] ?? null;
-}
-
-// `since` can only widen the read. Starting later would skip rows, and then move the watermark past them.
-export function lowerBound(
-  table: Table,
-  { value, holds }: Watermark,
-  since: Timestamp | undefined,
-): LowerBound | undefined {
-  if (value === null || !holds) return undefined;
-  const usual = minusSeconds(value, table.watermark.lookbackSeconds);
-  return since !== undefined && since <= usual
-    ? { instant: since, inclusive: true }
-    : { instant: usual, inclusive: false };
 }

@@ -1,7 +1,8 @@
 import { CurationError } from "../../base/errors";
-import { REBUILD } from "../../compile/schema/schema-plan";
+import { REBUILD } from "../../compile/schema/identity";
 import { PK_HASH } from "../../formats/engine-columns";
-import { hashEncodingOf, surrogateOf } from "../../formats/hashes";
+import { surrogateOf } from "../../formats/hashes";
+import { KEY_ENCODING_PROPERTY, SURROGATE_PROPERTY, encodeKeyTypes } from "../../formats/table-properties";
 import type { Table } from "../../model/table";
 import { showType, type Column } from "../../sql/data-type";
 import { showTable } from "../../sql/table-name";
@@ -9,40 +10,32 @@ import type { TableChange } from "../../sql/table-shape";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { hasRows } from "../provision";
 import type { Store } from "../stores";
-import type { Prepared } from "./transform";
-
-/** How the key's values were spelt when they were hashed. It is set before our first write, so only others' tables lack it. */
-const SPELLING_PROPERTY = "curation.key_spelling";
-
-/** The column that every stored row has its surrogate key in. */
-const SURROGATE_PROPERTY = "curation.surrogate_key";
-
-const spelling = (key: readonly Column[]): string => key.map(({ type }) => hashEncodingOf(type)).join(", ");
+import type { SilverPlan } from "./transform";
 
 /** Whether it has rows that another tool wrote, and that have not been taken on yet. */
 export function needsAdoption(target: Store): boolean {
-  return target.hasRows && target.properties[SPELLING_PROPERTY] === undefined;
+  return target.hasRows && target.properties[KEY_ENCODING_PROPERTY] === undefined;
 }
 
 export function keySpelling(key: readonly Column[]): TableChange {
-  return { kind: "set_property", key: SPELLING_PROPERTY, value: spelling(key) };
+  return { kind: "set_property", key: KEY_ENCODING_PROPERTY, value: encodeKeyTypes(key) };
 }
 
 export function checkKeyTypes(table: Table, stored: readonly Column[], arriving: readonly Column[]): void {
-  if (spelling(stored) !== spelling(arriving)) throw changedType(table, arriving);
+  if (encodeKeyTypes(stored) !== encodeKeyTypes(arriving)) throw changedType(table, arriving);
 }
 
 /** What the target must record of its keys before it takes the batch. */
-export async function keyChanges(warehouse: Warehouse, prepared: Prepared): Promise<TableChange[]> {
-  return [...alignKeys(prepared), ...(await alignSurrogateKey(warehouse, prepared))];
+export async function keyChanges(warehouse: Warehouse, compiled: SilverPlan): Promise<TableChange[]> {
+  return [...alignKeys(compiled), ...(await alignSurrogateKey(warehouse, compiled))];
 }
 
 /**
  * Makes sure that a stored entity and its next event have the same `_pk_hash`. Otherwise every entity would silently be
  * inserted a second time. Returns the change that records this.
  */
-function alignKeys({ table, output: { key }, stores: { target } }: Prepared): TableChange[] {
-  if (target.properties[SPELLING_PROPERTY] === spelling(key)) return [];
+function alignKeys({ table, output: { key }, stores: { target } }: SilverPlan): TableChange[] {
+  if (target.properties[KEY_ENCODING_PROPERTY] === encodeKeyTypes(key)) return [];
   if (target.hasRows) throw changedType(table, key);
   return [keySpelling(key)];
 }
@@ -50,7 +43,7 @@ function alignKeys({ table, output: { key }, stores: { target } }: Prepared): Ta
 /** Gives the rows that were stored before it was asked for their surrogate key. Returns the change that records this. */
 async function alignSurrogateKey(
   warehouse: Warehouse,
-  { table, stores: { target } }: Prepared,
+  { table, stores: { target } }: SilverPlan,
 ): Promise<TableChange[]> {
   const { dialect } = warehouse;
   const wanted = table.surrogateKey?.toLowerCase();

@@ -1,40 +1,43 @@
 import { within } from "../../base/errors";
-import { mayFillUnstaged } from "../../compile/merge/first-load";
+import { needsNoStaging } from "../../compile/merge/first-load";
 import type { Merge } from "../../compile/merge/merge-statement";
-import type { Writes } from "../../compile/merge/writes";
-import { closedVersionsSql, extractAbsencesSql } from "../../compile/readers/extracts";
-import { compileWrites } from "../../compile/strategies/registry";
+import type { Merges } from "../../compile/merge/writes";
 import { deduplicated, keysSql } from "../../compile/transform/deduplicate";
 import { acceptedRows, evaluatedSql } from "../../compile/transform/expectations";
 import { curatedColumns, curatedSql, typedSql } from "../../compile/transform/output";
 import { planOutput, type OutputPlan } from "../../compile/transform/output-plan";
 import { BATCH, keepsBatchHash, transformSql } from "../../compile/transform/template";
 import { indent, withSteps } from "../../sql/layout";
-import type { Stores } from "../stores";
-import { readSource, type Hold, type Preparing, type SourceRead } from "./reader";
+import type { TableContext } from "../context";
+import { canLoadDirectly } from "../writers/optimistic";
+import type { SilverSource } from "./reader";
 
-/** A table's SQL for one run. Making it changes no table. */
-export interface Prepared extends SourceRead {
-  readonly stores: Stores;
+/** A Silver table's SQL for one run. Compiling it changes no table. */
+export interface SilverPlan extends SilverSource {
   readonly output: OutputPlan;
+  /** Whether the batch is compiled so that one statement can check it and insert it. */
+  readonly mayLoadDirectly: boolean;
   /** The chain of steps up to `step`, then `query`, which by default selects its rows. */
   through(step: StepName, query?: string): string;
   /** The whole chain, whose rows are staged. */
   readonly batch: string;
   /** The entities that have gone from the source, if it is one that they can go from. These are staged too. */
   readonly inferredDeletes?: string;
-  writes(batch: string, inferredDeletes: string | undefined): Writes;
+  merges(batch: string, inferredDeletes: string | undefined): Merges;
   /** Its `changes` are the whole chain's rows with their actions. Only where the target can be compared as it is. */
   comparison(): Merge | undefined;
 }
 
 export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated" | "judged";
 
-export async function prepareTable(preparing: Preparing, stores: Stores, hold?: Hold): Promise<Prepared> {
-  const { warehouse, now, since } = preparing;
-  const read = await readSource(preparing, stores, hold);
+export async function compileTransform(
+  { warehouse, now, since }: TableContext,
+  read: SilverSource,
+): Promise<SilverPlan> {
+  const { stores } = read;
   const { dialect, table, plan: source, incremental } = read;
-  const batch = deduplicated(dialect, table, source, mayFillUnstaged(read, stores));
+  const mayLoadDirectly = canLoadDirectly(warehouse) && needsNoStaging(read, stores);
+  const batch = deduplicated(dialect, table, source, mayLoadDirectly);
   const view = {
     sql: withSteps({ incremental, [BATCH]: batch.sql }, `SELECT * FROM ${BATCH}`),
     columns: batch.columns,
@@ -63,7 +66,7 @@ export async function prepareTable(preparing: Preparing, stores: Stores, hold?: 
 
   const redo = since !== undefined;
   const stored = { ...read.stored, columns: [...output.columns, ...output.seen, ...read.stored.columns] };
-  const inferredDeletes = absencesOf({ ...read, stored });
+  const inferredDeletes = source.reader.inferredDeletes?.find(read, stored, read.touched);
   const chain = through(steps.at(-1)?.[0] ?? "curated");
   const input = {
     dialect,
@@ -83,13 +86,13 @@ export async function prepareTable(preparing: Preparing, stores: Stores, hold?: 
   const isComparable = stores.target.hasRows && output.changes.target.length === 0 && inferredDeletes === undefined;
   return {
     ...read,
-    stores,
     output,
+    mayLoadDirectly,
     through,
     batch: chain,
     inferredDeletes: inferredDeletes && through(BATCH, `SELECT * FROM (\n${inferredDeletes}\n) absences`),
-    writes: (staged, absent) =>
-      compileWrites({
+    merges: (staged, absent) =>
+      read.writes({
         ...input,
         batch: acceptedRows(table, staged),
         keys: absent === undefined ? staged : undefined,
@@ -98,15 +101,7 @@ export async function prepareTable(preparing: Preparing, stores: Stores, hold?: 
     comparison() {
       if (!isComparable) return undefined;
       const keys = keepsBatchHash(table) ? through("incremental", keysSql(dialect, table, source)) : chain;
-      return compileWrites({ ...input, batch: `(${indent(chain)})`, keys: `(${indent(keys)})`, keepsAll: true }).target;
+      return read.writes({ ...input, batch: `(${indent(chain)})`, keys: `(${indent(keys)})`, keepsAll: true }).target;
     },
   };
-}
-
-function absencesOf(read: SourceRead): string | undefined {
-  const { delivery } = read.plan;
-  if (delivery.kind === "events" || read.table.strategy.kind === "scd2_passthrough") return undefined;
-  return delivery.kind === "extracts"
-    ? extractAbsencesSql(read, delivery.extract)
-    : closedVersionsSql(read, delivery, read.touched);
 }

@@ -1,8 +1,8 @@
 import { CurationError } from "../../base/errors";
 import type { Timestamp } from "../../base/time";
 import { eventLogSummarySql } from "../../compile/event-log/unified-log";
-import { scopeOf } from "../../compile/readers/several-sources";
 import { WRITE_SEQUENCE } from "../../formats/engine-columns";
+import { encodeFlowScope } from "../../formats/watermark-scope";
 import type { Flow } from "../../model/unified-table";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
@@ -52,6 +52,7 @@ export async function readProgress(warehouse: Warehouse, target: Store, eventLog
     lastWrite,
     applied: mayHaveMoved ? undefined : applied,
     hasOutbox: summaries.some(({ waiting }) => waiting > 0),
-    of: (flow) => summaries.find(({ key }) => key === `${flow.name.toLowerCase()} ${scopeOf(flow)}`)?.marks ?? {},
+    of: (flow) =>
+      summaries.find(({ key }) => key === `${flow.name.toLowerCase()} ${encodeFlowScope(flow)}`)?.marks ?? {},
   };
 }

@@ -1,9 +1,8 @@
 import { SqlError } from "../../base/errors";
 import { findNamed } from "../../base/names";
-import { minusSeconds, type Timestamp } from "../../base/time";
-import { SourceTableNotFoundError, ViewCreationError } from "../../base/unified-errors";
+import { ViewCreationError } from "../../base/unified-errors";
 import { batchSql, eventLogRowsSql, type UnifiedLog } from "../../compile/event-log/unified-log";
-import { bindFlow, undeclaredSequence, type BoundFlow } from "../../compile/readers/flow-binding";
+import type { BoundFlow } from "../../compile/readers/flow-binding";
 import {
   arrivedSql,
   mappedSql,
@@ -13,87 +12,62 @@ import {
   type FlowReading,
 } from "../../compile/readers/several-sources";
 import { changesToHold } from "../../compile/schema/schema-plan";
-import { versionColumns } from "../../compile/schema/unified-specs";
+import { unifiedVersionColumns } from "../../compile/schema/unified-specs";
 import { classifySteps } from "../../compile/transform/mapping/row-status";
-import type { Flow, UnifiedTable } from "../../model/unified-table";
+import type { UnifiedTable } from "../../model/unified-table";
 import type { Column } from "../../sql/data-type";
 import { withSteps } from "../../sql/layout";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { TableChange } from "../../sql/table-shape";
 import type { Warehouse } from "../../warehouse/warehouse";
-import type { Clock } from "../silver/reader";
-import type { Store } from "../stores";
-import { readProgress, type Progress } from "./progress";
+import type { TableContext } from "../context";
+import type { UnifiedSources } from "./reader";
 
-export interface Unifying extends Clock {
-  readonly warehouse: Warehouse;
-  readonly table: UnifiedTable;
-}
-
-/** A unified table's SQL for one run. Making it changes no table. */
-export interface PreparedFlows extends UnifiedLog {
-  readonly progress: Progress;
-  readonly flows: readonly PreparedFlow[];
-  /** The rows for the memory, which are staged. */
+/** A unified table's SQL for one run. Compiling it changes no table. */
+export interface UnifiedPlan extends UnifiedLog, Pick<UnifiedSources, "stores" | "progress"> {
+  readonly flows: readonly CompiledFlow[];
+  /** The query of the rows for the event log, which are staged. */
   readonly batch: string;
-  /** What the memory and the target need before they can take them. */
+  /** What the event log and the target need before they can take them. */
   readonly changes: readonly (readonly [TableName, readonly TableChange[]])[];
 }
 
-export interface PreparedFlow {
+export interface CompiledFlow {
   readonly flow: BoundFlow;
   readonly steps: Readonly<Record<string, string>>;
 }
 
-export async function prepareFlows(unifying: Unifying, target: Store, store: Store): Promise<PreparedFlows> {
-  const { warehouse, table, now, since } = unifying;
+export async function compileMappings(
+  { warehouse, table, now, since }: TableContext<UnifiedTable>,
+  { stores, progress, readings, undeclared }: UnifiedSources,
+): Promise<UnifiedPlan> {
   const { dialect } = warehouse;
-  // All sources are checked before any is read.
-  const bound: BoundFlow[] = [];
-  for (const flow of table.flows) bound.push(bindFlow(table, flow, await sourceColumns(unifying, flow)));
-  const undeclared = undeclaredSequence(table, bound, store.columns);
-  const progress = await readProgress(warehouse, target, store);
+  const { target, eventLog } = stores;
   const columns = [...table.columns, ...undeclared];
-  const eventLog = dialect.table(store.name);
-  const remembering = { dialect, table, eventLog, columns, now, lastWrite: progress.lastWrite };
+  const log = { dialect, table, eventLog: dialect.table(eventLog.name), columns, now, lastWrite: progress.lastWrite };
 
-  const flows: PreparedFlow[] = [];
+  const flows: CompiledFlow[] = [];
   const queries: string[] = [];
-  for (const flow of bound) {
-    const { watermark, reached } = progress.of(flow);
-    const from = lowerBound(flow, watermark, since);
-    const reading = { dialect, table, flow, eventLog: progress.lastWrite > 0 ? eventLog : undefined, since, from };
+  for (const reading of readings) {
+    const { flow } = reading;
     const mapped = await mappingSteps(warehouse, reading, undeclared);
+    const { reached } = progress.of(flow);
     const steps = { ...mapped.steps, ...classifySteps({ ...reading, columns: mapped.columns, reached }) };
     flows.push({ flow, steps });
-    queries.push(withSteps(steps, eventLogRowsSql(remembering, reading)));
+    queries.push(withSteps(steps, eventLogRowsSql(log, reading)));
   }
   const dating = findNamed(undeclared, table.sequence[0]);
   return {
-    ...remembering,
+    ...log,
+    stores,
     progress,
     flows,
-    batch: batchSql(remembering, queries, since !== undefined && progress.lastWrite > 0),
+    batch: batchSql(log, queries, since !== undefined && progress.lastWrite > 0),
     changes: [
-      [store.name, changesToHold(undeclared, store.columns)],
-      [target.name, changesToHold(dating ? versionColumns(dating.type) : [], target.columns)],
+      [eventLog.name, changesToHold(undeclared, eventLog.columns)],
+      [target.name, changesToHold(dating ? unifiedVersionColumns(dating.type) : [], target.columns)],
     ],
   };
-}
-
-async function sourceColumns({ warehouse, table }: Unifying, { name, source }: Flow): Promise<readonly Column[]> {
-  const shape = await warehouse.describe(source);
-  if (shape) return shape.columns;
-  throw new SourceTableNotFoundError(
-    `The source "${name}", ${showTable(source)}, does not exist, so ${table.name} was not changed. ` +
-      `Load it, or correct or disable it in ${table.file}.`,
-  );
-}
-
-function lowerBound({ arrival }: Flow, watermark?: Timestamp, since?: Timestamp): Timestamp | undefined {
-  if (!arrival || watermark === undefined) return undefined;
-  const usual = minusSeconds(watermark, arrival.lookbackSeconds);
-  return since !== undefined && since < usual ? since : usual;
 }
 
 /** The last step is `mapped`, which has the `columns`. */

@@ -20,13 +20,13 @@ describe("Delta tables", () => {
     ] as const) {
       await s.arrive(events);
       let release!: () => void;
-      const awaitAll = new Promise<void>((resolve) => (release = resolve));
+      const barrier = new Promise<void>((resolve) => (release = resolve));
       const seen = { merges: 0, reads: 0 };
       const meet = (sql: string) => {
         if (sql.endsWith("FROM incremental")) seen.reads++;
         if (!mergesInto("items", sql)) return;
         if (++seen.merges === 2) release();
-        return awaitAll;
+        return barrier;
       };
       const [a, b] = await Promise.all([runWith(s, meet), runWith(s, meet)]);
       assert.ok(seen.reads > 2, "Neither run met a conflict");

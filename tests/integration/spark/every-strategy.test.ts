@@ -4,6 +4,7 @@ import { loadProject, runProject } from "../../../engine";
 import { tablesWritten } from "../../../engine/compile/schema/stored-tables";
 import { allTables } from "../../../engine/model/any-table";
 import { showTable } from "../../../engine/sql/table-name";
+import { TIER } from "../../support/engines";
 import {
   TABLES,
   changesOf,
@@ -38,6 +39,7 @@ const SCENARIOS = {
   "is deleted": "A@1 ; delete@2",
   "is deleted last": "A@1 ; B@2 ; delete@3",
   "is deleted and returns": "A@1 ; delete@2 ; A@3",
+  "is loaded as deleted, and returns": "A@1 delete@2 ; A@3",
   "is deleted late": "A@10 B@30 ; delete@20",
   "is deleted at its own start": "A@10 B@20 ; ; delete@10",
   "is deleted before it is seen": "delete@2 ; A@1",
@@ -65,6 +67,14 @@ const GENERATED: Change[] = fc.sample(
   { seed: SEED, numRuns: 300, unbiased: true },
 );
 
+/** CI has time for a first load and one batch, so there the last two rounds arrive together. */
+const ROUNDS = TIER === "integration" ? [1, 2] : [1, 2, 3];
+
+const CHANGES = [...changesOf(SCENARIOS), ...GENERATED].map((change) => ({
+  ...change,
+  round: Math.min(change.round, ROUNDS.length),
+}));
+
 const CONTROL_TABLES = {
   curation_quarantine: "*",
   curation_control: "* EXCEPT (updated_at, settled_digest)",
@@ -80,8 +90,8 @@ async function play(s: Sandbox) {
   const project = { ...loaded, order: loaded.order.map((step) => ({ ...step, after: step.needs })) };
   await s.apply();
   const warnings: string[] = [];
-  for (const round of [1, 2, 3]) {
-    await feedRound(s, [...changesOf(SCENARIOS), ...GENERATED], round);
+  for (const round of ROUNDS) {
+    await feedRound(s, CHANGES, round);
     const { tables } = await runProject(
       project,
       { ...s.warehouse, local: false },

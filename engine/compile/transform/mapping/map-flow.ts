@@ -1,5 +1,6 @@
 import { findNamed, hasName, sameName } from "../../../base/names";
-import { FAULTS, SCRATCH_PREFIX } from "../../../formats/engine-columns";
+import { SCRATCH_PREFIX } from "../../../formats/engine-columns";
+import { FAULTS } from "../../../formats/quarantine";
 import type { Field, Flow, Scalar, UnifiedTable } from "../../../model/unified-table";
 import {
   BIGINT,

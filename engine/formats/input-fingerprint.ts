@@ -1,0 +1,62 @@
+import type { Timestamp } from "../base/time";
+import type { Table } from "../model/table";
+import type { Column } from "../sql/data-type";
+import { shortDigest } from "./digest";
+
+/** The `settled_digest` of the control table. A run that finds the fingerprint unchanged is idle, and skips its merge. */
+
+/**
+ * The fields of a table that count, in their stored order. The compiler names any field that is missing. A change to
+ * this list, or to the keys within a field, costs each table one run that is not idle.
+ */
+const FIELDS = {
+  watermark: true,
+  dedupOrder: true,
+  changeHash: true,
+  expectations: true,
+  versionColumns: true,
+  columns: true,
+  strategy: true,
+  startsWithPassthrough: true,
+  snapshotColumn: true,
+  maxDeleteFraction: true,
+  resolution: true,
+  name: true,
+  file: true,
+  description: true,
+  source: true,
+  target: true,
+  key: true,
+  surrogateKey: true,
+  watermarkStamp: true,
+  template: true,
+  references: true,
+  timeZones: true,
+  schemaEvolution: true,
+  properties: true,
+  clusterBy: true,
+  grants: true,
+  tags: true,
+  schedule: true,
+  remembersContent: true,
+  sourceMemory: true,
+} satisfies Record<keyof Table, boolean>;
+
+export interface RunInputs {
+  readonly table: Table;
+  readonly sourceColumns: readonly Column[];
+  readonly watermark: Timestamp | null;
+  /** The source's version, or a checksum of the rows that would be read. */
+  readonly sourceState: unknown;
+  /** The version or checksum of each other table that is read. */
+  readonly referenceStates: readonly unknown[];
+}
+
+export function inputFingerprint({ table, sourceColumns, watermark, sourceState, referenceStates }: RunInputs): string {
+  const fields = Object.entries(FIELDS).flatMap(([name, counts]) =>
+    counts ? [[name, table[name as keyof Table]]] : [],
+  );
+  return shortDigest(
+    JSON.stringify([Object.fromEntries(fields), sourceColumns, watermark, sourceState, referenceStates]),
+  );
+}

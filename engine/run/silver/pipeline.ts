@@ -1,0 +1,17 @@
+import type { Table } from "../../model/table";
+import type { TablePipeline } from "../pipeline";
+import { openSilverStores } from "./open";
+import { readSource, type SilverSource } from "./reader";
+import { checkpointOf, scanSource, type SilverBatch } from "./scan";
+import { compileTransform, type SilverPlan } from "./transform";
+import { validateBatch } from "./validate";
+
+/** A Silver table: one source, through a template, into a strategy's merge. */
+export const silverPipeline: TablePipeline<Table, SilverSource, SilverPlan, SilverBatch> = {
+  open: openSilverStores,
+  read: readSource,
+  transform: compileTransform,
+  scan: scanSource,
+  validate: validateBatch,
+  checkpoint: checkpointOf,
+};

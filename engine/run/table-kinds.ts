@@ -1,0 +1,38 @@
+import { SET_ASIDE_COUNTS } from "../compile/control-tables";
+import { strategyOf } from "../compile/strategies/registry";
+import { encodeSilverScope, encodeUnifiedScope } from "../formats/watermark-scope";
+import { isUnified, type AnyTable } from "../model/any-table";
+import type { Checkpoint, RunMetrics, TableRun } from "./context";
+import { runPipeline } from "./pipeline";
+import { silverPipeline } from "./silver/pipeline";
+import { confirmLakeflow } from "./unified/lakeflow-outcome";
+import { unifiedPipeline } from "./unified/pipeline";
+
+/** The one place in a run that asks what kind of table it has. */
+
+export interface TableKind {
+  /** What its watermark is valid for. */
+  readonly scope: string;
+  /** The counts that its report has beyond those of every table. */
+  readonly extraCounts: readonly (keyof RunMetrics["counts"])[];
+  /** @param pipelineResult In a job, how the task of its Lakeflow pipeline ended. */
+  run(run: Omit<TableRun, "table">, pipelineResult?: string): Promise<Checkpoint>;
+}
+
+export function kindOf(table: AnyTable): TableKind {
+  if (!isUnified(table)) {
+    return {
+      scope: encodeSilverScope(table, strategyOf(table).copiesSourceVersions),
+      extraCounts: [],
+      run: (run) => runPipeline(silverPipeline, { ...run, table }),
+    };
+  }
+  return {
+    scope: encodeUnifiedScope(table),
+    extraCounts: SET_ASIDE_COUNTS,
+    run: (run, pipelineResult) =>
+      table.runtime === "lakeflow"
+        ? confirmLakeflow(run.warehouse, table, pipelineResult)
+        : runPipeline(unifiedPipeline, { ...run, table }),
+  };
+}

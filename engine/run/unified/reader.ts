@@ -1,0 +1,60 @@
+import { SourceTableNotFoundError } from "../../base/unified-errors";
+import { bindFlow, undeclaredSequence, type BoundFlow } from "../../compile/readers/flow-binding";
+import { lowerBound } from "../../compile/readers/lower-bound";
+import type { FlowReading } from "../../compile/readers/several-sources";
+import type { Flow, UnifiedTable } from "../../model/unified-table";
+import type { Column } from "../../sql/data-type";
+import { showTable } from "../../sql/table-name";
+import type { TableContext } from "../context";
+import type { Stores } from "../stores";
+import { readProgress, type Progress } from "./progress";
+
+/** Deciding which rows of its sources a unified table's run reads. Each source has its own watermark. */
+
+export interface UnifiedSources {
+  readonly stores: Required<Stores>;
+  readonly progress: Progress;
+  readonly readings: readonly FlowReading[];
+  /** The sequence columns that are not in the table's schema. */
+  readonly undeclared: readonly Column[];
+}
+
+export async function readSources(
+  context: TableContext<UnifiedTable>,
+  { target, eventLog }: Stores,
+): Promise<UnifiedSources> {
+  const { warehouse, table, since } = context;
+  const { dialect } = warehouse;
+  if (!eventLog) throw new Error("A unified table always has an event log.");
+  // All sources are checked before any is read.
+  const flows: BoundFlow[] = [];
+  for (const flow of table.flows) flows.push(bindFlow(table, flow, await sourceColumns(context, flow)));
+  const undeclared = undeclaredSequence(table, flows, eventLog.columns);
+  const progress = await readProgress(warehouse, target, eventLog);
+  const readings = flows.map((flow): FlowReading => {
+    const { watermark = null } = progress.of(flow);
+    const from =
+      flow.arrival && lowerBound(watermark, { seconds: flow.arrival.lookbackSeconds, inclusive: true }, since);
+    return {
+      dialect,
+      table,
+      flow,
+      eventLog: progress.lastWrite > 0 ? dialect.table(eventLog.name) : undefined,
+      since,
+      from,
+    };
+  });
+  return { stores: { target, eventLog }, progress, readings, undeclared };
+}
+
+async function sourceColumns(
+  { warehouse, table }: TableContext<UnifiedTable>,
+  { name, source }: Flow,
+): Promise<readonly Column[]> {
+  const shape = await warehouse.describe(source);
+  if (shape) return shape.columns;
+  throw new SourceTableNotFoundError(
+    `The source "${name}", ${showTable(source)}, does not exist, so ${table.name} was not changed. ` +
+      `Load it, or correct or disable it in ${table.file}.`,
+  );
+}

@@ -1,0 +1,75 @@
+import type { Timestamp } from "../../base/time";
+import { TransformExecutionError } from "../../base/unified-errors";
+import { SET_ASIDE_COUNTS } from "../../compile/control-tables";
+import { appendTotalsSql } from "../../compile/event-log/unified-log";
+import type { UnifiedTable } from "../../model/unified-table";
+import { showTable } from "../../sql/table-name";
+import type { Checkpoint, RunMetrics } from "../context";
+import type { Attempt, ScannedBatch } from "../pipeline";
+import { isFinal } from "../writers/conflicts";
+import type { UnifiedPlan } from "./transform";
+
+/** Staging the rows that a unified table has not seen, and finding how far its watermarks then move. */
+
+export interface UnifiedBatch extends ScannedBatch {
+  readonly compiled: UnifiedPlan;
+  /** Undefined if no mapping is enabled. */
+  readonly staged?: StagedRows;
+}
+
+/** The rows that this run adds to the event log, or changes there. */
+interface StagedRows {
+  /** What to write after FROM. */
+  readonly relation: string;
+  readonly newest: Timestamp | null;
+  readonly rejected: number;
+  /** Those that `--since` has mapped again, with another result. */
+  readonly remapped: number;
+  readonly counts: Partial<RunMetrics["counts"]> & { readonly records_read: number };
+}
+
+export async function scanSources(run: Attempt<UnifiedTable>, compiled: UnifiedPlan): Promise<UnifiedBatch> {
+  for (const [name, changes] of compiled.changes) if (changes.length > 0) await run.warehouse.alterTable(name, changes);
+  // Even with no new row, the quarantine or the target may be behind the event log.
+  return { compiled, hasWork: true, staged: compiled.flows.length > 0 ? await stageRows(run, compiled) : undefined };
+}
+
+async function stageRows(
+  { warehouse, writer, table }: Attempt<UnifiedTable>,
+  { batch }: UnifiedPlan,
+): Promise<StagedRows> {
+  const relation = await writer.stage(batch).catch((error: unknown) => {
+    const sources = table.flows.map(({ source }) => showTable(source)).join(", ");
+    throw isFinal(error)
+      ? new TransformExecutionError(`${table.file}: In mapping ${sources}: ${error.message}`)
+      : error;
+  });
+  const totals = (await warehouse.execute(appendTotalsSql(relation))).rows[0];
+  const [rows, newest, rejected, remapped, ...counts] = totals as [
+    number,
+    Timestamp | null,
+    number,
+    number,
+    ...number[],
+  ];
+  return {
+    relation,
+    newest,
+    rejected,
+    remapped,
+    counts: { records_read: rows, ...Object.fromEntries(SET_ASIDE_COUNTS.map((name, index) => [name, counts[index]])) },
+  };
+}
+
+/** Each source's own watermark is in the event log. The control row shows the newest. */
+export async function newestWatermark(
+  run: Attempt<UnifiedTable>,
+  { compiled, staged }: UnifiedBatch,
+): Promise<Checkpoint> {
+  const watermarks = [staged?.newest, ...run.table.flows.map((flow) => compiled.progress.of(flow).watermark)];
+  const newest = watermarks
+    .filter((each) => each != null)
+    .sort()
+    .at(-1);
+  return { watermark: newest ?? (await run.watermark).value };
+}

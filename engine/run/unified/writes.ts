@@ -1,0 +1,49 @@
+import { CurationError } from "../../base/errors";
+import { CDCFlowCreationError } from "../../base/unified-errors";
+import { appendSql, outboxSql } from "../../compile/event-log/unified-log";
+import { versionsMerge } from "../../compile/merge/unified-versions";
+import type { UnifiedTable } from "../../model/unified-table";
+import { showTable } from "../../sql/table-name";
+import type { Attempt, Writes } from "../pipeline";
+import { countChanges, type Destination } from "../writers/counted-write";
+import type { UnifiedBatch } from "./scan";
+
+/** Appends a unified table's batch to its event log, and rebuilds the versions of the entities that the target is behind on. */
+export function unifiedWrites(
+  { warehouse, writer, table }: Attempt<UnifiedTable>,
+  { compiled, staged }: UnifiedBatch,
+): Writes {
+  const { progress, stores } = compiled;
+  const rows = staged?.counts.records_read ?? 0;
+  const through = progress.lastWrite + (rows > 0 ? 1 : 0);
+  // A row that was mapped again may have left an entity, so then every entity is rebuilt.
+  const after = staged?.remapped ? undefined : progress.applied;
+  const name = showTable(table.target);
+  const target: Destination = {
+    warehouse,
+    writer,
+    hasRows: true,
+    duplicateError: () =>
+      new CurationError(`${name} has versions that share a key and a start. \`curate check\` names them. Leave one.`),
+  };
+  return {
+    eventLog: {
+      write: staged && {
+        into: stores.eventLog.name,
+        statement: appendSql(compiled, staged.relation),
+        isSequenced: true,
+        inserted: rows,
+        updated: 0,
+        changed: rows,
+      },
+      counts: staged?.counts,
+      outbox: progress.hasOutbox || staged?.rejected ? outboxSql(compiled.eventLog, through) : undefined,
+    },
+    merge: async () =>
+      through > (after ?? 0) ? countChanges(target, versionsMerge(compiled, { after, through })) : undefined,
+    explain(error) {
+      const flows = table.flows.map(({ flowName }) => flowName).join(", ");
+      return new CDCFlowCreationError(`${name} was not written: ${error.message}`, flows, table.name, error);
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import { within } from "../../base/errors";
+import type { Merge } from "../../compile/merge/merge-statement";
+import type { TableName } from "../../sql/table-name";
+
+/** Holds a query's rows until the attempt ends, and returns what to write after FROM. */
+export type Stage = (query: string) => Promise<string>;
+
+/**
+ * How one attempt stages rows, makes a first load and guards against other writers. That is all that differs between
+ * an engine that this process has to itself and one that it shares.
+ */
+export interface Writer {
+  readonly stage: Stage;
+  /** Stages a batch, and checks it. */
+  stageBatch(batch: PendingBatch): Promise<StagedBatch>;
+  /** The same, for a batch that may turn out to be empty. Undefined where staging ahead would save no time. */
+  stageAhead(batch: PendingBatch): Promise<StagedBatch> | undefined;
+  /** Returns the number of rows inserted. Undefined if nothing was written, and the batch must be staged after all. */
+  loadDirectly(load: FirstLoad): Promise<number | undefined>;
+  /** The query of a merge's changes that its count and its statement both read. */
+  holdChanges(merge: Merge, hasRows: boolean): Promise<string>;
+  /** The cheapest safe statement for changes that are all inserts, if the merge has one. */
+  insertOnly(merge: Merge, hasRows: boolean): Merge["insertion"];
+}
+
+export interface PendingBatch {
+  readonly query: string;
+  /** The file to blame if the query fails. */
+  readonly file: string;
+  /** Runs before anything is staged. */
+  checkInputs(): Promise<void>;
+  /** Returns the number of staged rows. */
+  check(staged: string): Promise<number>;
+  /** Undefined if the batch cannot be compared with the target while it is staged. */
+  comparison(): Comparison | undefined;
+}
+
+/** A batch whose rows are staged together with their actions. */
+export interface Comparison {
+  readonly query: string;
+  /** Checks the staged rows and counts their actions in one query. Undefined if a check fails. */
+  count(staged: string): Promise<StagedBatch | undefined>;
+}
+
+export interface StagedBatch {
+  /** What to write after FROM. */
+  readonly relation: string;
+  readonly rows: number;
+  /** The target's merge, if the rows were compared with it as they were staged. */
+  readonly merge?: CountedWrite;
+}
+
+/** One statement that checks a batch's rows, adds their columns to an empty target, and inserts them. */
+export interface FirstLoad {
+  readonly into: TableName;
+  readonly statement: string;
+  readonly warnings: readonly string[];
+  /** Runs just before the statement. */
+  prepare(): Promise<void>;
+}
+
+/** A statement, and the number of rows that it is expected to write. */
+export interface CountedWrite extends Pick<Merge, "into" | "statement" | "isSequenced"> {
+  readonly inserted: number;
+  readonly updated: number;
+  /** The rows to be written in any way. */
+  readonly changed: number;
+  /** Whether the statement only inserts, and so is right only if all of its rows are still new. */
+  readonly mustBeNew?: boolean;
+}
+
+export async function stageAndCheck(stage: Stage, batch: PendingBatch): Promise<StagedBatch> {
+  const relation = await within(batch.file, () => stage(batch.query));
+  return { relation, rows: await batch.check(relation) };
+}
