@@ -92,31 +92,37 @@ async function loadDirectly(run: Attempt<AnyTable>, { firstLoad }: ScannedBatch)
  * rest of its batch, and the event log before the target that is built from it.
  */
 async function write(run: Attempt<AnyTable>, writes: Writes): Promise<void> {
-  const { warehouse } = run;
+  const { warehouse, metrics } = run;
   const { rejected, eventLog = {} } = writes;
-  if (rejected !== undefined) await quarantine(run, rejected);
-
-  if (eventLog.write) await executeWrite(warehouse, eventLog.write);
-  addCounts(run, eventLog.counts ?? {});
-  if (eventLog.outbox) {
-    await quarantine(run, eventLog.outbox.rows);
-    await warehouse.execute(eventLog.outbox.release);
-  }
-
+  const before = metrics.counts.records_quarantined;
   try {
-    const merge = await writes.merge();
-    const { inserted = 0, updated = 0 } = merge ? await executeWrite(warehouse, merge) : {};
+    if (rejected) await quarantine(run, rejected);
+    if (eventLog.write) await executeWrite(warehouse, eventLog.write);
+    addCounts(run, eventLog.counts ?? {});
+    if (eventLog.outbox) {
+      await quarantine(run, eventLog.outbox.rows);
+      await warehouse.execute(eventLog.outbox.release);
+    }
+    await merge(run, writes);
+    await writes.report?.();
+  } finally {
+    const added = metrics.counts.records_quarantined - before;
+    if (added > 0) run.warn(`${rowCount(added)} went to ${showTable(run.quarantine.table)}, each with its reason.`);
+  }
+}
+
+async function quarantine(run: Attempt<AnyTable>, rows: string): Promise<void> {
+  addCounts(run, { records_quarantined: await addToQuarantine(run.warehouse, run.quarantine, run.table, rows) });
+}
+
+async function merge(run: Attempt<AnyTable>, writes: Writes): Promise<void> {
+  try {
+    const counted = await writes.merge();
+    const { inserted = 0, updated = 0 } = counted ? await executeWrite(run.warehouse, counted) : {};
     addCounts(run, { records_inserted: inserted, records_updated: updated });
   } catch (error) {
     throw isFinal(error) && writes.explain ? writes.explain(error) : error;
   }
-  await writes.report?.();
-}
-
-async function quarantine(run: Attempt<AnyTable>, rows: string): Promise<void> {
-  const added = await addToQuarantine(run.warehouse, run.quarantine, run.table, rows);
-  addCounts(run, { records_quarantined: added });
-  if (added > 0) run.warn(`${rowCount(added)} went to ${showTable(run.quarantine.table)}, each with its reason.`);
 }
 
 function addCounts({ metrics: { counts } }: TableRun<AnyTable>, more: Partial<RunMetrics["counts"]>): void {

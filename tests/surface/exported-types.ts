@@ -72,6 +72,8 @@ export function exportedTypes(entries: Record<string, string>): string[] {
     Math.max(...declarations.map((each) => (each as ts.InterfaceDeclaration).typeParameters?.length ?? 0));
 
   return exports.flatMap(({ path, symbol }) => {
+    const last = exports.findLast((each) => each.symbol === symbol)!;
+    if (last.path !== path) return `${path} is ${last.path}`;
     const value = symbol.flags & ts.SymbolFlags.Value ? checker.getTypeOfSymbol(symbol) : undefined;
     const type = symbol.flags & ts.SymbolFlags.Type ? checker.getDeclaredTypeOfSymbol(symbol) : value!;
     const bases = type.isClass() ? checker.getBaseTypes(type).filter((base) => exported.has(base.symbol)) : [];
