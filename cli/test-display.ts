@@ -1,5 +1,5 @@
-import type { TestResult } from "../engine/operations/table-tests/play-test";
 import type { RowDiff } from "../engine/operations/table-tests/row-diff";
+import type { TestResult } from "../engine/operations/table-tests/run-test";
 import { markup } from "./markup";
 import { formatTable, printable } from "./output";
 

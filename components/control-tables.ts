@@ -4,9 +4,9 @@ import { DEFAULT_AUDIT_TABLE, DEFAULT_CONTROL_TABLE, quarantineBeside } from "..
 import { parseTableName } from "../engine/sql/table-name";
 import { inputsOf } from "./provider/table-inputs";
 import { TableResource, type TableResourceArgs } from "./resources";
-import { storageOf, storedOptions, type StorageArgs } from "./storage";
+import { storageOf, tableResourceOptions, type StorageArgs } from "./storage";
 import { transformed, type Transform } from "./transform";
-import { reading } from "./user-errors";
+import { withComponentErrors } from "./user-errors";
 
 type Role = "control" | "audit" | "quarantine";
 
@@ -39,14 +39,18 @@ export class ControlTables extends pulumi.ComponentResource {
   constructor(name: string, args: ControlTablesArgs = {}, options?: pulumi.ComponentResourceOptions) {
     super("curation:index:ControlTables", name, {}, options);
     const storage = storageOf(args);
-    const specs = reading(`ControlTables ${name}`, () => {
+    const specs = withComponentErrors(`ControlTables ${name}`, () => {
       const controlTable = parseTableName(args.controlTable ?? DEFAULT_CONTROL_TABLE, storage.warehouse);
       const auditTable = parseTableName(args.auditTable ?? DEFAULT_AUDIT_TABLE, storage.warehouse);
       return controlSpecs({ controlTable, auditTable, quarantineTable: quarantineBeside(controlTable) });
     });
     const declare = (role: Role): TableResource =>
       new TableResource(
-        ...transformed(args.transform?.[role], { ...storage, ...inputsOf(specs[role]) }, storedOptions(this, args)),
+        ...transformed(
+          args.transform?.[role],
+          { ...storage, ...inputsOf(specs[role]) },
+          tableResourceOptions(this, args),
+        ),
       );
     this.control = declare("control");
     this.audit = declare("audit");

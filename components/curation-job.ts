@@ -7,13 +7,13 @@ import { writeJobFile } from "../engine/project/jobs/job-file";
 import { checkJobSize, checkJobWarehouse, tablesOfJob } from "../engine/project/jobs/job-graph";
 import { jobSchema } from "../engine/project/jobs/schema";
 import { deployerOf, principalOf } from "./identity";
-import { folderPath, readableBy, displayName } from "./job/folder";
+import { displayName, folderPath, readableBy } from "./job/folder";
 import { jobInputs, scheduleInputs } from "./job/job-inputs";
 import { MAINTENANCE_TASKS, SINGLE_TABLE_TASKS, scheduledTasks, type TaskPlan } from "./job/tasks";
 import { declareUploads, stageUploads, type UploadName } from "./job/uploads";
 import { RunAsGrants, type RunAsGrantsArgs } from "./run-as-grants";
 import { transformed, type Transform } from "./transform";
-import { checkedArgs, reading } from "./user-errors";
+import { checkedArgs, withComponentErrors } from "./user-errors";
 
 type Role = "scheduled" | "singleTable" | "maintenance";
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -73,7 +73,7 @@ export class CurationJob extends pulumi.ComponentResource {
     const { project, grantRunAs = project.stack.access.grantRunAs, pipelineIds = {}, transform = {}, ...stated } = args;
     const { runAs } = project.stack.access;
     const settings = settingsOf(name, project, stated);
-    const { tasks, staged } = reading(`CurationJob ${name}`, () => {
+    const { tasks, staged } = withComponentErrors(`CurationJob ${name}`, () => {
       const tables = checkedTables(project, settings);
       return {
         tasks: scheduledTasks(project, tables, pipelineIds),

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { Project } from "../engine/model/project";
 import type { Stack } from "../engine/model/stack";
 import { jobsOf } from "../engine/project/jobs/job-graph";
-import { governanceOf, grantsIn } from "../engine/project/table-access";
+import { governanceOf, mergedGrants } from "../engine/project/table-access";
 import { showTable } from "../engine/sql/table-name";
 import { ControlTables, type ControlTablesArgs } from "./control-tables";
 import { CurationJob, type CurationJobArgs } from "./curation-job";
@@ -119,7 +119,7 @@ export class CurationProject extends pulumi.ComponentResource {
     // never protected, because the script can recreate its table.
     const fixtures: Record<string, ReferenceFixture> = {};
     for (const { script, tables } of project.fixtures) {
-      const args: ReferenceFixtureArgs = { ...storage, protect: false, script, grants: grantsIn(stack.access, {}) };
+      const args: ReferenceFixtureArgs = { ...storage, protect: false, script, grants: mergedGrants(stack.access, {}) };
       const child = transformed(transform.fixture, args, after(this.warehouse, Object.values(fixtures).at(-1)));
       fixtures[showTable(tables[0])] = new ReferenceFixture(showTable(tables[0]), ...child);
     }

@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { tablesWrittenBy } from "../engine/project/fixture";
 import { showTable } from "../engine/sql/table-name";
 import { FixtureResource, type FixtureResourceArgs } from "./resources";
-import { storageOf, storedOptions, type StorageArgs } from "./storage";
+import { storageOf, tableResourceOptions, type StorageArgs } from "./storage";
 import {
   declareGovernance,
   type GovernanceArgs,
@@ -10,7 +10,7 @@ import {
   type TableGovernance,
 } from "./table-governance";
 import { transformed, type Transform } from "./transform";
-import { reading } from "./user-errors";
+import { withComponentErrors } from "./user-errors";
 
 export interface ReferenceFixtureArgs extends StorageArgs, GovernanceArgs {
   /**
@@ -39,9 +39,11 @@ export class ReferenceFixture extends pulumi.ComponentResource {
     super("curation:index:ReferenceFixture", name, {}, options);
     const storage = storageOf(args);
     const component = `ReferenceFixture ${name}`;
-    const tables = reading(component, () => tablesWrittenBy(args.script, storage.warehouse.catalog));
+    const tables = withComponentErrors(component, () => tablesWrittenBy(args.script, storage.warehouse.catalog));
     const inputs = { ...storage, table: showTable(tables[0]), script: args.script };
-    this.fixture = new FixtureResource(...transformed(args.transform?.fixture, inputs, storedOptions(this, args)));
+    this.fixture = new FixtureResource(
+      ...transformed(args.transform?.fixture, inputs, tableResourceOptions(this, args)),
+    );
     this.governance = Object.fromEntries(
       tables.map(showTable).map((table) => {
         const subject = { component, table, storage, grants: args.grants, tags: args.tags, columns: [] };

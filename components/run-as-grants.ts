@@ -8,7 +8,7 @@ import { tablesOfJob } from "../engine/project/jobs/job-graph";
 import { deployerOf } from "./identity";
 import { privilegesNeeded } from "./job/privileges";
 import { transformed, type Transform } from "./transform";
-import { reading } from "./user-errors";
+import { withComponentErrors } from "./user-errors";
 
 export interface RunAsGrantsArgs {
   /**
@@ -45,13 +45,13 @@ export class RunAsGrants extends pulumi.ComponentResource {
     super("curation:index:RunAsGrants", name, {}, options);
     const { project, transform } = args;
     const component = `RunAsGrants ${name}`;
-    const { runAs, names } = reading(component, () => {
+    const { runAs, names } = withComponentErrors(component, () => {
       const { runAs } = project.stack.access;
       if (runAs === undefined) throw new CurationError("There is nobody to grant to. Set curation:runAs in the stack.");
       return { runAs, names: new Set(tablesOfJob(project, args)) };
     });
     const principal = deployerOf(this).apply(({ userName }) =>
-      reading(component, () => {
+      withComponentErrors(component, () => {
         if (!sameName(userName, runAs)) return runAs;
         throw new CurationError(
           "curation:runAs is the identity that deploys, and these grants would replace its privileges on the catalog. " +

@@ -12,7 +12,7 @@ import { parseTableName } from "../engine/sql/table-name";
 import { deployerOf } from "./identity";
 import { inputsOf } from "./provider/table-inputs";
 import { TableResource, type TableResourceArgs } from "./resources";
-import { storageOf, storedOptions, type StorageArgs } from "./storage";
+import { storageOf, tableResourceOptions, type StorageArgs } from "./storage";
 import {
   declareGovernance,
   type GovernanceArgs,
@@ -20,7 +20,7 @@ import {
   type TableGovernance,
 } from "./table-governance";
 import { transformed, type Transform } from "./transform";
-import { reading } from "./user-errors";
+import { withComponentErrors } from "./user-errors";
 
 export interface SilverColumnArgs {
   /** @example "claim_id" */
@@ -144,7 +144,9 @@ export interface SilverTableArgs extends StorageArgs, GovernanceArgs {
  */
 export class SilverTable extends pulumi.ComponentResource {
   readonly table: TableResource;
-  /** What an event-time or golden table is made from. It has the same columns and masks, and no grants. */
+  /**
+   * The event log that an event-time or golden table is built from. It has the same columns and masks, and no grants.
+   */
   readonly memory?: TableResource;
   /** Its grants and tags. There are none on an engine other than `databricks`. */
   readonly governance: TableGovernance;
@@ -153,7 +155,7 @@ export class SilverTable extends pulumi.ComponentResource {
     super("curation:index:SilverTable", name, {}, options);
     const storage = storageOf(args);
     const component = `SilverTable ${name}`;
-    const [spec, memory] = reading(component, () => specsOf(args, storage.warehouse.catalog));
+    const [spec, memory] = withComponentErrors(component, () => specsOf(args, storage.warehouse.catalog));
     const masks = storage.warehouse.engine === "databricks" && spec.columns.some(({ masked }) => masked);
     const unmasked = masks ? (args.unmasked ?? [deployerOf(this).userName]) : undefined;
     const declare = (child: "table" | "memory", inputs: Omit<TableResourceArgs, keyof typeof storage>): TableResource =>
@@ -161,7 +163,7 @@ export class SilverTable extends pulumi.ComponentResource {
         ...transformed<TableResourceArgs, pulumi.CustomResourceOptions>(
           args.transform?.[child],
           { ...storage, ...inputs, unmasked },
-          storedOptions(this, args),
+          tableResourceOptions(this, args),
         ),
       );
     const inputs = inputsOf(spec);

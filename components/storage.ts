@@ -55,7 +55,7 @@ export interface StorageArgs {
   protect?: boolean;
 }
 
-export function storedOptions(parent: pulumi.Resource, { protect }: StorageArgs): pulumi.CustomResourceOptions {
+export function tableResourceOptions(parent: pulumi.Resource, { protect }: StorageArgs): pulumi.CustomResourceOptions {
   return protect ? { parent, protect } : { parent };
 }
 

@@ -9,11 +9,11 @@ import { exemptFromMasks } from "./identity";
 import { declareLakeflow, type LakeflowResources, type LakeflowTransforms } from "./lakeflow-pipeline";
 import { inputsOf } from "./provider/table-inputs";
 import { PipelineTableResource, TableResource, type TableResourceArgs } from "./resources";
-import { storageOf, storedOptions } from "./storage";
+import { storageOf, tableResourceOptions } from "./storage";
 import { declareGovernance, type GovernanceTransforms, type TableGovernance } from "./table-governance";
 import { transformed, type Transform } from "./transform";
 import { describeUnified } from "./unified-description";
-import { reading } from "./user-errors";
+import { withComponentErrors } from "./user-errors";
 
 export interface UnifiedPipelineArgs {
   /**
@@ -65,7 +65,7 @@ export class UnifiedPipeline extends pulumi.ComponentResource {
     const { project, pipeline: wanted = name, transform = {} } = args;
     const { stack } = project;
     const component = `UnifiedPipeline ${name}`;
-    const own = reading(component, () => tablesWithin(project, { pipelines: [wanted] }));
+    const own = withComponentErrors(component, () => tablesWithin(project, { pipelines: [wanted] }));
     const tables = project.unified.filter((table) => own.includes(table));
     const stored = { warehouse: stack, dropOnDestroy: stack.dropOnDestroy, protect: stack.protect };
     const storage = storageOf(stored);
@@ -76,7 +76,7 @@ export class UnifiedPipeline extends pulumi.ComponentResource {
       const child = (key: "table" | "memory", spec: TableSpec): [TableResourceArgs, pulumi.CustomResourceOptions] => {
         const curation = key === "table" ? describeUnified(table) : undefined;
         const inputs: TableResourceArgs = { ...storage, ...inputsOf(spec), unmasked, curation };
-        return transformed(transform[key], inputs, storedOptions(this, stored));
+        return transformed(transform[key], inputs, tableResourceOptions(this, stored));
       };
       const [spec, eventLog] = unifiedSpecs(table);
       if (table.runtime === "lakeflow")
@@ -93,7 +93,7 @@ export class UnifiedPipeline extends pulumi.ComponentResource {
     const pipeline = findNamed(project.pipelines, wanted);
     if (pipeline && stack.unified.runtime === "lakeflow" && running.length > 0) {
       const subject = { name, project, pipeline, tables: running, dependsOn: targets.map(([, { table }]) => table) };
-      this.lakeflow = reading(component, () => declareLakeflow(this, subject, transform));
+      this.lakeflow = withComponentErrors(component, () => declareLakeflow(this, subject, transform));
     }
     this.registerOutputs();
   }

@@ -14,7 +14,7 @@ export function asRunError(error: unknown, context?: string): unknown {
 }
 
 /** Reads a component's arguments. A mistake in them is reported with the component's name. */
-export function reading<T>(component: string, read: () => T): T {
+export function withComponentErrors<T>(component: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -28,7 +28,7 @@ export function checkedArgs<Schema extends z.ZodObject>(
   schema: Schema,
   args: Record<string, unknown>,
 ): z.output<Schema> {
-  return reading(component, () => {
+  return withComponentErrors(component, () => {
     const diagnostics = new Diagnostics();
     const { value } = checkShape(schema, args, diagnostics);
     if (diagnostics.errorCount === 0) return value;

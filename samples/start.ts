@@ -25,7 +25,7 @@ const HISTORY = `
   ORDER BY claimant_id, effective_start_date`;
 
 /** Loads and curates each day that has not yet been completed. If all are complete, runs the project once more. */
-export async function playSamples(
+export async function runSamples(
   project: Project,
   connection: Warehouse,
   samples: string,
@@ -85,7 +85,7 @@ function chosenEngine(): Engine | undefined {
 async function start(directory: string): Promise<void> {
   const project = await loadProject(directory, { engine: chosenEngine() });
   await withConnection(project.stack, async (warehouse, signal) => {
-    const reports = await playSamples(project, warehouse, join(directory, "samples"), signal);
+    const reports = await runSamples(project, warehouse, join(directory, "samples"), signal);
     for (const { run_id: runId, tables } of reports.slice(0, -1)) {
       const total = (count: "records_read" | "records_inserted" | "records_updated"): number =>
         tables.reduce((sum, table) => sum + table[count], 0);

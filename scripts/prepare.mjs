@@ -53,7 +53,8 @@ unlessCurrent(
   ],
   () => {
     rmSync("dist", { recursive: true, force: true });
-    run("Compiling", "node node_modules/typescript/bin/tsc");
+    // `npm run lint` checks the types, which would double the time taken here.
+    run("Compiling", "node node_modules/typescript/bin/tsc --noCheck");
     for (const file of sources.filter((name) => name.endsWith(".py"))) cpSync(file, join("dist", file));
     run("Bundling the command and the job's engine", "node scripts/bundle.mjs");
     run("Writing the JSON Schemas", "node dist/scripts/json-schemas.js");

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { loadProject, type Project } from "../engine";
 import { allTables, isUnified, tablesRead } from "../engine/model/any-table";
 import { showTable } from "../engine/sql/table-name";
-import { playSamples } from "../samples/start";
+import { runSamples } from "../samples/start";
 import { ROOT } from "./support/folder";
 import { Sandbox } from "./support/sandbox";
 
@@ -13,7 +13,7 @@ describe("the LTC project", () => {
   let project: Project;
   let s: Sandbox;
   const play = (sandbox = s, played = project) =>
-    playSamples(played, sandbox.warehouse, SAMPLES, new AbortController().signal);
+    runSamples(played, sandbox.warehouse, SAMPLES, new AbortController().signal);
 
   before(async () => {
     s = await Sandbox.open();

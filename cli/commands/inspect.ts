@@ -15,9 +15,9 @@ export interface InspectOptions extends CommonOptions {
 }
 
 const HEADINGS = [
-  ["batch", "The batch, which is staged and checked"],
-  ["absences", "The entities that have gone from the source, which are staged and counted"],
-  ["memory", "The write to the table's memory"],
+  ["batch", "The batch, which is staged as staged_batch and checked"],
+  ["absences", "The inferred deletes, which are staged as staged_deletes and counted"],
+  ["memory", "The write to the table's event log"],
   ["merge", "The one write to the target"],
 ] as const;
 

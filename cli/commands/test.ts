@@ -1,6 +1,6 @@
 import { UsageError } from "../../engine/base/errors";
 import { findTable } from "../../engine/operations/selection";
-import { runTableTest, type TestResult } from "../../engine/operations/table-tests/play-test";
+import { runTableTest, type TestResult } from "../../engine/operations/table-tests/run-test";
 import { loadProject } from "../../engine/project/load-project";
 import { loadTests } from "../../engine/project/table-tests";
 import { withInterruption } from "../connect";

@@ -25,7 +25,10 @@ const { graphlib, layout } = dagre as { graphlib: { Graph: new () => Graph }; la
 const HEIGHT = 26;
 const LETTER = 7.3;
 
-/** From the raw tables to Silver. A table's rows come by a solid line, and what it looks up or waits for by a dashed one. */
+/**
+ * From the raw tables to Silver. A table's rows come by a solid line, and what it looks up or waits for by a dashed
+ * one.
+ */
 export function graphOf(project: Project, stateOf: (name: string) => string): Markup {
   const tables = allTables(project);
   const byTarget = new Map(tables.map((table) => [showTable(table.target), table]));

@@ -35,7 +35,8 @@ export function connected<T>(
   use: (warehouse: Warehouse) => Promise<T>,
 ): Promise<T> {
   const options = { readOnly: access === "read", credentials, onWait: (text: string): void => console.error(text) };
-  // A DuckDB file opens at once and has one user at a time. Spark and a SQL warehouse are slow to open, and take many.
+  // A DuckDB file opens at once, and allows one user at a time. Spark and a SQL warehouse are slow to open, and allow
+  // many.
   const using =
     connection.engine === "duckdb"
       ? exclusively(() => withWarehouse(connection, options, use))

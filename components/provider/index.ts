@@ -15,7 +15,7 @@ export { pipelineTable } from "./pipeline-table";
 export const table = providerOf<TableInputs>({
   tables: (inputs) => [specOf(inputs).name],
   review: (warehouse, inputs) => planTable(warehouse, specOf(inputs)),
-  async bringIntoLine(warehouse, inputs) {
+  async provision(warehouse, inputs) {
     const spec = specOf(inputs);
     await applyPlan(warehouse, spec, await planTable(warehouse, spec));
     return {};
@@ -33,7 +33,7 @@ function fixtureOf({ table: name, script, warehouse }: FixtureInputs): Fixture {
 export const fixture = providerOf<FixtureInputs>({
   tables: (inputs) => fixtureOf(inputs).tables,
   review: () => Promise.resolve({ refusals: [], warnings: [] }),
-  async bringIntoLine(warehouse, inputs, drifted) {
+  async provision(warehouse, inputs, drifted) {
     const wanted = fixtureOf(inputs);
     await loadFixture(warehouse, wanted, drifted);
     return { checksum: await checksumOf(warehouse, wanted.tables) };

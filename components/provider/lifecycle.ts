@@ -19,7 +19,7 @@ export interface Kind<Inputs extends StoredInputs> {
   /** The first one identifies the resource. */
   tables(inputs: Inputs): readonly [TableName, ...TableName[]];
   review(warehouse: Warehouse, inputs: Inputs): Promise<Review>;
-  bringIntoLine(warehouse: Warehouse, inputs: Inputs, drifted: boolean): Promise<Pick<Outputs, "checksum">>;
+  provision(warehouse: Warehouse, inputs: Inputs, drifted: boolean): Promise<Pick<Outputs, "checksum">>;
   /** What has been changed by hand, in words. */
   drift(warehouse: Warehouse, state: Inputs & Outputs): Promise<string[]>;
 }
@@ -34,11 +34,12 @@ export function providerOf<Inputs extends StoredInputs>(kind: Kind<Inputs>): dyn
       const owner = before?.owner ?? randomUUID();
       const tables = kind.tables(inputs);
       const shapes = await Promise.all(tables.map((table) => warehouse.describe(table)));
-      const outputs = await kind.bringIntoLine(warehouse, inputs, before?.drift !== undefined);
+      const outputs = await kind.provision(warehouse, inputs, before?.drift !== undefined);
       const isOurs = shapes.map((shape) => shape === undefined || shape.properties[OWNER_PROPERTY] === owner);
       for (const [index, table] of tables.entries()) {
         const marked = (await warehouse.describe(table))?.properties[OWNER_PROPERTY];
-        // Taking another's mark off means that a table which moves between resources is not dropped by the old one.
+        // Removing another resource's mark means that a table which moves between resources is not dropped by the old
+        // one.
         if (isOurs[index] && marked !== owner)
           await warehouse.alterTable(table, [{ kind: "set_property", key: OWNER_PROPERTY, value: owner }]);
         if (!isOurs[index] && marked !== undefined)

@@ -9,7 +9,10 @@ import { checkFormat, checking, inputsIn } from "./lifecycle";
 import type { Outputs, TableInputs } from "./state";
 import { specOf } from "./table-inputs";
 
-/** A table that Lakeflow makes and owns. This only refuses what its rows would not survive, and clears the way. */
+/**
+ * A table that Lakeflow makes and owns. This only refuses changes that would lose its rows, and drops an empty table
+ * that the engine made.
+ */
 
 function prepare(inputs: TableInputs): Promise<TableInputs & Pick<Outputs, "format">> {
   return connected(inputs.warehouse, "write", async (warehouse) => {

@@ -54,7 +54,7 @@ export interface Outputs {
   readonly adopted: boolean;
   /** Also kept as a property of each table that the resource created. Only a table that still has it is dropped. */
   readonly owner: string;
-  /** What the last refresh found that the next update must mend. */
+  /** What the last refresh found that the next update must revert. */
   readonly drift?: readonly string[];
   /** Of a fixture's rows, as its script left them. */
   readonly checksum?: string;

@@ -1,16 +1,19 @@
 import { findNamed } from "../base/names";
 import type { Timestamp } from "../base/time";
 import { SET_ASIDE } from "../formats/unified-event-log";
+import { where } from "../sql/conditions";
 import type { Column } from "../sql/data-type";
 import type { Dialect } from "../sql/dialect";
+import { clauses } from "../sql/layout";
 import { timestampValue } from "../sql/quote";
+import { selectNamed, step, type NamedQuery } from "../sql/steps";
 import type { TableName } from "../sql/table-name";
 
 /** Statements on the control table and the audit log. */
 
 export type Status = "SUCCESS" | "FAILED" | "SKIPPED";
 
-/** What became of one table in one run. These names are those of the audit log and of `curate run --json`. */
+/** One table's outcome in one run. These names are those of the audit log and of `curate run --json`. */
 export interface TableReport {
   readonly table_name: string;
   readonly status: Status;
@@ -30,7 +33,7 @@ export interface TableReport {
   readonly error_message: string | null;
 }
 
-export const SET_ASIDE_COUNTS = SET_ASIDE.map((verdict) => `records_${verdict}` as const);
+export const SET_ASIDE_COUNTS = SET_ASIDE.map((status) => `records_${status}` as const);
 
 export interface Entry {
   readonly runId: string;
@@ -41,20 +44,43 @@ export interface Entry {
   readonly fingerprint?: string;
 }
 
-/** Outputs each table's name, watermark, scope and digest. Another tool's control table lacks the last two. */
-export function watermarksSql(dialect: Dialect, control: TableName, columns: readonly Column[]): string {
-  const ours = ["watermark_scope", "settled_digest"].map((name) =>
-    findNamed(columns, name) ? `min(${name})` : "CAST(NULL AS STRING)",
+export interface ControlRow {
+  readonly table_name: string;
+  readonly stored_watermark: Timestamp | null;
+  readonly stored_scope: string | null;
+  readonly fingerprint: string | null;
+}
+
+/** Another tool's control table has no scopes or fingerprints. */
+export function watermarksSql(
+  dialect: Dialect,
+  control: TableName,
+  columns: readonly Column[],
+): NamedQuery<keyof ControlRow> {
+  const ifPresent = (name: string): string => (findNamed(columns, name) ? `min(${name})` : "CAST(NULL AS STRING)");
+  const row = {
+    table_name: "table_name",
+    stored_watermark: "min(watermark_value)",
+    stored_scope: ifPresent("watermark_scope"),
+    fingerprint: ifPresent("settled_digest"),
+  };
+  return selectNamed(row, { name: dialect.table(control) }, "GROUP BY table_name");
+}
+
+/** How many attempts each table has had under this run id. */
+export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): NamedQuery<"table_name" | "attempts"> {
+  const ofRun = where(`run_id = ${dialect.string(runId)}`);
+  return selectNamed(
+    { table_name: "table_name", attempts: "count(*)" },
+    { name: dialect.table(audit) },
+    ofRun,
+    "GROUP BY table_name",
   );
-  return `SELECT table_name, min(watermark_value), ${ours.join(", ")} FROM ${dialect.table(control)} GROUP BY table_name`;
 }
 
-/** Outputs each table's name, and how many attempts it has had under this run id. */
-export function attemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
-  return `SELECT table_name, count(*) FROM ${dialect.table(audit)} WHERE run_id = ${dialect.string(runId)} GROUP BY table_name`;
-}
-
-/** Outputs a `TableReport` for each table's last attempt under this run id, with its two times in place of a duration. */
+/**
+ * Outputs a `TableReport` for each table's last attempt under this run id, with its two times in place of a duration.
+ */
 export function lastAttemptsSql(dialect: Dialect, audit: TableName, runId: string): string {
   return [
     "SELECT table_name, status, records_read, records_inserted, records_updated, records_quarantined,",
@@ -69,34 +95,57 @@ export function lastAttemptsSql(dialect: Dialect, audit: TableName, runId: strin
 export function recentRunsSql(
   dialect: Dialect,
   audit: TableName,
-  counts: readonly string[],
+  counts: Readonly<Record<string, string>>,
   hasAttempts: boolean,
   depth: number,
-): string {
+): NamedQuery<string> {
   const order = ["run_start_ts", ...(hasAttempts ? ["attempt"] : []), "run_end_ts"].map(
     (name) => `${name} DESC NULLS LAST`,
   );
-  return [
-    `SELECT table_name, run_id, status, run_start_ts, run_end_ts, error_message, ${counts.join(", ")}`,
-    `FROM (SELECT *, row_number() OVER (PARTITION BY table_name ORDER BY ${order.join(", ")}) AS age FROM ${dialect.table(audit)}) runs`,
+  const runs = step(
+    "runs",
+    "The attempts at each table, numbered from the last",
+    [],
+    `SELECT *, row_number() OVER (PARTITION BY table_name ORDER BY ${order.join(", ")}) AS age`,
+    `FROM ${dialect.table(audit)}`,
+  );
+  const run = {
+    table_name: "table_name",
+    run_id: "run_id",
+    status: "status",
+    started_at: "run_start_ts",
+    ended_at: "run_end_ts",
+  };
+  return selectNamed(
+    { ...run, ...counts, error_message: "error_message" },
+    runs,
     `WHERE age <= ${depth} ORDER BY age DESC`,
-  ].join("\n");
+  );
 }
 
-export function quarantineCountsSql(dialect: Dialect, quarantine: TableName): string {
-  return `SELECT table_name, reason, count(*) FROM ${dialect.table(quarantine)} GROUP BY table_name, reason ORDER BY 3 DESC, 2`;
+export function quarantineCountsSql(
+  dialect: Dialect,
+  quarantine: TableName,
+): NamedQuery<"table_name" | "reason" | "row_count"> {
+  return selectNamed(
+    { table_name: "table_name", reason: "reason", row_count: "count(*)" },
+    { name: dialect.table(quarantine) },
+    "GROUP BY table_name, reason ORDER BY row_count DESC, reason",
+  );
 }
 
 export function resetWatermarkSql(dialect: Dialect, control: TableName, name: string): string {
   return `UPDATE ${dialect.table(control)} SET watermark_value = NULL WHERE table_name = ${dialect.string(name)}`;
 }
 
-/** Makes a control row that another tool keyed by the target's name the table's own. */
+/** Re-keys a control row that another tool keyed by the target's name. */
 export function takeOverSql(dialect: Dialect, control: TableName, keyedBy: string, name: string): string {
   return `UPDATE ${dialect.table(control)} SET table_name = ${dialect.string(name)} WHERE table_name = ${dialect.string(keyedBy)}`;
 }
 
-/** Only a success moves the watermark, and within one scope only forwards, even if another run has moved it meanwhile. */
+/**
+ * Only a success moves the watermark, and within one scope only forwards, even if another run has moved it meanwhile.
+ */
 export function controlSql(
   dialect: Dialect,
   control: TableName,
@@ -122,20 +171,24 @@ export function controlSql(
   const assignments = Object.entries(values).map(
     ([column, value]) => `${column} = ${column === "watermark_value" ? forwards : value}`,
   );
-  return [
+  return clauses(
     `MERGE INTO ${dialect.table(control)} AS t`,
     `USING (SELECT ${name} AS table_name) AS s`,
     `ON t.table_name = s.table_name AND t.table_name = ${name}`,
-    `WHEN MATCHED THEN UPDATE SET ${assignments.join(", ")}`,
-    `WHEN NOT MATCHED THEN INSERT (table_name, ${Object.keys(values).join(", ")}) VALUES (${name}, ${Object.values(values).join(", ")})`,
-  ].join("\n");
+    `WHEN MATCHED THEN UPDATE SET\n  ${assignments.join(",\n  ")}`,
+    `WHEN NOT MATCHED THEN INSERT (table_name, ${Object.keys(values).join(", ")})`,
+    `  VALUES (${name}, ${Object.values(values).join(", ")})`,
+  );
 }
 
 /** A plain INSERT, which on Delta conflicts with nothing. */
 export function auditSql(dialect: Dialect, audit: TableName, entries: readonly Entry[]): string {
   const rows = entries.map((entry) => auditValues(dialect, entry));
   const tuples = rows.map((values) => `(${Object.values(values).join(", ")})`);
-  return `INSERT INTO ${dialect.table(audit)} (${Object.keys(rows[0] ?? {}).join(", ")})\nVALUES ${tuples.join(",\n")}`;
+  return clauses(
+    `INSERT INTO ${dialect.table(audit)} (${Object.keys(rows[0] ?? {}).join(", ")})`,
+    `VALUES ${tuples.join(",\n")}`,
+  );
 }
 
 function auditValues(

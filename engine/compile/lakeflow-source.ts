@@ -88,7 +88,9 @@ function view(table: UnifiedTable, flow: Flow, name: string, catalog: string): s
   ].join("\n");
 }
 
-/** Spark takes NULLs for equal. A row with one in its columns gets a value of its own, and so repeats no other. */
+/**
+ * Spark treats NULLs as equal here. A row with a NULL in these columns gets a unique value, so it is never a duplicate.
+ */
 function deduplication({ delaySeconds, offset, logical }: Layers): string[] {
   const layers = Object.entries({ offset, logical }).flatMap(([layer, columns]) => {
     if (!columns) return [];

@@ -2,9 +2,11 @@ import { DELETED, PK_HASH } from "../formats/engine-columns";
 import { columnOperand } from "../formats/hashes";
 import { fingerprint, recordOf } from "../formats/quarantine";
 import type { Table } from "../model/table";
+import { where } from "../sql/conditions";
 import { BIGINT, BOOLEAN, STRING, type Column } from "../sql/data-type";
 import type { Dialect } from "../sql/dialect";
-import { indent, selectList, withSteps } from "../sql/layout";
+import { clauses, indent, selectList } from "../sql/layout";
+import { selectAll, selectNamed, step, type NamedQuery, type Relation } from "../sql/steps";
 import type { TableName } from "../sql/table-name";
 import type { SourcePlan } from "./readers/reader";
 import { faultOf } from "./readers/watermark";
@@ -16,8 +18,8 @@ import type { OutputPlan } from "./transform/output-plan";
  * what keeps each in the quarantine once. It is stored, so its bytes must not change.
  */
 
-/** Over the step `incremental`. Such a row is known by all of its values, and equal rows by their number. */
-export function faultyRowsSql(dialect: Dialect, source: SourcePlan): string {
+/** A source row that cannot be placed is identified by all of its values, and equal rows by their number. */
+export function faultyRows(dialect: Dialect, source: SourcePlan, incremental: Relation): Relation {
   const digest = fingerprint(dialect, source.columns);
   const copy = dialect.cast(`row_number() OVER (PARTITION BY ${digest} ORDER BY ${digest})`, BIGINT, STRING, "a count");
   const items = [
@@ -25,17 +27,22 @@ export function faultyRowsSql(dialect: Dialect, source: SourcePlan): string {
     `${faultOf(dialect, source)} AS reason`,
     `${record(dialect, source.columns)} AS record`,
   ];
-  return `${selectList(items)}\nFROM incremental\nWHERE ${faultOf(dialect, source)} IS NOT NULL`;
+  const isFaulty = `${faultOf(dialect, source)} IS NOT NULL`;
+  const purpose = "The source rows that cannot be placed";
+  return step("faulty_rows", purpose, [incremental], selectList(items), `FROM ${incremental.name}`, where(isFaulty));
 }
 
-/** Such a row is known by its entity and its place among that entity's events, whatever the template makes of it. */
-export function rejectedRowsSql(
+/**
+ * A rejected row is identified by its entity and its place among that entity's events, whatever the template makes of
+ * it.
+ */
+export function violatingRows(
   dialect: Dialect,
   table: Table,
   source: SourcePlan,
   output: OutputPlan,
-  batch: string,
-): string {
+  batch: Relation,
+): Relation {
   const place = output.seen.filter(({ name }) => source.identity.some(({ storedAs }) => storedAs === name));
   const event = [{ name: PK_HASH, type: STRING }, ...place];
   const names = table.expectations
@@ -46,7 +53,15 @@ export function rejectedRowsSql(
     `concat_ws(', ', ${names.join(", ")}) AS reason`,
     `${record(dialect, [...output.columns, { name: DELETED, type: BOOLEAN }])} AS record`,
   ];
-  return `${selectList(items)}\nFROM ${batch}\nWHERE ${breaksAny(table, "quarantine")}`;
+  const purpose = "The output rows that an expectation rejects";
+  return step(
+    "violating_rows",
+    purpose,
+    [batch],
+    selectList(items),
+    `FROM ${batch.name}`,
+    where(breaksAny(table, "quarantine")),
+  );
 }
 
 /** `count` outputs how many of the rows are new, and `statement` adds those. */
@@ -54,20 +69,24 @@ export function quarantineSql(
   dialect: Dialect,
   quarantine: TableName,
   { table, runId }: { table: string; runId: string },
-  rows: string,
-): { count: string; statement: string } {
+  rows: Relation,
+): { count: NamedQuery<"new_rows">; statement: string } {
   const [into, name] = [dialect.table(quarantine), dialect.string(table)];
   // Naming its partition keeps one table's write from conflicting with another's.
-  const known = `q.table_name = ${name} AND q.fingerprint = r.fingerprint`;
+  const isKnown = (row: string): string => `q.table_name = ${name} AND q.fingerprint = ${row}.fingerprint`;
   return {
-    count: withSteps({ r: rows }, `SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM ${into} q WHERE ${known})`),
-    statement: [
+    count: selectNamed(
+      { new_rows: "count(*)" },
+      rows,
+      `WHERE NOT EXISTS (SELECT 1 FROM ${into} q WHERE ${isKnown(rows.name)})`,
+    ),
+    statement: clauses(
       `MERGE INTO ${into} AS q`,
-      `USING (${indent(rows)}) AS r`,
-      `ON ${known}`,
+      `USING (${indent(selectAll(rows))}) AS r`,
+      `ON ${isKnown("r")}`,
       "WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)",
       `  VALUES (${name}, ${dialect.string(runId)}, r.reason, r.record, r.fingerprint)`,
-    ].join("\n"),
+    ),
   };
 }
 

@@ -2,7 +2,9 @@ import type { Settings } from "../model/settings";
 import { commentedColumn, type TableSpec } from "../model/table-spec";
 import { BIGINT, INT, STRING, TIMESTAMP } from "../sql/data-type";
 
-/** The definitions of the engine's three tables. Their comments are stored too, so rewording one alters users' tables. */
+/**
+ * The definitions of the engine's three tables. Their comments are stored too, so rewording one alters users' tables.
+ */
 
 export type ControlTableNames = Pick<Settings, "controlTable" | "auditTable" | "quarantineTable">;
 

@@ -14,21 +14,23 @@ export const LAKEFLOW_COLUMNS = { start: "__START_AT", end: "__END_AT" } as cons
 /** When a run wrote or closed a version of a unified table. */
 export const UNIFIED_AT = "_unified_at";
 export const SOURCE_SYSTEM = "source_system";
-/** Tells which columns and algorithm made a row's `_diff_hash`. */
+/** Identifies the columns and algorithm that made a row's `_diff_hash`. */
 export const DIFF_RECIPE = "_diff_recipe";
-/** Starts the columns that remember an entity's newest event. */
+/** The prefix of the columns that store values of an entity's newest source row. */
 export const SEEN_PREFIX = "_seen_";
 /** A digest of the newest event's source row, where ties need one. */
 export const CONTENT_DIGEST = `${SEEN_PREFIX}_content`;
 /** Counts the writes to a table that follows its source's versions. */
 export const WRITE_SEQUENCE = `${SEEN_PREFIX}_turn`;
-/** In a unified table's memory: digests of a row's offset and logical key, and a row on its way to the quarantine. */
+/**
+ * In a unified table's event log: digests of a row's offset and logical key, and a row on its way to the quarantine.
+ */
 export const ROW_COPIES = {
   offset: `${SEEN_PREFIX}_offset`,
   logical: `${SEEN_PREFIX}_logical`,
   record: `${SEEN_PREFIX}_record`,
 } as const;
-/** Starts the columns that exist only while a batch is on its way. */
+/** The prefix of the columns that exist only in a run's intermediate steps. */
 export const SCRATCH_PREFIX = "_curation_";
 
 /** Whether the engine alone writes a target column of this name. `deleted_ind` is not one: the data sets it. */

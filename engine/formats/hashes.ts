@@ -56,7 +56,7 @@ export function canonicalText(dialect: Dialect, operand: Operand, depth: number 
   return `coalesce(${textOrNull(dialect, operand, depth)}, '${NULL_TEXT}')`;
 }
 
-/** Types with the same spelling give the same text for the same value, so a column may widen between them. */
+/** Types with the same encoding give the same text for the same value, so a column may widen between them. */
 export function hashEncodingOf(type: DataType): string {
   switch (type.kind) {
     case "decimal":
@@ -111,7 +111,7 @@ function escaped(dialect: Dialect, trimmed: string): string {
 }
 
 /**
- * Engines print floats with different digits, so a float is spelt by its exact binary value: a 53-bit integer, `p`, and
+ * Engines print floats with different digits, so a float is encoded by its exact binary value: a 53-bit integer, `p`, and
  * a power of two. Every step is exact but the logarithm, whose result is then corrected.
  */
 function floatText(dialect: Dialect, x: string): string {
@@ -125,7 +125,7 @@ function floatText(dialect: Dialect, x: string): string {
   );
 }
 
-/** Each part is given with its length, so that no part can pass for two. */
+/** Each part is given with its length, so that one part cannot be mistaken for two. */
 function nestedText(
   dialect: Dialect,
   sql: string,

@@ -3,7 +3,9 @@ import type { Table } from "../model/table";
 import type { Column } from "../sql/data-type";
 import { shortDigest } from "./digest";
 
-/** The `settled_digest` of the control table. A run that finds the fingerprint unchanged is idle, and skips its merge. */
+/**
+ * The `settled_digest` of the control table. A run that finds the fingerprint unchanged is idle, and skips its merge.
+ */
 
 /**
  * The fields of a table that count, in their stored order. The compiler names any field that is missing. A change to

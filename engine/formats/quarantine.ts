@@ -24,7 +24,7 @@ function textAtAnyWidth(dialect: Dialect, operand: Operand): string {
   return `CASE WHEN abs(${sql}) < 1e15 AND ${sql} = floor(${sql}) THEN ${whole} ELSE ${text} END`;
 }
 
-/** What JSON's own types would round or spell differently on each engine is text. */
+/** The row as JSON. Values that JSON would round, or that engines would write differently, are text. */
 export function recordOf(dialect: Dialect, members: readonly (readonly [name: string, Operand])[]): string {
   const value = (name: string, { sql, type }: Operand): string => {
     if (isTimestamp(type)) return dialect.timestampText(sql);

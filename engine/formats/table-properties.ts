@@ -15,7 +15,10 @@ export const KEY_PROPERTY = "curation.key";
 export const HISTORY_PROPERTY = "curation.history";
 /** What the last applied metadata stated, so that removing something from it removes that alone from the table. */
 export const STATED_PROPERTY = "curation.stated";
-/** How the key's values were encoded for hashing. It is set before the engine's first write, so only another tool's table lacks it. */
+/**
+ * How the key's values were encoded for hashing. It is set before the engine's first write, so only another tool's
+ * table lacks it.
+ */
 export const KEY_ENCODING_PROPERTY = "curation.key_spelling";
 /** The column in which every stored row has its surrogate key. */
 export const SURROGATE_PROPERTY = "curation.surrogate_key";

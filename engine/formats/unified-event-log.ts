@@ -4,15 +4,15 @@ import type { StoredColumn } from "../sql/table-shape";
 import { CONTENT_DIGEST, DIFF_HASH, DIFF_RECIPE, ROW_COPIES, SEEN_PREFIX, WRITE_SEQUENCE } from "./engine-columns";
 
 /**
- * A unified table's memory has a row for each source row that has been judged. The target is made from it alone, and so
- * are the watermarks: they move in the same write as the verdicts.
+ * A unified table's event log has a row, with its status, for each source row that has been read. The target is built
+ * from it alone. So are the watermarks, which therefore move in the same write as the rows. The comments below are stored.
  */
 
 export const LOG = {
   source: `${SEEN_PREFIX}_source`,
   row: CONTENT_DIGEST,
-  verdict: `${SEEN_PREFIX}_verdict`,
-  turn: WRITE_SEQUENCE,
+  status: `${SEEN_PREFIX}_verdict`,
+  write: WRITE_SEQUENCE,
   scope: `${SEEN_PREFIX}_scope`,
   readTo: `${SEEN_PREFIX}_read_to`,
   time: `${SEEN_PREFIX}_event_micros`,
@@ -30,8 +30,8 @@ export type Role = keyof typeof LOG;
 export const ROLES: Readonly<Record<Role, readonly [DataType, comment: string]>> = {
   source: [STRING, "The source's name in the metadata"],
   row: [STRING, "Digest of the source row, and its number among equal rows"],
-  verdict: [STRING, "accepted, rejected, late, redelivered, duplicate or superseded"],
-  turn: [BIGINT, "The number of the write that last changed this row"],
+  status: [STRING, "accepted, rejected, late, redelivered, duplicate or superseded"],
+  write: [BIGINT, "The number of the write that last changed this row"],
   scope: [STRING, "Digest of the table, arrival column and filter that the row was read by"],
   readTo: [TIMESTAMP, "When the row arrived, or the run's clock if that is earlier"],
   time: [BIGINT, "Its watermark_column, in microseconds since 1970"],
@@ -52,10 +52,10 @@ export const OWN_COLUMNS: readonly StoredColumn[] = (Object.keys(LOG) as Role[])
   comment: ROLES[role][1],
 }));
 
-/** The verdicts of deduplication. Each is counted by itself. */
+/** The statuses that deduplication gives. Each has a count of its own in the audit log. */
 export const SET_ASIDE = ["late", "redelivered", "duplicate", "superseded"] as const;
 
-export const IS_ACCEPTED = `${LOG.verdict} = 'accepted'`;
+export const IS_ACCEPTED = `${LOG.status} = 'accepted'`;
 
 /** Bronze keeps values as they came, so here "A " and "A" have different digests. */
 export function untrimmed(dialect: Dialect): Dialect {

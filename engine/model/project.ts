@@ -5,19 +5,34 @@ import type { Stack } from "./stack";
 import type { Table } from "./table";
 import type { Pipeline, UnifiedTable } from "./unified-table";
 
-/** A validated project. It is plain data, so it survives JSON, and running it reads no file. */
-export interface Project {
+/**
+ * A validated project, from `loadProject` or `readProject`. Pass it on to a component or to the engine. It is plain
+ * data, so it survives JSON, and running it reads no file.
+ */
+export interface Project extends ProjectInternals {
+  /** The stack's values, which `openWarehouse` takes. */
   readonly stack: Stack;
-  readonly settings: Settings;
-  /** The Silver tables. */
-  readonly tables: readonly Table[];
-  readonly pipelines: readonly Pipeline[];
-  /** The targets of all pipelines. */
-  readonly unified: readonly UnifiedTable[];
-  readonly fixtures: readonly Fixture[];
-  /** The enabled tables of both kinds, each after everything it waits for. */
-  readonly order: readonly Step[];
+  /** What validation warned of. */
   readonly warnings: readonly Problem[];
+}
+
+/**
+ * The engine's model of a project. Describe tables in metadata, and do not build or edit this.
+ * @internal
+ */
+interface ProjectInternals {
+  /** @internal */
+  readonly settings: Settings;
+  /** @internal The Silver tables. */
+  readonly tables: readonly Table[];
+  /** @internal */
+  readonly pipelines: readonly Pipeline[];
+  /** @internal The targets of all pipelines. */
+  readonly unified: readonly UnifiedTable[];
+  /** @internal */
+  readonly fixtures: readonly Fixture[];
+  /** @internal The enabled tables of both kinds, each after everything it waits for. */
+  readonly order: readonly Step[];
 }
 
 export interface Step {

@@ -20,7 +20,7 @@ export interface TableSpec extends TableShape {
 
 export const commentedColumn = (name: string, type: DataType, comment: string): ColumnSpec => ({ name, type, comment });
 
-/** Without what a declared column says of its values. */
+/** Only the parts of a declared column that define it, without its origin or tags. */
 export function columnSpec({ name, type, comment, renamedFrom, masked }: ColumnSpec): ColumnSpec {
   return { name, type, comment, renamedFrom, masked };
 }

@@ -16,11 +16,13 @@ export interface Table {
   readonly strategy: Strategy;
   /** Whether the first load passes the source's versions through, before `strategy` takes over. */
   readonly startsWithPassthrough: boolean;
-  /** Where a passed-through source is a unified table of the project: its memory, and the column that dates events there. */
+  /**
+   * Where a passed-through source is a unified table of the project: its event log, and the column that dates events.
+   */
   readonly sourceMemory?: { readonly table: TableName; readonly sequence: string };
-  /** Each of its values is one full extract. */
+  /** The source column whose every value marks one full extract. */
   readonly snapshotColumn?: string;
-  /** How many of the entities one extract may delete. */
+  /** The fraction of the entities that one extract may delete. */
   readonly maxDeleteFraction: number;
   readonly resolution?: Resolution;
   readonly surrogateKey?: string;
@@ -134,7 +136,7 @@ export interface Reference {
   readonly join?: { readonly type: "LEFT" | "INNER"; readonly condition: string };
 }
 
-/** What a template leaves open until it runs. */
+/** A placeholder that is filled in at run time. */
 export type Slot =
   | { readonly slot: "source" | "pk_hash" | "diff_hash" | "processing_date" }
   /** The end of a select list whose rows each come from one batch row, under this alias. */

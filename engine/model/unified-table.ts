@@ -51,13 +51,13 @@ export interface Source {
   readonly onePerBatch?: { readonly partition: readonly string[]; readonly order: SortKey };
 }
 
-/** One source's way into one target. */
+/** How one source is mapped into one target. */
 export interface Flow extends Source {
   readonly viewName: string;
   readonly flowName: string;
   /** Spark SQL, over the source's columns. */
   readonly filter?: string;
-  /** The target's columns, and then those that are needed only on the way. */
+  /** The target's columns, and then those that only deduplication, the sequence or the delete condition need. */
   readonly fields: readonly Field[];
   readonly layers?: Layers;
 }

@@ -5,13 +5,13 @@ import { controlSpecs } from "../formats/control-tables";
 import { allTables, isWrittenByLakeflow, type AnyTable } from "../model/any-table";
 import type { Project } from "../model/project";
 import type { TableSpec } from "../model/table-spec";
-import { governanceOf, grantsIn, type Governance } from "../project/table-access";
+import { governanceOf, mergedGrants, type Governance } from "../project/table-access";
 import { applyPlan, planTable } from "../run/provision";
 import { showTable } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
 import { loadFixture } from "./fixtures";
 
-/** What became of one table. These names are those of `curate apply --json`. */
+/** One table's outcome. These names are those of `curate apply --json`. */
 export interface Applied {
   readonly table: string;
   readonly action: "created" | "altered" | "loaded" | "unchanged";
@@ -39,13 +39,13 @@ export async function applyProject(project: Project, warehouse: Warehouse): Prom
     plan.refusals.map((refusal) => `  ${[file ?? [], showTable(spec.name), refusal].flat().join(": ")}`),
   );
   if (refusals.length > 0) throw new CurationError(["Nothing was changed:", ...refusals].join("\n"));
-  return carryOut(planned, project, warehouse);
+  return applyPlans(planned, project, warehouse);
 }
 
-/** For a run, in which a table whose change is refused fails by itself, at its turn. */
+/** For a run, in which a table whose change is refused fails alone, when it is reached. */
 export async function applyWhatIsAllowed(project: Project, warehouse: Warehouse): Promise<Applied[]> {
   const planned = await planDefinitions(project, warehouse);
-  return carryOut(
+  return applyPlans(
     planned.filter(({ plan, file }) => plan.refusals.length === 0 || file === undefined),
     project,
     warehouse,
@@ -66,7 +66,7 @@ export async function planDefinitions(project: Project, warehouse: Warehouse): P
         .map((spec) => ({
           spec: { ...spec, unmasked: hasMasks(table) ? unmasked : undefined },
           file: table.file,
-          // A memory has masks, and neither readers nor tags.
+          // An event log has masks, but no grants or tags.
           notApplied: governanceOf(table).filter((kind) => (kind === "masks" ? !masking : spec.name === table.target)),
         })),
     ),
@@ -81,7 +81,7 @@ async function exemptPrincipals({ stack: { access } }: Project, warehouse: Wareh
   return [runAs, ...access.unmasked];
 }
 
-async function carryOut(
+async function applyPlans(
   planned: readonly Planned[],
   { fixtures, stack }: Project,
   warehouse: Warehouse,
@@ -106,7 +106,7 @@ async function carryOut(
       action: loaded ? "loaded" : "unchanged",
       changes: [],
       warnings: [],
-      not_applied: governanceOf({ columns: [], grants: grantsIn(stack.access, {}) }),
+      not_applied: governanceOf({ columns: [], grants: mergedGrants(stack.access, {}) }),
     });
   }
   return applied;

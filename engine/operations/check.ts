@@ -3,7 +3,7 @@ import { controlChecks, tableChecks, type Checks } from "../compile/tools/data-c
 import type { AnyTable } from "../model/any-table";
 import type { Project } from "../model/project";
 import { PROVISION_FIRST, describeKnown, hasRows } from "../run/provision";
-import { numbers } from "../run/results";
+import { readCounts, recordsOf } from "../run/results";
 import { showTable, type TableName } from "../sql/table-name";
 import type { Cell, Warehouse } from "../warehouse/warehouse";
 
@@ -58,13 +58,13 @@ async function problemsOf(warehouse: Warehouse, table: TableName, checks: Checks
   if (!(await describeKnown(warehouse, table))) throw new CurationError(`It does not exist. ${PROVISION_FIRST}`);
   // A table that declares no columns has no key columns before its first rows.
   if (!(await hasRows(warehouse, table))) return [];
-  const counts = await numbers(warehouse, checks.counts);
+  const counts = await readCounts(warehouse, checks.counts);
   const problems: DataProblem[] = [];
-  for (const [index, rule] of checks.rules.entries()) {
-    const count = counts[index] ?? 0;
+  for (const rule of checks.rules) {
+    const count = counts[rule.name] ?? 0;
     if (count === 0) continue;
-    const { rows } = await warehouse.execute(checks.samples(rule, SAMPLES));
-    const keys = rows.map((row) => checks.key.map((name, at) => [name, row[at] ?? null] as const));
+    const rows = recordsOf(await warehouse.execute(checks.samples(rule, SAMPLES)));
+    const keys = rows.map((row) => checks.key.map((name, at) => [name, row[`key_${at}`] ?? null] as const));
     const shown = keys.map((key) => key.map(([name, value]) => `${name} = ${JSON.stringify(value)}`).join(", "));
     const subject = count === 1 ? "1 key has" : `${count} keys have`;
     problems.push({

@@ -24,7 +24,10 @@ export interface EntityVersion {
 
 const { name: quoted, string: text } = sparkQuoting;
 
-/** The versions of one business key, by source system and then in order. With `at`, only those that held then. */
+/**
+ * The versions of one business key, by source system and then in order. With `at`, only those that were current at that
+ * time.
+ */
 export async function readHistory(
   warehouse: Warehouse,
   table: AnyTable,

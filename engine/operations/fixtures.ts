@@ -5,7 +5,7 @@ import { retryingConflicts } from "../run/writers/conflicts";
 import type { Warehouse } from "../warehouse/warehouse";
 import { runScript } from "./script";
 
-/** Whether this very script has run to its end on the tables that are there now. */
+/** Whether this exact script has run to completion on the tables that exist now. */
 export async function isLoaded(warehouse: Warehouse, fixture: Fixture): Promise<boolean> {
   const shapes = await Promise.all(fixture.tables.map((table) => warehouse.describe(table)));
   return !shapes.includes(undefined) && shapes[0]?.properties[FIXTURE_PROPERTY] === encodeFixture(fixture.script);

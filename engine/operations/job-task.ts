@@ -1,6 +1,7 @@
 import { SET_ASIDE_COUNTS, lastAttemptsSql, type TableReport } from "../compile/control-tables";
 import { allTables } from "../model/any-table";
 import type { JobFile } from "../project/jobs/job-file";
+import { recordsOf } from "../run/results";
 import { closeRun, openRun, reportOf, runTable, type RunOptions, type RunReport } from "../run/run-table";
 import { runSchedule } from "../run/schedule";
 import type { Warehouse } from "../warehouse/warehouse";
@@ -31,7 +32,7 @@ export async function runTask(
   return closeRun(run, [await runTable({ ...run, pipelineResult: options.pipelineResult }, table, skipReason)]);
 }
 
-/** Plays the schedule through with the outcomes on record, so that the rules exist once. */
+/** Replays the schedule with the outcomes in the audit log, so that the rules for skipping exist only once. */
 async function reasonToSkip(
   job: JobRun,
   warehouse: Warehouse,
@@ -46,7 +47,7 @@ async function reasonToSkip(
     concurrency: 1,
     isSelected: (name) => recorded.has(name),
     isCritical: (name) => critical.has(name),
-    visit(name, skipReason) {
+    run(name, skipReason) {
       if (name === table) reason = skipReason;
       return Promise.resolve(recorded.get(name)?.status ?? "FAILED");
     },
@@ -57,12 +58,11 @@ async function reasonToSkip(
 /** Each table's last attempt in this run. A table that has left no row has failed. */
 export async function summariseJob(job: JobRun, warehouse: Warehouse, runId: string): Promise<RunReport> {
   const sql = lastAttemptsSql(warehouse.dialect, job.project.settings.auditTable, runId);
-  const { columns, rows } = await warehouse.execute(sql);
-  const reports = rows.map((row) => reportIn(Object.fromEntries(columns.map((name, at) => [name, row[at]]))));
+  const reports = recordsOf(await warehouse.execute(sql)).map(reportIn);
   const recorded = new Map(reports.map((report) => [report.table_name, report]));
   return reportOf(
     runId,
-    job.tables.map((name) => recorded.get(name) ?? vanished(name)),
+    job.tables.map((name) => recorded.get(name) ?? missingReport(name)),
   );
 }
 
@@ -72,7 +72,7 @@ function reportIn({ run_start_ts: start, run_end_ts: end, ...rest }: Record<stri
   return { ...rest, duration_ms: millis(end) - millis(start) } as TableReport;
 }
 
-function vanished(name: string): TableReport {
+function missingReport(name: string): TableReport {
   return {
     table_name: name,
     status: "FAILED",

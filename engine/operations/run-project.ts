@@ -9,13 +9,15 @@ import { findTable, selectTables } from "./selection";
 
 const CONCURRENCY = 4;
 
-// DuckDB would let two merges of one table both insert, so runs that share a warehouse take turns.
-const turns = new WeakMap<Warehouse, Mutex>();
+// DuckDB would let two merges of one table both insert, so runs that share a warehouse go one at a time.
+const mutexes = new WeakMap<Warehouse, Mutex>();
 
-/** Curates a project's tables, provisioning them first on a local engine. A table that fails is reported, not thrown. */
+/**
+ * Curates a project's tables, provisioning them first on a local engine. A table that fails is reported, not thrown.
+ */
 export function runProject(project: Project, warehouse: Warehouse, options: RunOptions = {}): Promise<RunReport> {
-  const exclusively = turns.get(warehouse) ?? createMutex();
-  turns.set(warehouse, exclusively);
+  const exclusively = mutexes.get(warehouse) ?? createMutex();
+  mutexes.set(warehouse, exclusively);
   return exclusively(() => runNow(project, warehouse, options));
 }
 
@@ -27,22 +29,22 @@ async function runNow(project: Project, connection: Warehouse, options: RunOptio
       for (const message of warnings) options.onEvent?.({ kind: "warning", table, message });
     }
   });
-  const visits: Promise<TableReport>[] = [];
+  const reports: Promise<TableReport>[] = [];
   await runSchedule({
     steps: project.order,
     concurrency: CONCURRENCY,
     isSelected: (name) => selected.has(name),
     isCritical: (name) => findTable(project, name).schedule.critical,
-    visit: async (name, skipReason) => {
-      const visit = runTable(run, findTable(project, name), skipReason);
-      visits.push(visit);
-      return (await visit).status;
+    run: async (name, skipReason) => {
+      const report = runTable(run, findTable(project, name), skipReason);
+      reports.push(report);
+      return (await report).status;
     },
   });
-  return closeRun(run, await Promise.all(visits));
+  return closeRun(run, await Promise.all(reports));
 }
 
-/** A workspace's tables are Pulumi's to make, and so are those of a Spark server under any stack but `local`. */
+/** Only Pulumi creates the tables of a workspace, or of a Spark server under any stack but `local`. */
 export function provisions({ stack }: Project, warehouse: Warehouse): boolean {
   return warehouse.local || (stack.engine === "spark" && stack.name === "local");
 }

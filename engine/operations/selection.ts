@@ -15,7 +15,7 @@ export function findTable(project: Project, name: string, absence: string = "The
   throw new UsageError(`${absence} "${name}". ${suggest(name, known)}`);
 }
 
-/** The tables that a run is asked for. With no names and no limits, that is all that the engine writes. */
+/** The tables that a run is asked for. With no names and no filter, that is all that the engine writes. */
 export function selectTables(project: Project, names: readonly string[] = [], limits: TableFilter = {}): Set<string> {
   const named = names.map((name) => findTable(project, name));
   const disabled = named.find(({ schedule }) => !schedule.enabled);

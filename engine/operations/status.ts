@@ -4,6 +4,7 @@ import { quarantineCountsSql, recentRunsSql } from "../compile/control-tables";
 import { allTables } from "../model/any-table";
 import type { Project } from "../model/project";
 import { describeKnown } from "../run/provision";
+import { readRows, recordsOf } from "../run/results";
 import { readWatermarks } from "../run/watermarks";
 import { showTable } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
@@ -40,7 +41,9 @@ const COUNTS = [
   "records_warned",
 ] as const;
 
-/** Every table in the order of a run, each with its last so many runs, oldest first. It reads only the engine's three tables. */
+/**
+ * Every table in the order of a run, each with its last `depth` runs, oldest first. It reads only the control tables.
+ */
 export async function readStatus(
   project: Project,
   warehouse: Warehouse,
@@ -57,12 +60,12 @@ export async function readStatus(
   const watermarkOf = await readWatermarks(warehouse, settings, control, now);
   // Another tool's audit log has fewer columns, until it is adopted.
   const has = (name: string): boolean => findNamed(audit?.columns ?? [], name) !== undefined;
-  const counts = COUNTS.map((name) => (has(name) ? name : "0"));
-  const runs = audit
-    ? (await warehouse.execute(recentRunsSql(dialect, settings.auditTable, counts, has("attempt"), depth))).rows
-    : [];
+  const counts = Object.fromEntries(COUNTS.map((name) => [name, has(name) ? `coalesce(${name}, 0)` : "0"]));
+  const runsSql = recentRunsSql(dialect, settings.auditTable, counts, has("attempt"), depth);
+  const runs = audit ? recordsOf(await warehouse.execute(runsSql.sql)) : [];
+  const reasonsSql = quarantineCountsSql(dialect, settings.quarantineTable);
   const reasons = quarantine
-    ? (await warehouse.execute(quarantineCountsSql(dialect, settings.quarantineTable))).rows
+    ? await readRows<{ table_name: string; reason: string; row_count: number }>(warehouse, reasonsSql)
     : [];
 
   const place = new Map(project.order.map(({ table }, index) => [table, index]));
@@ -70,18 +73,11 @@ export async function readStatus(
     (a, b) => (place.get(a.name) ?? place.size) - (place.get(b.name) ?? place.size),
   );
   return tables.map((table) => {
-    const own = runs
-      .filter(([name]) => name === table.name)
-      .map(([, run_id, status, started_at, ended_at, error_message, ...figures]) => ({
-        run_id,
-        status,
-        started_at,
-        ended_at,
-        ...Object.fromEntries(COUNTS.map((name, index) => [name, Number(figures[index])])),
-        error_message,
-      })) as unknown as PastRun[];
-    const byReason = reasons.flatMap(([name, reason, count]) =>
-      name === table.name ? [[reason as string, Number(count)] as const] : [],
+    const own = runs.flatMap(({ table_name: name, ...run }) =>
+      name === table.name ? [run as unknown as PastRun] : [],
+    );
+    const byReason = reasons.flatMap((row) =>
+      row.table_name === table.name ? [[row.reason, row.row_count] as const] : [],
     );
     const status = {
       table_name: table.name,

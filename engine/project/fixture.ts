@@ -77,7 +77,7 @@ const EDITS: typeof WRITES = [
  * Extracts the statements that change a table, and the tables they change, so that the script can be tried on shadow
  * tables. Returns undefined if any statement might change something else, since the script cannot then be tried safely.
  */
-export function rehearsalOf(script: string, catalog: string): { script: string; tables: TableName[] } | undefined {
+export function dryRunScriptOf(script: string, catalog: string): { script: string; tables: TableName[] } | undefined {
   const [statements, tables]: [string[], TableName[]] = [[], []];
   for (const { sql } of splitStatements(script)) {
     const cursor = new Cursor(sql);

@@ -23,7 +23,7 @@ import { readSettings } from "./settings";
 import { readTable } from "./silver/read-table";
 import { readStack, stackFile, type StackOptions } from "./stack/read-stack";
 import { mappedFixture, mappedTables } from "./stack/schema-mapping";
-import { checkRunAs, grantsIn } from "./table-access";
+import { checkRunAs, mergedGrants } from "./table-access";
 import { variablesOf } from "./templates/placeholders";
 import { checkLakeflowOrder } from "./unified/lakeflow-limits";
 import { readPipeline } from "./unified/pipeline";
@@ -110,10 +110,10 @@ async function readEnvironment(
 /** The tables with the stack's schemas and principals. */
 function inStack(tables: readonly Table[], stack: Stack, diagnostics: Diagnostics): Table[] {
   const { access } = stack;
-  checkRunAs(access, grantsIn(access, {}), "curation:grants", diagnostics.in(stackFile(stack.name)));
+  checkRunAs(access, mergedGrants(access, {}), "curation:grants", diagnostics.in(stackFile(stack.name)));
   return mappedTables(tables, stack).map((table) => {
-    checkRunAs(access, grantsIn({ ...access, grants: {} }, table.grants), "grants", diagnostics.in(table.file));
-    return { ...table, grants: grantsIn(access, table.grants) };
+    checkRunAs(access, mergedGrants({ ...access, grants: {} }, table.grants), "grants", diagnostics.in(table.file));
+    return { ...table, grants: mergedGrants(access, table.grants) };
   });
 }
 
@@ -141,7 +141,7 @@ async function readPipelines(
     pipelines.push(pipeline);
     unreadable.push(...refused);
     for (const target of targets) {
-      const grants = grantsIn(access, target.grants);
+      const grants = mergedGrants(access, target.grants);
       checkRunAs(access, grants, "grants", diagnostics);
       unified.push({ ...target, grants });
     }

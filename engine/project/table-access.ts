@@ -9,7 +9,7 @@ import type { Diagnostics } from "./diagnostics";
 /** Access control for tables: grants, tags and column masks. */
 
 /** Merges a table's grants with the stack's, because Unity Catalog keeps one set of privileges per principal. */
-export function grantsIn({ grants: shared, principals }: StackAccess, own: Grants): Grants {
+export function mergedGrants({ grants: shared, principals }: StackAccess, own: Grants): Grants {
   const principalsByAlias = new Map(Object.entries(principals));
   const merged = new Map<string, Set<Privilege>>();
   for (const [name, privileges] of [...Object.entries(shared), ...Object.entries(own)]) {

@@ -2,10 +2,14 @@ import { createHash } from "node:crypto";
 import { canonicalText, columnOperand } from "../formats/hashes";
 import { isAtomic, type Column } from "../sql/data-type";
 import type { Dialect } from "../sql/dialect";
+import { selectNamed } from "../sql/steps";
 import type { TableName } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
 
-/** Changes when someone edits these tables' rows or columns. It gives away no value, and compares within one engine. */
+/**
+ * Changes when someone edits these tables' rows or columns. It reveals no value, and is comparable only within one
+ * engine.
+ */
 export async function checksumOf(warehouse: Warehouse, tables: readonly TableName[]): Promise<string> {
   const { dialect } = warehouse;
   const hash = createHash("sha256");
@@ -24,7 +28,7 @@ export async function checksumOf(warehouse: Warehouse, tables: readonly TableNam
   return hash.digest("hex").slice(0, 16);
 }
 
-/** Quicker, and need not be the same in the engine's next version. */
+/** A faster checksum, which may change with the SQL engine's version. */
 export function rowsChecksumSql(dialect: Dialect, relation: string, columns: readonly Column[]): string {
   const values = columns.map((column) =>
     isAtomic(column.type) ? dialect.name(column.name) : canonicalText(dialect, columnOperand(dialect, column)),
@@ -33,5 +37,6 @@ export function rowsChecksumSql(dialect: Dialect, relation: string, columns: rea
 }
 
 function sumSql(values: readonly string[], relation: string): string {
-  return `SELECT count(*), sum(CAST(hash(${values.join(", ")}) AS DECIMAL(38,0))) FROM ${relation}`;
+  const checksum = `sum(CAST(hash(${values.join(", ")}) AS DECIMAL(38,0)))`;
+  return selectNamed({ row_count: "count(*)", checksum }, { name: relation }).sql;
 }

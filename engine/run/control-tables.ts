@@ -14,6 +14,7 @@ import type { Settings } from "../model/settings";
 import type { Warehouse } from "../warehouse/warehouse";
 import type { Watermark } from "./context";
 import { checkProvisioned } from "./provision";
+import { readRows } from "./results";
 import { kindOf } from "./table-kinds";
 import { readWatermarks } from "./watermarks";
 import { retryingConflicts } from "./writers/conflicts";
@@ -23,7 +24,10 @@ export type Outcome = Omit<Entry, "runId" | "attempt">;
 /** The control table and the audit log, as one run reads and writes them. */
 export interface ControlTables {
   readonly runId: string;
-  /** Ends when the records that it goes by have been read, or could not be. Until then a table can make a start. */
+  /**
+   * Resolves once the watermarks and attempts have been read, or have failed to be. A table's run may start before
+   * that.
+   */
   readonly opened: Promise<unknown>;
   watermarkOf(table: AnyTable): Promise<Watermark>;
   saveCheckpoint(table: AnyTable, outcome: Outcome): Promise<void>;
@@ -32,7 +36,9 @@ export interface ControlTables {
   audit(outcomes: readonly Outcome[]): Promise<void>;
 }
 
-/** An adopted control table has no partitions, so all of a job's tasks may meet there, and one wins each time. */
+/**
+ * An adopted control table has no partitions, so all of a job's tasks may conflict on it, with one winner each time.
+ */
 const ATTEMPTS = 40;
 
 /** @param given A run id that may have been used before. Default: a new one. */
@@ -82,8 +88,9 @@ async function readAttempts(
   warehouse: Warehouse,
   { auditTable }: Settings,
   runId: string | undefined,
-): Promise<Map<unknown, number>> {
+): Promise<Map<string, number>> {
   if (runId === undefined) return new Map();
-  const { rows } = await warehouse.execute(attemptsSql(warehouse.dialect, auditTable, runId));
-  return new Map(rows.map(([name, count]) => [name, Number(count)]));
+  const sql = attemptsSql(warehouse.dialect, auditTable, runId);
+  const rows = await readRows<{ table_name: string; attempts: number }>(warehouse, sql);
+  return new Map(rows.map((row) => [row.table_name, row.attempts]));
 }

@@ -4,7 +4,7 @@ import { tablesRead, type AnyTable } from "../model/any-table";
 import { showTable } from "../sql/table-name";
 import type { Warehouse } from "../warehouse/warehouse";
 
-/** A masked value would be compared and written as if it were data, and make versions that never were. */
+/** A masked value would be compared and written as if it were data, and would create false versions. */
 export async function refuseMaskedReads(warehouse: Warehouse, table: AnyTable): Promise<void> {
   const read = new Map([...tablesWritten(table), ...tablesRead(table)].map((name) => [showTable(name), name]));
   const hidden = await Promise.all(

@@ -1,6 +1,7 @@
 import { SqlError } from "../base/errors";
 import type { AnyTable } from "../model/any-table";
 import type { Table } from "../model/table";
+import type { Relation } from "../sql/steps";
 import { showTable } from "../sql/table-name";
 import type { Checkpoint, RunMetrics, TableContext, TableRun } from "./context";
 import { addToQuarantine } from "./quarantine";
@@ -40,8 +41,8 @@ export interface ScannedBatch {
 }
 
 export interface Writes {
-  /** The query of the rows for the quarantine. */
-  readonly rejected?: string;
+  /** The rows for the quarantine. */
+  readonly rejected?: Relation;
   readonly eventLog?: EventLogAppend;
   /** Called once the event log is written, since the target may be built from it. */
   merge(): Promise<CountedWrite | undefined>;
@@ -56,7 +57,7 @@ export interface EventLogAppend {
   /** What the append adds to the run's counts. */
   readonly counts?: Partial<RunMetrics["counts"]>;
   /** Rejected rows that the log holds until the quarantine has them, and the statement that then releases them. */
-  readonly outbox?: { readonly rows: string; readonly release: string };
+  readonly outbox?: { readonly rows: Relation; readonly release: string };
 }
 
 /** Brings one table up to date. Running it again, from any point, is harmless. */
@@ -111,7 +112,7 @@ async function write(run: Attempt<AnyTable>, writes: Writes): Promise<void> {
   }
 }
 
-async function quarantine(run: Attempt<AnyTable>, rows: string): Promise<void> {
+async function quarantine(run: Attempt<AnyTable>, rows: Relation): Promise<void> {
   addCounts(run, { records_quarantined: await addToQuarantine(run.warehouse, run.quarantine, run.table, rows) });
 }
 

@@ -3,6 +3,8 @@ import { identityChanges } from "../compile/schema/identity";
 import { describeChanges, planSchema, type SchemaPlan } from "../compile/schema/schema-plan";
 import { FORMAT_PROPERTY, formatRefusal } from "../formats/version";
 import type { TableSpec } from "../model/table-spec";
+import { where } from "../sql/conditions";
+import { clauses } from "../sql/layout";
 import { showTable, type TableName } from "../sql/table-name";
 import type { TableShape } from "../sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
@@ -53,7 +55,7 @@ export async function checkProvisioned(
     throw new Failure(`${name} is behind its definition (${pending.join("; ")}). ${PROVISION_FIRST}`);
 }
 
-/** For what reads or compacts a table without planning it. Nothing if there is no such table. */
+/** Describes a table, and refuses one of a newer format. Undefined if there is no such table. */
 export async function describeKnown(warehouse: Warehouse, table: TableName): Promise<TableShape | undefined> {
   const actual = await warehouse.describe(table);
   const refusal = formatRefusal(actual?.properties[FORMAT_PROPERTY]);
@@ -61,7 +63,9 @@ export async function describeKnown(warehouse: Warehouse, table: TableName): Pro
   return actual;
 }
 
-export async function hasRows(warehouse: Warehouse, table: TableName, where: string = "true"): Promise<boolean> {
-  const { rows } = await warehouse.execute(`SELECT 1 FROM ${warehouse.dialect.table(table)} WHERE ${where} LIMIT 1`);
+export async function hasRows(warehouse: Warehouse, table: TableName, condition: string = "true"): Promise<boolean> {
+  const { rows } = await warehouse.execute(
+    clauses(`SELECT 1 FROM ${warehouse.dialect.table(table)}`, where(condition), "LIMIT 1"),
+  );
   return rows.length > 0;
 }

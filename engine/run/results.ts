@@ -1,28 +1,58 @@
-import type { Result, Warehouse } from "../warehouse/warehouse";
+import type { NamedQuery } from "../sql/steps";
+import type { Cell, Result, Warehouse } from "../warehouse/warehouse";
 
-/** The first row of a query that outputs a key, in words. */
-export async function sampleKey(warehouse: Warehouse, sql: string): Promise<string> {
-  return keyIn(await warehouse.execute(sql));
+/** Reading what statements return, by column name. */
+
+/** @typeParam Row The type of each column. */
+export async function readRows<Row extends object>(
+  warehouse: Warehouse,
+  query: NamedQuery<keyof Row & string>,
+): Promise<Row[]> {
+  return recordsOf(await warehouse.execute(query.sql)) as Row[];
 }
 
-export function keyIn({ columns, rows }: Result): string {
-  return columns.map((name, index) => `${name} = ${JSON.stringify(rows[0]?.[index])}`).join(", ");
+/** For a query of aggregates, which has one row. */
+export async function readRow<Row extends object>(
+  warehouse: Warehouse,
+  query: NamedQuery<keyof Row & string>,
+): Promise<Row> {
+  const [row] = await readRows<Row>(warehouse, query);
+  if (!row) throw new Error("A query of aggregates returned no row.");
+  return row;
 }
 
-/** What Delta says that a MERGE wrote. That is less than was counted if another run has done the work since. */
-export function written({ columns, rows }: Result, count: `num_${"inserted" | "updated" | "deleted"}_rows`): number {
-  return Number(rows[0]?.[columns.indexOf(count)] ?? Infinity);
+/** The same, where every column is a number. NULL counts as 0. */
+export async function readCounts<Name extends string>(
+  warehouse: Warehouse,
+  query: NamedQuery<Name>,
+): Promise<Record<Name, number>> {
+  const row = await readRow<Record<string, Cell>>(warehouse, query);
+  return Object.fromEntries(query.names.map((name) => [name, Number(row[name])])) as Record<Name, number>;
 }
 
-export async function numbers(warehouse: Warehouse, sql: string): Promise<number[]> {
-  return ((await warehouse.execute(sql)).rows[0] ?? []).map(Number);
+export function recordsOf({ columns, rows }: Result): Record<string, Cell>[] {
+  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index] ?? null])));
+}
+
+/** The first row of a query that outputs a key, as text for a message. Undefined if it has no row. */
+export async function sampleKey(warehouse: Warehouse, sql: string): Promise<string | undefined> {
+  const {
+    columns,
+    rows: [row],
+  } = await warehouse.execute(sql);
+  return row && columns.map((name, index) => `${name} = ${JSON.stringify(row[index])}`).join(", ");
+}
+
+/** What Delta reports that a MERGE wrote. That is less than was counted if another run has done the work since. */
+export function written(result: Result, count: `num_${"inserted" | "updated" | "deleted"}_rows`): number {
+  return Number(recordsOf(result)[0]?.[count] ?? Infinity);
+}
+
+/** The first result of a write, which each engine names differently. */
+export function affectedRows({ rows }: Result): number {
+  return Number(rows[0]?.[0]);
 }
 
 export function rowCount(count: number): string {
   return `${count} ${count === 1 ? "row" : "rows"}`;
-}
-
-/** A write's one result, which each engine names differently. */
-export function affectedRows({ rows }: Result): number {
-  return Number(rows[0]?.[0]);
 }

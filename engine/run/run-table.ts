@@ -8,7 +8,7 @@ import type { Checkpoint, Clock, Quarantine, RunMetrics } from "./context";
 import { openControlTables, type ControlTables, type Outcome } from "./control-tables";
 import { kindOf } from "./table-kinds";
 
-/** One table's turn in a run, and its record. `curate run` and a job's tasks both go through here. */
+/** Running one table, and recording the outcome. `curate run` and a job's tasks both go through here. */
 
 export interface RunOptions {
   /** Only these tables. Default: all that are enabled. */
@@ -50,7 +50,7 @@ export interface Run extends Clock {
   /** In a job, how the task of this table's Lakeflow pipeline ended. */
   readonly pipelineResult?: string;
   /** The tables that an interruption has kept from starting. */
-  readonly unbegun: Outcome[];
+  readonly notStarted: Outcome[];
   /** The run's clock, moved on by the time that has passed. */
   time(): Timestamp;
   emit(event: RunEvent): void;
@@ -83,14 +83,14 @@ export async function openRun(
     signal,
     controlTables,
     quarantine: { table: settings.quarantineTable, runId: controlTables.runId },
-    unbegun: [],
+    notStarted: [],
     time: () => plusMillis(now, performance.now() - began),
   };
 }
 
-export async function closeRun({ controlTables, unbegun }: Run, tables: readonly TableReport[]): Promise<RunReport> {
+export async function closeRun({ controlTables, notStarted }: Run, tables: readonly TableReport[]): Promise<RunReport> {
   await controlTables.opened;
-  if (unbegun.length > 0) await controlTables.audit(unbegun);
+  if (notStarted.length > 0) await controlTables.audit(notStarted);
   return reportOf(controlTables.runId, tables);
 }
 
@@ -98,7 +98,9 @@ export function reportOf(runId: string, tables: readonly TableReport[]): RunRepo
   return { run_id: runId, status: tables.every(({ status }) => status === "SUCCESS") ? "SUCCESS" : "FAILED", tables };
 }
 
-/** The target is written first, then the watermark, then the audit row. A crash between them only means reading again. */
+/**
+ * The target is written first, then the watermark, then the audit row. A crash between them only means reading again.
+ */
 export async function runTable(run: Run, table: AnyTable, skipReason: string | undefined): Promise<TableReport> {
   const [startedAt, began] = [run.time(), performance.now()];
   const watermark = run.controlTables.watermarkOf(table);
@@ -136,9 +138,9 @@ export async function runTable(run: Run, table: AnyTable, skipReason: string | u
 
   // Two writes for each table that never began would keep an interrupted run going for minutes.
   if (run.signal?.aborted) {
-    const unbegun = await entry("SKIPPED", "The run was interrupted.");
-    run.unbegun.push(unbegun);
-    return unbegun.report;
+    const notStarted = await entry("SKIPPED", "The run was interrupted.");
+    run.notStarted.push(notStarted);
+    return notStarted.report;
   }
   let outcome: Outcome;
   let failure: { error: unknown } | undefined;

@@ -1,8 +1,8 @@
 import type { Status } from "../compile/control-tables";
 import type { Step } from "../model/project";
 
-/** How a table ended, as far as the tables after it care. */
-export interface Ending {
+/** What the tables after it need to know of how a table ended. */
+export interface StepOutcome {
   /** Absent for a table that was not asked to run. */
   readonly status?: Status;
   /** The critical table whose failure stops everything from here on. */
@@ -15,21 +15,21 @@ export interface Schedule {
   isSelected(table: string): boolean;
   isCritical(table: string): boolean;
   /** Runs the table, or with a `skipReason` records that it was skipped. Must not reject. */
-  visit(table: string, skipReason: string | undefined): Promise<Status>;
+  run(table: string, skipReason: string | undefined): Promise<Status>;
 }
 
 /** Starts each table when those before it have ended. What runs and what is skipped never depends on timing. */
 export async function runSchedule(schedule: Schedule): Promise<void> {
-  const endings = new Map<string, Ending>();
+  const outcomes = new Map<string, StepOutcome>();
   const running = new Set<Promise<void>>();
   const waiting = new Set(schedule.steps);
   while (waiting.size > 0 || running.size > 0) {
     for (const step of waiting) {
       if (running.size >= schedule.concurrency) break;
-      if (!step.after.every((name) => endings.has(name))) continue;
+      if (!step.after.every((name) => outcomes.has(name))) continue;
       waiting.delete(step);
-      const task = take(step, endings, schedule).then((ending) => {
-        endings.set(step.table, ending);
+      const task = runStep(step, outcomes, schedule).then((outcome) => {
+        outcomes.set(step.table, outcome);
         running.delete(task);
       });
       running.add(task);
@@ -38,13 +38,17 @@ export async function runSchedule(schedule: Schedule): Promise<void> {
   }
 }
 
-async function take(step: Step, endings: ReadonlyMap<string, Ending>, schedule: Schedule): Promise<Ending> {
-  const haltedBy = step.after.map((name) => endings.get(name)?.haltedBy).find((name) => name !== undefined);
+async function runStep(
+  step: Step,
+  outcomes: ReadonlyMap<string, StepOutcome>,
+  schedule: Schedule,
+): Promise<StepOutcome> {
+  const haltedBy = step.after.map((name) => outcomes.get(name)?.haltedBy).find((name) => name !== undefined);
   if (!schedule.isSelected(step.table)) return { haltedBy };
-  const unmet = step.needs.find((name) => (endings.get(name)?.status ?? "SUCCESS") !== "SUCCESS");
+  const unmet = step.needs.find((name) => (outcomes.get(name)?.status ?? "SUCCESS") !== "SUCCESS");
   const reason =
     (haltedBy && `The critical table ${haltedBy} failed.`) ??
-    (unmet && `It depends on ${unmet}, which ${endings.get(unmet)?.status === "FAILED" ? "failed" : "was skipped"}.`);
-  const status = await schedule.visit(step.table, reason);
+    (unmet && `It depends on ${unmet}, which ${outcomes.get(unmet)?.status === "FAILED" ? "failed" : "was skipped"}.`);
+  const status = await schedule.run(step.table, reason);
   return { status, haltedBy: status === "FAILED" && schedule.isCritical(step.table) ? step.table : haltedBy };
 }

@@ -23,7 +23,7 @@ export interface Stores {
 
 type Check = (spec: TableSpec, actual: TableShape | undefined) => Promise<void>;
 
-/** One that does not exist is given as it would be provisioned. */
+/** A table that does not exist is described as it would be provisioned. */
 export async function describeStores(warehouse: Warehouse, table: AnyTable, check?: Check): Promise<Stores> {
   const describe = async (spec: TableSpec): Promise<Store> => {
     const actual = await describeKnown(warehouse, spec.name);
@@ -45,7 +45,7 @@ export function provisionedStores(
     const backup = actual?.properties[SWAP_PROPERTY];
     if (backup === undefined) return within(table.file, () => checkProvisioned(warehouse, spec, actual, Failure));
     throw new CurationError(
-      `A rebuild of ${showTable(spec.name)} is under way, or was cut short. Then repeat \`curate rebuild ${table.name}\`, or go back with --restore ${backup}.`,
+      `A rebuild of ${showTable(spec.name)} is in progress, or was cut short. If it was, repeat \`curate rebuild ${table.name}\`, or go back with --restore ${backup}.`,
     );
   });
 }

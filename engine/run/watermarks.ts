@@ -1,14 +1,13 @@
 import type { Timestamp } from "../base/time";
-import { watermarksSql } from "../compile/control-tables";
+import { watermarksSql, type ControlRow } from "../compile/control-tables";
 import type { AnyTable } from "../model/any-table";
 import type { Settings } from "../model/settings";
 import { showTable } from "../sql/table-name";
 import type { TableShape } from "../sql/table-shape";
 import type { Warehouse } from "../warehouse/warehouse";
 import type { Watermark } from "./context";
+import { readRows } from "./results";
 import { kindOf } from "./table-kinds";
-
-type Row = [name: string, value: Timestamp | null, scope: string | null, fingerprint: string | null];
 
 /** @param control The control table, if it exists. Another tool's has no scopes. */
 export async function readWatermarks(
@@ -18,16 +17,19 @@ export async function readWatermarks(
   now: Timestamp,
 ): Promise<(table: AnyTable) => Watermark> {
   const sql = control && watermarksSql(warehouse.dialect, controlTable, control.columns);
-  const rows = sql === undefined ? [] : ((await warehouse.execute(sql)).rows as Row[]);
-  const byName = new Map(rows.map((row) => [row[0], row]));
+  const rows = sql ? await readRows<ControlRow>(warehouse, sql) : [];
+  const byName = new Map(rows.map((row) => [row.table_name, row]));
   const foreign = new Map(
-    rows.filter(([, , scope]) => scope === null).map((row) => [row[0].replaceAll("`", "").toLowerCase(), row]),
+    rows
+      .filter((row) => row.stored_scope === null)
+      .map((row) => [row.table_name.replaceAll("`", "").toLowerCase(), row]),
   );
-  const ofTarget = ({ target }: AnyTable): Row | undefined =>
+  const ofTarget = ({ target }: AnyTable): ControlRow | undefined =>
     foreign.get(showTable({ catalog: catalog.toLowerCase(), ...target })) ?? foreign.get(showTable(target));
   return (table) => {
-    const [name = table.name, value = null, scope = null, fingerprint = null] =
-      byName.get(table.name) ?? ofTarget(table) ?? [];
+    const row = byName.get(table.name) ?? ofTarget(table);
+    if (!row) return { value: null, isValid: true };
+    const { table_name: name, stored_watermark: value, stored_scope: scope, fingerprint } = row;
     // Another tool may have let one row dated far ahead move it, and has read nothing since.
     const isValid = scope === null ? value === null || value <= now : scope === kindOf(table).scope;
     return { value, isValid, fingerprint: fingerprint ?? undefined, keyedBy: name === table.name ? undefined : name };

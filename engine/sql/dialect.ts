@@ -3,7 +3,7 @@ import type { Quoting } from "./quote";
 import type { TableName } from "./table-name";
 
 /**
- * The spellings that differ between SQL engines. It holds no algorithm: each method is one expression with the
+ * The syntax that differs between SQL engines. It holds no algorithm: each method is one expression with the
  * meaning that Spark gives it. Arguments named `sql` are SQL text already; all others are quoted by the dialect.
  */
 export interface Dialect extends Quoting {
@@ -16,7 +16,7 @@ export interface Dialect extends Quoting {
   escapePipes(sql: string): string;
   /** Fails the statement with a `ConflictError`. It is of type STRING. */
   readonly conflict: string;
-  /** The part of a MERGE's clauses that is worked out for every row, whichever clause the row then takes. */
+  /** The part of a MERGE's clauses that is evaluated for every row, whichever clause then applies. */
   readonly eagerInMerge: "conditions" | "values";
   /** Whether a MERGE can add the columns that it inserts, in the same commit. */
   readonly mergeAddsColumns: boolean;
@@ -25,7 +25,7 @@ export interface Dialect extends Quoting {
   sha256(sql: string): string;
   /** 64 bits that are equal for equal values, and seldom otherwise. Each engine has its own, so none is stored. */
   quickHash(values: readonly string[]): string;
-  /** The BIGINT that up to 15 hexadecimal digits spell. */
+  /** The BIGINT that up to 15 hexadecimal digits denote. */
   hexNumber(sql: string): string;
   plusMicrosecond(sql: string): string;
   /** The same instant's wall-clock time in another zone. */
@@ -41,6 +41,6 @@ export interface Dialect extends Quoting {
   /** In a select list, a row for each element. */
   explode(sql: string): string;
   sortArray(sql: string): string;
-  /** The strings of an array, end to end. */
+  /** The strings of an array, concatenated. */
   joinArray(sql: string): string;
 }

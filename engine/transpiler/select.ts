@@ -48,7 +48,8 @@ export function select(node: Select, enclosing: Scope): Query {
     where && `WHERE ${filter(where.this, inside(outer, inputs))}`,
     groups && `GROUP BY ${groupBy.all ? "ALL" : groups.join(", ")}`,
     conditions.length > 0 && `HAVING ${conditions.join(" AND ")}`,
-    // A name that is both an input and an alias is left ambiguous: here Spark prefers the alias, and elsewhere the input.
+    // A name that is both an input and an alias is left ambiguous: here Spark prefers the alias, and elsewhere the
+    // input.
     qualify && `QUALIFY ${filter(qualify.this, inside(outer, [...inputs, ...aliases]))}`,
     ...ordering(
       node.order_by,

@@ -1,11 +1,11 @@
-import { withOtherTables } from "../sql/renaming";
+import { replaceTables } from "../sql/replace-tables";
 import { showTable, type TableName } from "../sql/table-name";
 import type { ShadowTables, Warehouse } from "./warehouse";
 
 /** Wraps a warehouse so that reads and writes of these tables go to their shadow tables. */
 export function redirected(inner: Warehouse, catalog: string, others: ShadowTables["names"]): Warehouse {
   const other = (table: TableName): TableName => others.get(showTable(table)) ?? table;
-  const rewriteUserSql = (sql: string): string => withOtherTables(sql, catalog, others);
+  const rewriteUserSql = (sql: string): string => replaceTables(sql, catalog, others);
   return {
     dialect: { ...inner.dialect, table: (table) => inner.dialect.table(other(table)) },
     local: inner.local,

@@ -21,78 +21,100 @@ export interface Pinned {
   readonly version?: string;
 }
 
-/** Rows held still, so that several statements of one attempt at a table see the same ones. */
+/** Staged rows, so that all statements of one attempt at a table see the same ones. */
 export interface Scratch {
-  /** Makes what killed runs have left this one's to drop, as `stage` does. For a run that writes without staging. */
+  /** Takes on dropping what killed runs have left, as `stage` does. For a run that writes without staging. */
   takeOver?(): Promise<void>;
   /** Returns what to write after FROM. */
   stage(query: string): Promise<string>;
-  /** Drops them, and tells whether another run had already. An attempt that has `finished` tidies up after killed ones. */
+  /** Drops them. `lost` means that another run had. An attempt that has `finished` also drops what killed runs left. */
   release(finished: boolean): Promise<"intact" | "lost">;
 }
 
-/** Names under which tables can be made for a while, in place of real ones. */
+/** Temporary tables that `plan` and `rebuild` write instead of the real ones. */
 export interface ShadowTables {
-  /** By the names of those that they stand for. */
+  /** By the names of the real tables. */
   readonly names: ReadonlyMap<string, TableName>;
   /** Drops them. */
   release(): Promise<void>;
 }
 
 /**
- * One SQL engine. Each statement is atomic by itself, and nothing spans two. Statements may run concurrently.
- * Failures are `SqlError`s that hold no data value, and `ConflictError`s where another writer got there first.
+ * A connection to one SQL engine, from `openWarehouse`. Pass it to `applyProject`, `planProject` or `runProject`.
+ * Failures are `SqlError`s, which hold no data value, and `ConflictError`s where another writer committed first.
  */
-export interface Warehouse {
-  readonly dialect: Dialect;
-  /** Whether the data is on this machine, where a run provisions its own tables. */
-  readonly local: boolean;
-  /** Whether nobody else can write while this is open. */
-  readonly exclusive: boolean;
-
+export interface Warehouse extends WarehouseInternals {
   /** The same connection, but the signal cancels its statements, and after that none starts. */
   until(signal: AbortSignal): Warehouse;
-
-  /** Runs a statement written with `dialect`. */
-  execute(sql: string): Promise<Result>;
-  /** Runs one statement of a user's Spark SQL. Only a query has a result. */
+  /** Runs one Spark SQL statement. Only a query has a result. */
   executeSparkSql(sql: string): Promise<Result | undefined>;
+  close(): Promise<void>;
+}
+
+/**
+ * What the engine needs of a SQL engine. Each statement is atomic by itself, and no transaction spans two. Statements
+ * may run concurrently.
+ * @internal
+ */
+interface WarehouseInternals {
+  /** @internal */
+  readonly dialect: Dialect;
+  /** @internal Whether the data is on this machine, where a run provisions its own tables. */
+  readonly local: boolean;
+  /** @internal Whether nobody else can write while this is open. */
+  readonly exclusive: boolean;
+
+  /** @internal Runs a statement written with `dialect`. */
+  execute(sql: string): Promise<Result>;
   /**
    * Turns a user's Spark SQL query into `dialect`, without running it. It may read the `views` by their lower-case
    * names, which the caller then defines as CTEs before it.
+   * @internal
    */
   prepareSparkSql(sql: string, views: Readonly<Record<string, Query>>): Promise<Query>;
   /**
-   * So that every statement of a run sees the same rows of a table that others write. Nothing if it has no versions
-   * to read.
+   * Fixes the version of a table that others write, so that every statement of a run sees the same rows. Undefined
+   * if it has no versions.
+   * @internal
    */
   pin(table: TableName): Promise<Pinned | undefined>;
-  /** An engine that needs tables for the rows puts them in the schema of `target`. */
+  /** @internal An engine that needs tables for the rows puts them in the schema of `target`. */
   scratch(target: TableName, isRetry: boolean): Scratch;
+  /** @internal */
   standIns(tables: readonly TableName[]): Promise<ShadowTables>;
 
-  /** Nothing if there is no such table. */
+  /** @internal Undefined if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;
-  /** The columns whose masks this identity is not known to be exempt from. */
+  /** @internal The columns whose masks this identity is not known to be exempt from. */
   hiddenColumns(table: TableName): Promise<string[]>;
-  /** Creates the table, and its schema if need be. Fails if the table exists. */
+  /** @internal Creates the table, and its schema if need be. Fails if the table exists. */
   createTable(table: TableName, shape: TableShape): Promise<void>;
+  /** @internal */
   createSchemaOf(table: TableName): Promise<void>;
+  /** @internal */
   alterTable(table: TableName, changes: readonly TableChange[]): Promise<void>;
+  /** @internal */
   dropTable(table: TableName): Promise<void>;
-  /** Makes a copy for a short while, which may share the table's files. */
+  /** @internal Makes a copy for a short while, which may share the table's files. */
   cloneTable(from: TableName, to: TableName): Promise<void>;
-  /** Copies columns, masks and rows. If `to` exists, it is replaced at once. Default: the `properties` of `from`. */
+  /**
+   * @internal Copies columns, masks and rows. If `to` exists, it is replaced at once. Default: the `properties` of
+   * `from`.
+   */
   copyTable(from: TableName, to: TableName, properties?: TableShape["properties"]): Promise<void>;
-  /** Tidies a table's storage, and changes no row. Returns the commands that it took. */
+  /** @internal Compacts a table's storage, and changes no row. Returns the commands that it ran. */
   compact(table: TableName): Promise<string[]>;
 
-  /** Appends a local Parquet file, whose columns the table has under the same names and types. */
+  /** @internal Appends a local Parquet file, whose columns the table has under the same names and types. */
   appendParquet(table: TableName, path: string): Promise<void>;
-  /** Creates the table, and its schema if need be, with the rows of a local Parquet file. Fails if the table exists. */
+  /**
+   * @internal Creates the table, and its schema if need be, with the rows of a local Parquet file. Fails if the table
+   * exists.
+   */
   createWithParquet(table: TableName, shape: TableShape, path: string): Promise<void>;
-  /** Makes the table anew with the rows of a local Parquet file. If that fails, the old table stays. */
+  /**
+   * @internal Replaces the table with one that has the rows of a local Parquet file. If that fails, the old table
+   * stays.
+   */
   replaceWithParquet(table: TableName, shape: TableShape, path: string): Promise<void>;
-
-  close(): Promise<void>;
 }

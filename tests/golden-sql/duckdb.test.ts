@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { mock } from "node:test";
 import { loadProject } from "../../engine";
 import { Session } from "../../engine/warehouse/duckdb/session";
@@ -37,6 +38,16 @@ describe("the SQL sent to DuckDB", () => {
       }
     }),
   );
+
+  it("has no condition that is just true or false, and no line too long to read", () => {
+    const lines = TABLES.flatMap((table) => String(transcripts.get(table)).split("\n"));
+    const isClutter = (line: string) =>
+      /\b(WHEN|WHERE|AND|OR) (true|false)\b/.test(line) || (line.length > 200 && !line.startsWith("COMMENT ON"));
+    assert.deepEqual(
+      lines.filter((line) => isClutter(line) && !/duckdb_tables|database_name/.test(line)),
+      [],
+    );
+  });
 
   for (const [name, transcript] of transcripts)
     it(`is that of its golden file: ${name}`, () => assertGolden(`golden-sql/duckdb/${name}.sql`, String(transcript)));

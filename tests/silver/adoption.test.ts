@@ -7,7 +7,7 @@ import { day, scenario, type Sandbox } from "../support/sandbox";
 
 const at = (n: number) => `TIMESTAMP'${day(n)}'`;
 
-async function ledger(s: Sandbox, key: string, watermark = 99) {
+async function earlierControlRow(s: Sandbox, key: string, watermark = 99) {
   await s.sql(`CREATE SCHEMA IF NOT EXISTS silver;
     CREATE TABLE silver.curation_control (table_name STRING NOT NULL, watermark_value TIMESTAMP, last_run_id STRING,
       last_run_status STRING, records_processed BIGINT, updated_at TIMESTAMP);
@@ -66,7 +66,7 @@ describe("a table that another framework began is carried on", () => {
       s,
       hashes((text) => `md5(${text})`),
     );
-    await ledger(s, "silver.items");
+    await earlierControlRow(s, "silver.items");
     s.table({ algorithm: "MD5" }, selecting("src.v"));
     await carriesOn(s, 1);
     await s.expect("SELECT run_id, table_name, attempt FROM silver.curation_audit_log WHERE run_id = 'theirs'", [
@@ -76,7 +76,7 @@ describe("a table that another framework began is carried on", () => {
 
   scenario("with untrimmed hashes, another open end and a column of its own", async (s) => {
     await history(s, `${SHA2}, 'INSERT' AS _action`, "TIMESTAMP'9999-12-31'");
-    await ledger(s, "main.silver.items");
+    await earlierControlRow(s, "main.silver.items");
     s.table({}, selecting("src.v"));
     await carriesOn(s, 1);
     await s.expect("SELECT count(_action), count(DISTINCT _pk_hash) FROM silver.items", [[3, 2]]);
@@ -84,14 +84,14 @@ describe("a table that another framework began is carried on", () => {
 
   scenario.light("past a watermark that one row has put in the future", async (s) => {
     await history(s, SHA2);
-    await ledger(s, "items", 9999);
+    await earlierControlRow(s, "items", 9999);
     s.table({}, selecting("src.v"));
     await carriesOn(s, 3);
   });
 
   scenario.light("by its own copy of the order, where the source has dropped the event", async (s) => {
     await history(s, `${SHA2}, event_ts`);
-    await ledger(s, "items");
+    await earlierControlRow(s, "items");
     await s.sql("DELETE FROM bronze.events WHERE v <> 'B'");
     s.table({}, selecting("src.v, src.event_ts"));
     await carriesOn(s, 1);
@@ -115,7 +115,7 @@ describe("a table that another framework began is carried on", () => {
     for (let isKilled = true; isKilled;) {
       await s.sql("DROP SCHEMA IF EXISTS silver CASCADE; DELETE FROM bronze.events");
       await history(s, SHA2);
-      await ledger(s, "silver.items");
+      await earlierControlRow(s, "silver.items");
       const isPoint = points.next(isWrite);
       [isKilled, s.today] = [false, 100];
       const kill: Intercept = (statement, send) => {

@@ -4,7 +4,7 @@ import { selecting } from "../support/folder";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 
 const EVENT_TIME = { scd2_mode: "event_time", sequence_by: "event_ts" };
-const MEMORY = "silver.curation_memory_items";
+const EVENT_LOG = "silver.curation_memory_items";
 const reasons = async (s: Sandbox) => (await s.sql("SELECT reason FROM silver.curation_quarantine ORDER BY 1")).flat();
 
 describe("an event-time history", () => {
@@ -112,19 +112,19 @@ describe("an event-time history", () => {
     assert.equal(await s.history(), "k1 A[1,3) k1 B[3,)");
   });
 
-  scenario.light("fills a lost memory from the source, and refuses if versions would be lost", async (s) => {
+  scenario.light("fills a lost event log from the source, and refuses if versions would be lost", async (s) => {
     s.table({ ...EVENT_TIME, lookback_interval: "0 SECONDS" });
     await s.play("A@1 A@5 ; B@9");
-    await s.sql(`DROP TABLE ${MEMORY}`);
+    await s.sql(`DROP TABLE ${EVENT_LOG}`);
     await s.play("X@3");
     const whole = "k1 A[1,3) k1 X[3,5) k1 A[5,9) k1 B[9,)";
     assert.equal(await s.history(), whole);
-    await s.sql(`DELETE FROM ${MEMORY}; DELETE FROM bronze.events WHERE v = 'A'`);
+    await s.sql(`DELETE FROM ${EVENT_LOG}; DELETE FROM bronze.events WHERE v = 'A'`);
     assert.match(await s.failure(), /curation_memory_items is empty.*no event for 2 of the versions/);
     assert.equal(await s.history(), whole);
   });
 
-  scenario.light("renames and widens a column in its memory too", async (s) => {
+  scenario.light("renames and widens a column in its event log too", async (s) => {
     const column = (target_col: string, type: string, renamed_from?: string) => ({ target_col, type, renamed_from });
     s.table({ ...EVENT_TIME, columns: [column("n", "INT")] }, selecting("length(src.v) AS n, src.v"));
     await s.play("A@1 A@9");

@@ -31,7 +31,7 @@ describe("full extracts", () => {
     }
   });
 
-  scenario.light("judge each of several by the one before it, and not by the first", async (s) => {
+  scenario.light("compare each of several with the one before it, and not with the first", async (s) => {
     s.table(EXTRACTS);
     await s.play(`${whole(1)} A@2 k2:B@2 A@3`);
     assert.equal(await s.history(), "k1 A[100,) k2 deleted[100,) k3 deleted[100,) k4 deleted[100,)");
@@ -75,7 +75,7 @@ describe("full extracts", () => {
   });
 
   scenario.light(
-    "under event time show a delete that a crash left in the memory, once its extract has gone",
+    "under event time show a delete that a crash left in the event log, once its extract has gone",
     async (s) => {
       s.table({ ...EXTRACTS, scd2_mode: "event_time", sequence_by: "event_ts" });
       await s.play("A@1 k2:B@1");

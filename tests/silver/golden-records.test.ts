@@ -46,7 +46,7 @@ describe("a golden record", () => {
     },
   );
 
-  scenario.light("gets a closed version's delete that a crash left in its memory", async (s) => {
+  scenario.light("gets a closed version's delete that a crash left in its event log", async (s) => {
     const source = { source_table: "bronze.versions", dedup_order_columns: undefined, lookback_interval: "0 SECONDS" };
     s.table({ ...by(["app", "crm"]), ...source });
     await s.versions([

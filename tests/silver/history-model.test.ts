@@ -6,7 +6,7 @@ import { checkTables } from "../../engine/operations/check";
 import { crashAt } from "../support/crashes";
 import { EXHAUSTIVE, onEngines } from "../support/engines";
 import {
-  absences,
+  inferredDeletes,
   entityOf,
   eventHistory,
   golden,
@@ -71,7 +71,7 @@ interface Play<Source> {
   deliver(s: Sandbox, batch: Row[]): Promise<Source>;
 }
 
-const spelt = ({ id, system, v, note, deleted, start, end }: Version) =>
+const asText = ({ id, system, v, note, deleted, start, end }: Version) =>
   JSON.stringify([id, system, v, note, deleted, start, end]);
 
 async function rowsOf(s: Sandbox, name: string, { scd_type }: Record<string, unknown>) {
@@ -83,10 +83,10 @@ async function rowsOf(s: Sandbox, name: string, { scd_type }: Record<string, unk
 /** The new versions, and those that were changed or removed. */
 function countsOf(before: Version[], after: Version[], isGolden: boolean) {
   const keyOf = (version: Version) => `${isGolden ? version.id : entityOf(version)} ${version.start}`;
-  const [known, kept] = [new Set(before.map(keyOf)), new Set(after.map(spelt))];
+  const [known, kept] = [new Set(before.map(keyOf)), new Set(after.map(asText))];
   return [
     after.filter((each) => !known.has(keyOf(each))).length,
-    before.filter((each) => !kept.has(spelt(each))).length,
+    before.filter((each) => !kept.has(asText(each))).length,
   ];
 }
 
@@ -115,7 +115,7 @@ function holds<Source>(engine: Engine, batches: fc.Arbitrary<Row[][]>, begin: (s
             (t) => t.table_name === name,
           )!;
           assert.equal(error_message, null, name);
-          assert.deepEqual([name, (await rowsOf(s, name, metadata)).sort()], [name, table.rows.map(spelt).sort()]);
+          assert.deepEqual([name, (await rowsOf(s, name, metadata)).sort()], [name, table.rows.map(asText).sort()]);
           const counts = countsOf(before, table.rows, "entity_resolution" in metadata);
           if (!crashes) assert.deepEqual([name, records_inserted, records_updated], [name, ...counts]);
         }
@@ -171,7 +171,7 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
           },
           expected: (facts) => eventHistory(dated(facts), "last"),
         },
-        judged: {
+        validated: {
           metadata: {
             ...eventTime,
             expectations: [{ name: "noted", condition: "note < 'y'", on_violation: "quarantine" }],
@@ -210,7 +210,7 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
         released: {
           large: true,
           metadata: eventTime,
-          expected: (facts) => eventHistory([...dated(facts), ...absences(dated(facts))], "first"),
+          expected: (facts) => eventHistory([...dated(facts), ...inferredDeletes(dated(facts))], "first"),
         },
         chosen: {
           metadata: { ...resolution(true), scd_type: 1 },
@@ -267,8 +267,8 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
           const all = [...facts, ...factsOf(batch, s.today)];
           facts = groups(all, (fact) => `${entityOf(fact)} ${fact.at}`).map((tied) => tied[0]!);
           const versions = versionsOf(facts);
-          const changed = versions.filter((version) => !sent.has(spelt(version)));
-          sent = new Set(versions.map(spelt));
+          const changed = versions.filter((version) => !sent.has(asText(version)));
+          sent = new Set(versions.map(asText));
           await s.versions(
             [...changed, ...changed.slice(0, 3)].map((row) => ({ ...row, arrived: s.today })),
             { named: true },

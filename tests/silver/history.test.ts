@@ -10,7 +10,7 @@ describe("history", () => {
     await s.expect("SELECT DISTINCT effective_end_date FROM silver.items WHERE is_current", [["9999-12-31 23:59:59"]]);
   });
 
-  scenario.light("an unchanged event is remembered, and keeps out an older one long after", async (s) => {
+  scenario.light("an unchanged event is recorded, and keeps out an older one long after", async (s) => {
     s.table();
     assert.deepEqual(await s.play("A@1 ; A@9"), [0, 0]);
     await s.play("k2:X@1 ; k2:X@2 ; B@5");

@@ -62,7 +62,7 @@ describe("run order", () => {
       concurrency: 4,
       isSelected: () => true,
       isCritical: () => false,
-      visit: async (table) => (log.push(`+${table}`), await tick(), log.push(`-${table}`), "SUCCESS"),
+      run: async (table) => (log.push(`+${table}`), await tick(), log.push(`-${table}`), "SUCCESS"),
     });
     assert.equal(log.join(" "), "+a +b +c -a -b -c +d -d");
 

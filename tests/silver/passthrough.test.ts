@@ -212,14 +212,14 @@ describe("a source that deletes by closing versions", () => {
     await s.versions("A[1,)");
     await s.run();
     await s.versions("A[1,2) B[2,)", { replace: true });
-    let overtaken = false;
-    const overtake = async (sql: string) => {
-      if (overtaken || !/^MERGE INTO \S*items/.test(sql)) return;
-      overtaken = true;
+    let hasInterfered = false;
+    const runConcurrently = async (sql: string) => {
+      if (hasInterfered || !/^MERGE INTO \S*items/.test(sql)) return;
+      hasInterfered = true;
       await s.versions("A[1,2) B[2,3) C[3,)", { replace: true });
       await s.run();
     };
-    assert.equal((await runWatched(s, overtake)).status, "SUCCESS");
+    assert.equal((await runWatched(s, runConcurrently)).status, "SUCCESS");
     assert.equal(await s.history(), "k1 A[100,101) k1 C[101,)");
   });
 });

@@ -107,7 +107,7 @@ describe("rejected rows", () => {
   );
 
   scenario.light(
-    "may be judged against another table, which then runs first, and a condition's mistake is named",
+    "may be checked against another table, which then runs first, and a condition's mistake is named",
     async (s) => {
       s.table({ table_name: "known", source_table: "bronze.known" });
       s.table({ expectations: [expecting("is_known", "id IN (SELECT id FROM silver.known)", "quarantine")] });

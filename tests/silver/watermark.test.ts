@@ -71,7 +71,7 @@ describe("the watermark", () => {
     await s.play("A@1");
     await s.arrive("B@2");
     const { tables } = await runWatched(s, (sql) => {
-      if (/^SELECT .*min\(watermark_value\)/s.test(sql)) throw new Error("No access to the control table");
+      if (/^SELECT\s.*min\(watermark_value\)/s.test(sql)) throw new Error("No access to the control table");
     });
     assert.deepEqual([tables[0]!.status, tables[0]!.error_message], ["FAILED", "No access to the control table"]);
     assert.equal(await s.history(), "k1 A[100,)");

@@ -60,7 +60,7 @@ export function eventHistory(facts: Fact[], valuesOf: "first" | "last") {
 }
 
 /** A delete, with the last values, wherever an entity is missing from the next extract of its system. */
-export function absences(facts: Fact[]) {
+export function inferredDeletes(facts: Fact[]) {
   return groups(facts, entityOf).flatMap((own) =>
     groups(own, ({ at }) => at).flatMap((tied) => {
       const { at, system } = tied[0]!;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { planAsMarkdown } from "../../cli/plan-display";
 import { loadProject, planProject, type PlanOptions, type RunReport } from "../../engine";
-import { withOtherTables } from "../../engine/sql/renaming";
+import { replaceTables } from "../../engine/sql/replace-tables";
 import { selecting } from "../support/folder";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 import { STRATEGIES, sortedRows } from "../support/strategies";
@@ -141,7 +141,7 @@ describe("a plan", () => {
   it("keeps a table's name as its alias, and leaves text and other catalogs alone", () => {
     const others = new Map([["s.t", { schema: "s", name: "x" }]]);
     assert.equal(
-      withOtherTables(
+      replaceTables(
         "SELECT s.t.a, 's.t' FROM Main.`S`.t, s.t AS u, other.s.t JOIN s.t WHERE (1) -- s.t",
         "main",
         others,

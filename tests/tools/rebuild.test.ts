@@ -77,7 +77,7 @@ describe("a rebuild", () => {
     },
   );
 
-  scenario.light("changes nothing if it fails, is declined, or is overtaken by a run", async (s) => {
+  scenario.light("changes nothing if it fails, is declined, or conflicts with a run", async (s) => {
     s.table();
     await s.play("A@1 ; B@2");
     await s.arrive({ id: null });
@@ -94,7 +94,7 @@ describe("a rebuild", () => {
   });
 
   scenario.light(
-    "that is cut short between the memory and the target stops runs, until it is taken back",
+    "that is cut short between the event log and the target stops runs, until it is taken back",
     async (s) => {
       s.table(EVENT_TIME);
       await s.play("A@1 B@2");

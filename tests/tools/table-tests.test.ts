@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { asJUnit, showResult } from "../../cli/test-display";
 import { loadProject } from "../../engine";
 import { allTables } from "../../engine/model/any-table";
-import { runTableTest } from "../../engine/operations/table-tests/play-test";
+import { runTableTest } from "../../engine/operations/table-tests/run-test";
 import { loadTests } from "../../engine/project/table-tests";
 import { Folder, ROOT, selecting } from "../support/folder";
 

@@ -17,7 +17,7 @@ describe("a unified history", () => {
     );
   });
 
-  scenario.light("remembers a delete that is all it has had, after its source has dropped it", async (s) => {
+  scenario.light("keeps a delete that is an entity's only event, after its source has dropped it", async (s) => {
     pipeline(s);
     await play(s, "delete@20");
     await s.sql("DELETE FROM raw_data_layer.app");
@@ -124,14 +124,14 @@ describe("a unified history", () => {
     assert.deepEqual(await quarantined(s), []);
   });
 
-  scenario("judges its rows again if another run has written since it read them", async (s) => {
+  scenario("classifies its rows again if another run has written since it read them", async (s) => {
     const dedup_config = { enabled: true, watermark_column: "event_ts", watermark_delay: "9 days" };
     pipeline(s, { mapping: { dedup_config: { ...dedup_config, logical_dedup: { enabled: false } } } });
     await deliver(s, [{ v: "mine", offset: 1, at: 2 }]);
-    let hasOvertaken = false;
+    let hasInterfered = false;
     const { tables } = await runWatched(s, async (sql) => {
-      if (hasOvertaken || !sql.startsWith("MERGE")) return;
-      hasOvertaken = true;
+      if (hasInterfered || !sql.startsWith("MERGE")) return;
+      hasInterfered = true;
       await deliver(s, [{ v: "theirs", offset: 1, arrived: 99 }]);
       await s.run();
     });
@@ -140,7 +140,7 @@ describe("a unified history", () => {
   });
 
   scenario.light(
-    "builds a dropped table again from its memory, and refuses to go on without that memory",
+    "builds a dropped table again from its event log, and refuses to go on without that log",
     async (s) => {
       pipeline(s);
       await play(s, "A@1 B@2");

@@ -114,7 +114,7 @@ describe("a unified table, against a plain model", function () {
 
   onEngines(
     "spark",
-    "gives each row the verdict of the three layers, and has the history of those accepted",
+    "gives each row the status that the three layers give it, and has the history of those accepted",
     (engine) =>
       forAllCuts(engine, batches, (given, lookback_interval, seed) =>
         inSandbox(engine, async (s) => {
@@ -136,12 +136,12 @@ describe("a unified table, against a plain model", function () {
           const cuts = given.map((cut) => cut.map((each) => cut.find((other) => isTwin(each, other))!));
           await playAll(s, engine, cuts, seed);
 
-          const verdicts = SOURCES.flatMap((source) =>
-            verdictsOf(cuts.map((cut) => cut.filter((each) => each.source === source))),
+          const statuses = SOURCES.flatMap((source) =>
+            statusesOf(cuts.map((cut) => cut.filter((each) => each.source === source))),
           );
           const tally = (names: string[]) =>
             [...new Set(names)].sort().map((name) => [name, names.filter((it) => it === name).length]);
-          const names = verdicts.map(([, verdict]) => verdict);
+          const names = statuses.map(([, status]) => status);
           await s.expect(
             "SELECT _seen__verdict, count(*) FROM unified.curation_memory_items_scd2 GROUP BY 1 ORDER BY 1",
             tally(names),
@@ -150,7 +150,7 @@ describe("a unified table, against a plain model", function () {
             "SELECT if(reason LIKE 'missing%', 'rejected', reason), count(*) FROM silver.curation_quarantine GROUP BY 1 ORDER BY 1",
             tally(names.filter((name) => name !== "accepted" && name !== "redelivered")),
           );
-          const accepted = verdicts.flatMap(([event, verdict]) => (verdict === "accepted" ? [event] : []));
+          const accepted = statuses.flatMap(([event, status]) => (status === "accepted" ? [event] : []));
           assert.deepEqual(await stored(s, "items_scd2"), modelOf(accepted, bySystem));
         }),
       ),
@@ -158,17 +158,17 @@ describe("a unified table, against a plain model", function () {
 });
 
 /** One source's rows, taken one at a time. */
-function verdictsOf(cuts: Row[][]) {
-  const verdicts: [Row, string][] = [];
+function statusesOf(cuts: Row[][]) {
+  const statuses: [Row, string][] = [];
   const ascending = (a: number | null, b: number | null) => (a ?? Infinity) - (b ?? Infinity) || 0;
   for (const cut of cuts) {
     const newest = Math.max(
-      ...verdicts.flatMap(([{ at }, verdict]) => (/rejected|redelivered/.test(verdict) ? [] : at!)),
+      ...statuses.flatMap(([{ at }, status]) => (/rejected|redelivered/.test(status) ? [] : at!)),
     );
     for (const each of cut.toSorted((a, b) => ascending(a.at, b.at) || ascending(a.offset, b.offset))) {
-      const earlier = verdicts.filter(([other]) => each.id !== null && other.id === each.id);
-      const isEcho = ([other, verdict]: [Row, string]) =>
-        verdict === "accepted" &&
+      const earlier = statuses.filter(([other]) => each.id !== null && other.id === each.id);
+      const isDuplicate = ([other, status]: [Row, string]) =>
+        status === "accepted" &&
         each.note !== null &&
         other.note === each.note &&
         Math.abs(other.at! - each.at!) <= DELAY;
@@ -176,10 +176,10 @@ function verdictsOf(cuts: Row[][]) {
         [each.offset !== null && earlier.some(([other]) => other.offset === each.offset), "redelivered"],
         [!isWhole(each), "rejected"],
         [each.at! < newest - DELAY, "late"],
-        [earlier.some(isEcho), "duplicate"],
+        [earlier.some(isDuplicate), "duplicate"],
       ];
-      verdicts.push([each, rules.find(([holds]) => holds)?.[1] ?? "accepted"]);
+      statuses.push([each, rules.find(([holds]) => holds)?.[1] ?? "accepted"]);
     }
   }
-  return verdicts;
+  return statuses;
 }

@@ -1,17 +1,22 @@
+import { where } from "../../sql/conditions";
+import { step, type Relation } from "../../sql/steps";
 import { hasKeyIn } from "../merge/merge-input";
 import type { WriteInput } from "../merge/writes";
 
-/** The same rows, bound for the memory. */
+/** A Silver table's event log. It has every event of an event-time history, or each system's record of a golden one. */
+
+/** The same rows, to be merged into the event log instead of the target. */
 export function intoEventLog(input: WriteInput): WriteInput {
   return { ...input, table: { ...input.table, target: input.stored.name, surrogateKey: undefined } };
 }
 
 /**
- * The memory's rows that the target is made from. A delete that was inferred is not found again once the memory has it,
- * and a crash may have kept it from the target. So where there can be such, no entity is left out.
+ * The rows that the target is built from. An inferred delete is not found again once the log has it, and a crash may
+ * have kept it from the target. So where deletes are inferred, every entity is rebuilt.
  */
-export function loggedRows({ dialect, source, stored, batch, readsAll }: WriteInput): string {
+export function loggedRows({ dialect, source, stored, batch, readsAll }: WriteInput): Relation {
   const all = `SELECT * FROM ${dialect.table(stored.name)}`;
-  if (readsAll || !source.reader.appendsOnly) return all;
-  return `${all}\nWHERE ${hasKeyIn(batch)}`;
+  return readsAll || !source.reader.appendsOnly
+    ? step("logged", "The whole event log", [], all)
+    : step("logged", "What the event log has of the entities in the batch", [batch], all, where(hasKeyIn(batch)));
 }

@@ -5,27 +5,29 @@ import { recordOf } from "../../formats/quarantine";
 import { LOG, SET_ASIDE, untrimmed, type Role } from "../../formats/unified-event-log";
 import { encodeFlowScope } from "../../formats/watermark-scope";
 import type { UnifiedTable } from "../../model/unified-table";
+import { anyOf, countIf, where } from "../../sql/conditions";
 import type { Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { clauses, indent, selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
-import { anyDiffers, anyOf, valueDiffers } from "../merge/merge-input";
-import { laterWritesSql, noneLater } from "../merge/merge-statement";
-import { AGAIN, ARRIVED, ROW, TIME, rawName, sourceName, type FlowReading } from "../readers/several-sources";
+import { selectAll, selectNamed, step, type NamedQuery, type Relation } from "../../sql/steps";
+import { anyDiffers, valueDiffers } from "../merge/merge-input";
+import { unlessWrittenSince } from "../merge/write-sequence";
+import { AGAIN, ARRIVED, ROW, TIME, flowStep, rawName, sourceName, type FlowReading } from "../readers/several-sources";
 import { FAULT, IS_DELETE, UNCONVERTED } from "../transform/mapping/map-flow";
 import { LOGICAL, OFFSET, ROW_STATUS } from "../transform/mapping/row-status";
 
-/** Statements on a unified table's memory. */
+/** Statements on a unified table's event log. */
 
 export interface UnifiedLog {
   readonly dialect: Dialect;
   readonly table: UnifiedTable;
   /** Quoted. */
   readonly eventLog: string;
-  /** An event's: the target's, and any others of the sequence. */
+  /** An event's columns: those of the target, and any others of the sequence. */
   readonly columns: readonly Column[];
   readonly now: Timestamp;
-  /** The number of the last write to the memory, before the sources were read. */
+  /** The number of the last write to the event log, before the sources were read. */
   readonly lastWrite: number;
 }
 
@@ -33,11 +35,13 @@ export function trackedColumns({ columns, keys }: UnifiedTable): Column[] {
   return columns.filter(({ name, tracked }) => tracked && !hasName(keys, name));
 }
 
-/** Over the step `judged`: one flow's rows as the memory keeps them. Only an accepted one keeps its values. */
-export function eventLogRowsSql(
+/** One flow's rows as the event log stores them. Only an accepted row keeps its values. */
+export function logEntries(
   { dialect, table, columns, now, lastWrite }: UnifiedLog,
-  { flow }: FlowReading,
-): string {
+  reading: FlowReading,
+  classified: Relation,
+): Relation {
+  const { flow } = reading;
   const ifAccepted = (sql: string): string => `CASE WHEN ${ROW_STATUS} = 'accepted' THEN ${sql} END`;
   const tracked = trackedColumns(table);
   const reason =
@@ -48,8 +52,8 @@ export function eventLogRowsSql(
   const own: Record<Role, string> = {
     source: sourceName(dialect, flow),
     row: ROW,
-    verdict: ROW_STATUS,
-    turn: `CAST(${lastWrite + 1} AS BIGINT)`,
+    status: ROW_STATUS,
+    write: `CAST(${lastWrite + 1} AS BIGINT)`,
     scope: dialect.string(encodeFlowScope(flow)),
     // One row dated far ahead must neither hide the rows that arrive before that date, nor make them late.
     readTo: `CASE WHEN ${ARRIVED} > ${clock} THEN ${clock} ELSE ${ARRIVED} END`,
@@ -74,65 +78,113 @@ export function eventLogRowsSql(
     ...(Object.keys(LOG) as Role[]).map((role) => `${own[role]} AS ${LOG[role]}`),
     ...columns.map(({ name }) => `${ifAccepted(dialect.name(name))} AS ${dialect.name(name)}`),
   ];
-  return `${selectList(items)}\nFROM judged`;
+  const purpose = "The rows as the event log stores them";
+  return flowStep(reading, "log_entries", purpose, [classified], selectList(items), `FROM ${classified.name}`);
 }
 
 const IS_SAME_ROW = [LOG.source, LOG.row].map((name) => `t.${name} = b.${name}`).join(" AND ");
 
-/** All flows' rows. Of those that were mapped again, only the ones that came out otherwise. */
-export function batchSql({ dialect, eventLog, columns }: UnifiedLog, flows: readonly string[], again: boolean): string {
-  const all = flows.map((sql, index) => `SELECT * FROM (${indent(sql)}) flow_${index + 1}`).join("\nUNION ALL\n");
-  if (!again) return all;
+/** The entries of all flows. Of the rows that were mapped again, only those whose result differs. */
+export function newEntries(
+  { dialect, eventLog, columns }: UnifiedLog,
+  flows: readonly Relation[],
+  mapsAgain: boolean,
+): Relation {
+  const all = step(
+    "all_entries",
+    "The entries of all sources",
+    flows,
+    flows.map(({ name }) => `SELECT * FROM ${name}`).join("\nUNION ALL\n"),
+  );
+  if (!mapsAgain) return all;
   const differs = anyOf([
-    anyDiffers([LOG.verdict, LOG.deleted, LOG.reason, LOG.hash]),
+    anyDiffers([LOG.status, LOG.deleted, LOG.reason, LOG.hash]),
     ...columns.map((column) => valueDiffers(dialect, column)),
   ]);
-  return `SELECT b.* FROM (${indent(all)}) b\nLEFT JOIN ${eventLog} t ON ${IS_SAME_ROW}\nWHERE ${differs}`;
+  return step(
+    "new_entries",
+    "Those that the event log lacks, or has with another result",
+    [all],
+    `SELECT b.* FROM ${all.name} b`,
+    `LEFT JOIN ${eventLog} t ON ${IS_SAME_ROW}`,
+    where(differs),
+  );
 }
 
-/** Outputs the number of rows, their newest watermark, and how many have a reason, were mapped again, and are `SET_ASIDE`. */
-export function appendTotalsSql(batch: string): string {
-  const counts = SET_ASIDE.map((verdict) => `count(CASE WHEN ${LOG.verdict} = '${verdict}' THEN 1 END)`);
-  return `${selectList(["count(*)", `max(${LOG.readTo})`, `count(${LOG.reason})`, `count(CASE WHEN ${LOG.again} THEN 1 END)`, ...counts])}\nFROM ${batch}`;
+export type AppendTotal =
+  "records_read" | `records_${(typeof SET_ASIDE)[number]}` | "newest_arrival" | "rejected_rows" | "remapped_rows";
+
+export function appendTotalsSql(entries: Relation): NamedQuery<AppendTotal> {
+  const having = (status: (typeof SET_ASIDE)[number]): string => countIf(`${LOG.status} = '${status}'`);
+  const totals = {
+    records_read: "count(*)",
+    records_late: having("late"),
+    records_redelivered: having("redelivered"),
+    records_duplicate: having("duplicate"),
+    records_superseded: having("superseded"),
+    newest_arrival: `max(${LOG.readTo})`,
+    rejected_rows: `count(${LOG.reason})`,
+    remapped_rows: countIf(LOG.again),
+  };
+  return selectNamed(totals, entries);
 }
 
-/** Verdicts depend on what was remembered, so this writes nothing if another run has written since they were given. */
-export function appendSql({ dialect, eventLog, columns, lastWrite }: UnifiedLog, batch: string): string {
+/** A row's status depends on what the log held, so this writes nothing if another run has written the log since. */
+export function appendSql({ dialect, eventLog, columns, lastWrite }: UnifiedLog, entries: Relation): string {
   const names = [...Object.values(LOG), ...columns.map(({ name }) => dialect.name(name))];
-  return [
+  return clauses(
     `MERGE INTO ${eventLog} AS t`,
-    `USING (${indent(withSteps({ later: laterWritesSql(eventLog, lastWrite) }, noneLater(batch)))}) AS b`,
+    `USING (${indent(selectAll(unlessWrittenSince(eventLog, lastWrite, entries)))}) AS b`,
     `ON ${IS_SAME_ROW}`,
-    `WHEN MATCHED THEN UPDATE SET ${names.map((name) => `${name} = b.${name}`).join(", ")}`,
-    `WHEN NOT MATCHED THEN INSERT (${names.join(", ")})\n  VALUES (${names.map((name) => `b.${name}`).join(", ")})`,
-  ].join("\n");
+    `WHEN MATCHED THEN UPDATE SET\n  ${names.map((name) => `${name} = b.${name}`).join(",\n  ")}`,
+    `WHEN NOT MATCHED THEN INSERT (${names.join(", ")})`,
+    `  VALUES (${names.map((name) => `b.${name}`).join(", ")})`,
+  );
 }
 
-/**
- * Outputs, for each source and scope: its watermark, its newest event, its last write, the last that mapped rows again,
- * and the number of rows that wait for the quarantine.
- */
-export function eventLogSummarySql(eventLog: string): string {
-  const totals = [
-    `max(${LOG.readTo})`,
-    `max(${LOG.reached})`,
-    `max(${LOG.turn})`,
-    `max(CASE WHEN ${LOG.again} THEN ${LOG.turn} END)`,
-    `count(${LOG.record})`,
-  ];
-  return `${selectList([LOG.source, LOG.scope, ...totals])}\nFROM ${eventLog}\nGROUP BY ${LOG.source}, ${LOG.scope}`;
+/** How far one source has been read under one scope. */
+export interface LogSummary {
+  readonly source_name: string;
+  readonly read_scope: string;
+  readonly read_to: Timestamp | null;
+  readonly newest_event_micros: number | string | null;
+  readonly last_write: number;
+  /** The last write that mapped rows again. */
+  readonly last_remap: number | null;
+  /** The rows that are waiting for the quarantine. */
+  readonly outbox_rows: number;
 }
 
-/** The rows that wait for the quarantine, and the statement that says that it has them. */
-export function outboxSql(eventLog: string, turn: number): { rows: string; release: string } {
-  const waits = `${LOG.record} IS NOT NULL AND ${LOG.turn} <= ${turn}`;
+export function eventLogSummarySql(eventLog: string): NamedQuery<keyof LogSummary> {
+  const summary = {
+    source_name: LOG.source,
+    read_scope: LOG.scope,
+    read_to: `max(${LOG.readTo})`,
+    newest_event_micros: `max(${LOG.reached})`,
+    last_write: `max(${LOG.write})`,
+    last_remap: `max(CASE WHEN ${LOG.again} THEN ${LOG.write} END)`,
+    outbox_rows: `count(${LOG.record})`,
+  };
+  return selectNamed(summary, { name: eventLog }, `GROUP BY ${LOG.source}, ${LOG.scope}`);
+}
+
+/** The rows that are waiting for the quarantine, and the statement that clears them once it has them. */
+export function outboxOf(eventLog: string, lastWrite: number): { rows: Relation; release: string } {
+  const isWaiting = where(`${LOG.record} IS NOT NULL`, `${LOG.write} <= ${lastWrite}`);
   const items = [
     `${LOG.source} || ':' || ${LOG.row} AS fingerprint`,
     `${LOG.reason} AS reason`,
     `${LOG.record} AS record`,
   ];
   return {
-    rows: `${selectList(items)}\nFROM ${eventLog}\nWHERE ${waits}`,
-    release: `UPDATE ${eventLog} SET ${LOG.record} = NULL WHERE ${waits}`,
+    rows: step(
+      "outbox",
+      "The rejected rows that the event log still holds",
+      [],
+      selectList(items),
+      `FROM ${eventLog}`,
+      isWaiting,
+    ),
+    release: clauses(`UPDATE ${eventLog} SET ${LOG.record} = NULL`, isWaiting),
   };
 }

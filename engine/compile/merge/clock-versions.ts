@@ -1,34 +1,39 @@
 import { CurationError } from "../../base/errors";
 import { DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import type { Versioning } from "../../model/table";
-import { selectList } from "../../sql/layout";
+import { anyOf } from "../../sql/conditions";
+import { clauses, selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import { step } from "../../sql/steps";
 import { STARTS_AT } from "./history-builder";
+import type { Merge } from "./merge";
 import {
   ACTION,
   DELETION_DIFFERS,
   actionOf,
-  anyOf,
   anyValueDiffers,
+  changesStep,
   comparedColumns,
   isOtherAction,
   isOutdated,
-  isTouched,
+  storedRowsOf,
   textDiffers,
   versionColumns,
   type MergeInput,
 } from "./merge-input";
-import { mergeOf, updateInPlace, type Merge } from "./merge-statement";
+import { mergeOf, updateInPlace } from "./merge-statement";
 
 const MATCHES = `${SCRATCH_PREFIX}matches`;
 
-/** Versions dated by the run's clock. Nearly always the hashes tell, and then no tracked column of the target is read. */
+/**
+ * Versions dated by the run's clock. The hashes nearly always decide, and then no tracked column of the target is read.
+ */
 export function clockVersionsMerge(input: MergeInput, strategy: Versioning): Merge {
   return { ...mergeBy("hashes", input, strategy), thorough: mergeBy("values", input, strategy) };
 }
 
 function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Versioning): Merge {
-  const { dialect, table } = input;
+  const { dialect, table, batch } = input;
   if (input.now >= strategy.openEnd) {
     throw new CurationError(`The run's clock is past "scd2_end_date_value" (${strategy.openEnd}). Set a later one.`);
   }
@@ -39,41 +44,52 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Versio
   const inPlace = strategy.untrackedColumns === "update";
   const byHashes = means === "hashes";
   const tracked = byHashes
-    ? { changed: `t.${DIFF_HASH} <> b.${DIFF_HASH}`, unsettled: "false" }
+    ? { changed: `t.${DIFF_HASH} <> b.${DIFF_HASH}`, keepsRecipe: "false" }
     : compareTracked(input);
-  const cannotTell = `t.${DIFF_RECIPE} IS DISTINCT FROM b.${DIFF_RECIPE} OR t.${DIFF_HASH} IS NULL`;
+  const isUndecided = `t.${DIFF_RECIPE} IS DISTINCT FROM b.${DIFF_RECIPE} OR t.${DIFF_HASH} IS NULL`;
   const action = actionOf(input, [
     [isOutdated(input), null],
-    ...(byHashes ? [[cannotTell, "compare"] as const] : []),
+    ...(byHashes ? [[isUndecided, "compare"] as const] : []),
     [`${DELETION_DIFFERS} OR ${tracked.changed}`, "version"],
     ...(inPlace ? [[anyValueDiffers(input), "update"] as const] : []),
-    [tracked.unsettled, null],
+    [tracked.keepsRecipe, null],
   ]);
   // A clock that stands still or steps back must not give a version no length, or make two overlap.
   const startsAt = `greatest(${now}, ${dialect.plusMicrosecond(`t.${start}`)}, closed.last_end) AS ${STARTS_AT}`;
-  const closedLater = `SELECT ${PK_HASH}, max(${end}) AS last_end FROM ${target} WHERE NOT ${current} AND ${end} > ${now} GROUP BY ${PK_HASH}`;
-  const changes = [
+  const closed = step(
+    "closed_later",
+    "The last end of each entity that has a version which closes after the clock of this run",
+    [],
+    `SELECT ${PK_HASH}, max(${end}) AS last_end FROM ${target}`,
+    `WHERE NOT ${current} AND ${end} > ${now} GROUP BY ${PK_HASH}`,
+  );
+  const stored = storedRowsOf(input, current);
+  const changes = changesStep(
+    [batch, stored, closed],
     selectList([...comparedColumns(input), `${action} AS ${ACTION}`, startsAt]),
-    `FROM ${input.batch} b`,
-    `LEFT JOIN (SELECT * FROM ${target} WHERE ${current} AND ${isTouched(input)}) t ON t.${PK_HASH} = b.${PK_HASH}`,
-    `LEFT JOIN (${closedLater}) closed ON closed.${PK_HASH} = b.${PK_HASH}`,
-  ].join("\n");
+    `FROM ${batch.name} b`,
+    `LEFT JOIN ${stored.name} t ON t.${PK_HASH} = b.${PK_HASH}`,
+    `LEFT JOIN ${closed.name} closed ON closed.${PK_HASH} = b.${PK_HASH}`,
+  );
 
-  // A changed entity appears twice: once to match and close its current row, and once to match nothing and be inserted.
-  const rows = [
-    `SELECT *, ${PK_HASH} AS ${MATCHES} FROM changes WHERE ${ACTION} IS NOT NULL`,
-    `SELECT *, NULL AS ${MATCHES} FROM changes WHERE ${ACTION} = 'version'`,
-  ].join("\nUNION ALL\n");
+  const rows = (from: string): string =>
+    clauses(
+      "-- A changed entity appears twice: once to match and close its current row, and once to be inserted",
+      `SELECT *, ${PK_HASH} AS ${MATCHES} FROM ${from} WHERE ${ACTION} IS NOT NULL`,
+      "UNION ALL",
+      `SELECT *, NULL AS ${MATCHES} FROM ${from} WHERE ${ACTION} = 'version'`,
+    );
   const opening = [
     [start, `b.${STARTS_AT}`],
     [end, timestampValue(dialect, strategy.openEnd)],
     [current, "true"],
   ] as const;
-  const clauses = [
+  const matched = [
     `WHEN MATCHED AND b.${ACTION} = 'version' THEN UPDATE SET ${end} = b.${STARTS_AT}, ${current} = false`,
     ...(inPlace ? [updateInPlace(input, "update")] : []),
-    updateInPlace(input, "remember", [], byHashes ? [DIFF_HASH, DIFF_RECIPE] : []),
-    // There were none when the changes were counted. An engine may work a constant out even for no row.
+    updateInPlace(input, "update_seen", [], byHashes ? [DIFF_HASH, DIFF_RECIPE] : []),
+    // There were none when the changes were counted, so one is a conflict. The CASE stops an engine evaluating it
+    // early.
     ...(byHashes
       ? [
           `WHEN MATCHED AND b.${ACTION} = 'compare' THEN UPDATE SET ${DIFF_HASH} = CASE WHEN b.${ACTION} = 'compare' THEN ${dialect.conflict} END`,
@@ -82,11 +98,11 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Versio
   ];
   return mergeOf(input, {
     changes,
-    allInserted: `SELECT b.*, 'insert' AS ${ACTION}, ${now} AS ${STARTS_AT} FROM ${input.batch} b`,
+    allInserted: changesStep([batch], `SELECT b.*, 'insert' AS ${ACTION}, ${now} AS ${STARTS_AT} FROM ${batch.name} b`),
     among: current,
     rows,
     on: `t.${PK_HASH} = b.${MATCHES} AND t.${current}`,
-    clauses,
+    matched,
     opening,
     mayOnlyInsert: true,
     isStale: {
@@ -98,10 +114,10 @@ function mergeBy(means: "hashes" | "values", input: MergeInput, strategy: Versio
 
 /**
  * Hashes from different recipes cannot be compared, so then the stored values are. A column that was added after the
- * row was written is NULL there, and reading the same event again does not make that a change. Such a row is
- * `unsettled`: it keeps its old recipe, so that the entity's next event is compared by value too.
+ * row was written is NULL there, and reading the same event again does not make that a change. Such a row
+ * keeps its old recipe, so that the entity's next event is compared by value too.
  */
-function compareTracked({ dialect, output }: MergeInput): { changed: string; unsettled: string } {
+function compareTracked({ dialect, output }: MergeInput): { changed: string; keepsRecipe: string } {
   const sameRecipe = `t.${DIFF_RECIPE} IS NOT DISTINCT FROM b.${DIFF_RECIPE}`;
   const anyDiffers = anyOf(output.comparable.map((column) => textDiffers(dialect, column)));
   const storedDiffers = anyOf(
@@ -115,5 +131,5 @@ function compareTracked({ dialect, output }: MergeInput): { changed: string; uns
     `WHEN ${sameEvent.join(" AND ")} THEN ${storedDiffers}`,
     `ELSE ${anyDiffers} END`,
   ].join("\n      ");
-  return { changed, unsettled: `CASE WHEN ${sameRecipe} THEN false ELSE ${anyDiffers} END` };
+  return { changed, keepsRecipe: `CASE WHEN ${sameRecipe} THEN false ELSE ${anyDiffers} END` };
 }

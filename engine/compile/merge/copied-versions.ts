@@ -1,13 +1,15 @@
 import type { Timestamp } from "../../base/time";
 import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
-import { indent, selectList } from "../../sql/layout";
+import { anyOf, where } from "../../sql/conditions";
+import { selectList } from "../../sql/layout";
+import { step } from "../../sql/steps";
 import { seenColumn, type SourceVersions } from "../readers/source-binding";
-import { retractedSql, type Span } from "../readers/versions";
+import { sourceDeletes, type Span } from "../readers/versions";
 import { storedEntity } from "../readers/watermark";
 import { datedVersionsMerge } from "./dated-versions";
 import { ENDS_AT, STARTS_AT } from "./history-builder";
-import { anyDiffers, anyOf, rowColumns, versionColumns } from "./merge-input";
-import type { Merge } from "./merge-statement";
+import type { Merge } from "./merge";
+import { anyDiffers, rowColumns, versionColumns } from "./merge-input";
 import type { WriteInput } from "./writes";
 
 const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
@@ -26,60 +28,92 @@ export function copiedVersionsMerge(
   const { dialect, table, output, source, batch } = input;
   const { start, end, current } = versionColumns(input);
   const entity = storedEntity(source, output.seen);
-  const deletes = input.touched && retractedSql({ dialect, table, plan: source }, starts);
+  const { deduplicated, changed } = input.read;
+  const entityName = source.entity.name;
+  const arrival = seenColumn(dialect, source.watermark);
+  const deletes = changed && sourceDeletes({ dialect, table, plan: source }, starts);
   const retracted =
     deletes &&
-    `SELECT * FROM (${indent(deletes)}) d\nWHERE entity IN (SELECT ${source.entity.name} FROM (${indent(input.touched)}) touched)`;
-  const isOurs = [
-    `${entity} IN (SELECT entity FROM spans${retracted ? " UNION ALL SELECT entity FROM retracted" : ""})`,
+    step(
+      "retracted",
+      "The starts at which the source has deleted the changed entities",
+      [deletes, changed],
+      `SELECT * FROM ${deletes.name} WHERE entity IN (SELECT ${entityName} FROM ${changed.name} c)`,
+    );
+  const spans = step(
+    "source_spans",
+    "The dates of each version in the source, even one that the template or an expectation drops",
+    [deduplicated],
+    `SELECT ${entityName} AS entity, ${starts.name} AS starts_at, ${ends.name} AS ends_at, ${arrival.sql} AS arrived`,
+    `FROM ${deduplicated.name}`,
+    // An empty target has nothing to compare them with.
+    input.targetHasRows ? undefined : "LIMIT 0",
+  );
+  const oldest = step(
+    "oldest",
+    "The oldest start and arrival that the source still has of each entity",
+    [spans],
+    `SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM ${spans.name} GROUP BY entity`,
+  );
+  const isInBatch = anyOf([
+    `${entity} IN (SELECT entity FROM ${spans.name}${retracted ? ` UNION ALL SELECT entity FROM ${retracted.name}` : ""})`,
     // A template over the views may give two of the source's keys one hash.
-    ...(entity === PK_HASH ? [] : [`${PK_HASH} IN (SELECT ${PK_HASH} FROM ${batch} b)`]),
-  ];
+    ...(entity === PK_HASH ? [] : [`${PK_HASH} IN (SELECT ${PK_HASH} FROM ${batch.name} b)`]),
+  ]);
+  const stored = step(
+    "stored",
+    "The stored versions of the entities in the batch",
+    [spans, retracted, batch],
+    `SELECT *, ${entity} AS ${entityName} FROM ${dialect.table(table.target)}`,
+    where(isInBatch),
+  );
   const delivered = output.seen.filter(({ name }) => name !== ends.storedAs).map(({ name }) => dialect.name(name));
-  const isUnchanged = input.redo ? "false" : `NOT (${anyDiffers(delivered)})`;
+  const isFresh = input.redo ? "true" : anyOf([`t.${PK_HASH} IS NULL`, anyDiffers(delivered)]);
   const storedEnd = `CASE WHEN s.entity IS NOT NULL THEN s.ends_at WHEN NOT t.${current} THEN t.${end} END`;
   const kept = {
     [DELETED]: `coalesce(t.${DELETED}, false)`,
     [starts.storedAs]: `t.${start}`,
     [ends.storedAs]: `CASE WHEN s.entity IS NULL THEN t.${ends.storedAs} ELSE s.ends_at END`,
   };
-  const entityName = source.entity.name;
-  const inOrder = `PARTITION BY ${PK_HASH} ORDER BY ${starts.storedAs}`;
-  const arrival = seenColumn(dialect, source.watermark);
   const overlaps = `o.entity = t.${entityName} AND (t.${current} OR o.starts_at < t.${end}) AND coalesce(o.ends_at > t.${start}, true)`;
-  // Retention drops rows by their arrival, so a version may go while a correction of an earlier one stays.
-  const hasExpired = `coalesce(t.${dialect.name(arrival.storedAs)} < oldest.arrived, true) AND NOT EXISTS (SELECT 1 FROM spans o WHERE ${overlaps})`;
+  // Retention drops rows by their arrival, so a version may be dropped while a correction of an earlier one stays.
+  const hasExpired = `coalesce(t.${dialect.name(arrival.storedAs)} < oldest.arrived, true) AND NOT EXISTS (SELECT 1 FROM ${spans.name} o WHERE ${overlaps})`;
   const isOlder = anyOf([
     "oldest.entity IS NULL",
     `t.${start} < oldest.starts_at`,
     ...(isLakeflow ? [] : [hasExpired]),
   ]);
   const stays = ["s.entity IS NOT NULL", retracted ? `r.entity IS NULL AND (${isOlder})` : isOlder];
-  const histories = {
-    ...(retracted ? { retracted } : {}),
-    spans: `SELECT ${entityName} AS entity, ${starts.name} AS starts_at, ${ends.name} AS ends_at, ${arrival.sql} AS arrived\nFROM (${indent(input.deduplicated)}) deduplicated`,
-    oldest: "SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM spans GROUP BY entity",
-    stored: `SELECT *, ${entity} AS ${entityName} FROM ${dialect.table(table.target)}\nWHERE ${isOurs.join(" OR ")}`,
-    candidates: [
-      selectList([...rowColumns(input, "b"), `b.${ends.storedAs} AS ${LATEST_END}`, `true AS ${IS_FRESH}`]),
-      `FROM ${batch} b`,
-      `LEFT JOIN stored t ON t.${PK_HASH} = b.${PK_HASH} AND t.${start} = b.${starts.storedAs}`,
-      `WHERE t.${PK_HASH} IS NULL OR NOT (${isUnchanged})`,
-      "UNION ALL",
-      selectList([...rowColumns(input, "t", kept), storedEnd, "false"]),
-      "FROM stored t",
-      `LEFT JOIN spans s ON s.entity = t.${entityName} AND s.starts_at = t.${start}`,
-      `LEFT JOIN oldest ON oldest.entity = t.${entityName}`,
-      ...(retracted ? [`LEFT JOIN retracted r ON r.entity = t.${entityName} AND r.starts_at = t.${start}`] : []),
-      `WHERE ${anyOf(stays)}`,
-    ].join("\n"),
-    chosen: `SELECT * FROM candidates\nQUALIFY row_number() OVER (PARTITION BY ${PK_HASH}, ${starts.storedAs} ORDER BY ${IS_FRESH} DESC) = 1`,
-    // A version ends where the next begins, even if the source never closed it.
-    wanted: [
-      `SELECT *, ${starts.storedAs} AS ${STARTS_AT},`,
-      `  least(${LATEST_END}, lead(${starts.storedAs}) OVER (${inOrder})) AS ${ENDS_AT}`,
-      "FROM chosen",
-    ].join("\n"),
-  };
-  return datedVersionsMerge(input, histories, openEnd);
+  const candidates = step(
+    "candidates",
+    "The versions that are new or have changed, and the stored ones that stay",
+    [batch, stored, spans, oldest, retracted],
+    selectList([...rowColumns(input, "b"), `b.${ends.storedAs} AS ${LATEST_END}`, `true AS ${IS_FRESH}`]),
+    `FROM ${batch.name} b`,
+    `LEFT JOIN ${stored.name} t ON t.${PK_HASH} = b.${PK_HASH} AND t.${start} = b.${starts.storedAs}`,
+    where(isFresh),
+    "UNION ALL",
+    selectList([...rowColumns(input, "t", kept), storedEnd, "false"]),
+    `FROM ${stored.name} t`,
+    `LEFT JOIN ${spans.name} s ON s.entity = t.${entityName} AND s.starts_at = t.${start}`,
+    `LEFT JOIN ${oldest.name} ON oldest.entity = t.${entityName}`,
+    retracted && `LEFT JOIN ${retracted.name} r ON r.entity = t.${entityName} AND r.starts_at = t.${start}`,
+    where(anyOf(stays)),
+  );
+  const chosen = step(
+    "chosen",
+    "At each start, a version from the batch wins over the stored one",
+    [candidates],
+    `SELECT * FROM ${candidates.name}`,
+    `QUALIFY row_number() OVER (PARTITION BY ${PK_HASH}, ${starts.storedAs} ORDER BY ${IS_FRESH} DESC) = 1`,
+  );
+  const nextStart = `lead(${starts.storedAs}) OVER (PARTITION BY ${PK_HASH} ORDER BY ${starts.storedAs})`;
+  const wanted = step(
+    "wanted_versions",
+    "The history as it should be. A version ends where the next one starts, even if the source never closed it",
+    [chosen],
+    selectList(["*", `${starts.storedAs} AS ${STARTS_AT}`, `least(${LATEST_END}, ${nextStart}) AS ${ENDS_AT}`]),
+    `FROM ${chosen.name}`,
+  );
+  return datedVersionsMerge(input, { stored, wanted }, openEnd);
 }

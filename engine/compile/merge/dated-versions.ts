@@ -1,32 +1,35 @@
 import type { Timestamp } from "../../base/time";
 import { PK_HASH } from "../../formats/engine-columns";
+import { anyOf } from "../../sql/conditions";
 import { TIMESTAMP } from "../../sql/data-type";
-import { selectList, withSteps } from "../../sql/layout";
+import { selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import type { Relation } from "../../sql/steps";
 import { ENDS_AT, STARTS_AT } from "./history-builder";
+import type { Merge } from "./merge";
 import {
   ACTION,
   actionOf,
-  anyOf,
   anyOwnDiffers,
   anyValueDiffers,
+  changesStep,
   ownNames,
   rowColumns,
   versionColumns,
   type MergeInput,
 } from "./merge-input";
-import { mergeOf, updateInPlace, type Merge } from "./merge-statement";
+import { mergeOf, updateInPlace } from "./merge-statement";
 
-/** Steps that say what some entities' histories should be. */
-export interface Histories extends Readonly<Record<string, string>> {
+/** Some entities' histories, as they are and as they should be. */
+export interface Histories {
   /** The target's rows of those entities. */
-  readonly stored: string;
+  readonly stored: Relation;
   /** The `rowColumns` of each version, with `STARTS_AT`, and an `ENDS_AT` that is NULL while it is open. */
-  readonly wanted: string;
+  readonly wanted: Relation;
 }
 
-/** Brings histories that the source dates into line. A version is known by its start. */
-export function datedVersionsMerge(input: MergeInput, histories: Histories, openEnd: Timestamp): Merge {
+/** Makes the stored histories equal the wanted ones. A version is identified by its start. */
+export function datedVersionsMerge(input: MergeInput, { stored, wanted }: Histories, openEnd: Timestamp): Merge {
   const { dialect, table } = input;
   const { start, end, current } = versionColumns(input);
   // The flag marks the open version, whatever end date another tool gave it.
@@ -43,19 +46,21 @@ export function datedVersionsMerge(input: MergeInput, histories: Histories, open
     `b.${ENDS_AT} IS NULL AS ${current}`,
     `${action} AS ${ACTION}`,
   ];
-  const changes = withSteps(
-    histories,
-    `${selectList(items)}\nFROM wanted b\nFULL JOIN stored t ON t.${PK_HASH} = b.${PK_HASH} AND t.${start} = b.${STARTS_AT}`,
+  const changes = changesStep(
+    [wanted, stored],
+    selectList(items),
+    `FROM ${wanted.name} b`,
+    `FULL JOIN ${stored.name} t ON t.${PK_HASH} = b.${PK_HASH} AND t.${start} = b.${STARTS_AT}`,
   );
   const copied = (...names: string[]): [string, string][] => names.map((name) => [name, `b.${name}`]);
   return mergeOf(input, {
     changes,
     unique: [{ name: table.versionColumns.start, type: TIMESTAMP }],
-    clauses: [
+    matched: [
       `WHEN MATCHED AND b.${ACTION} = 'remove' THEN DELETE`,
       updateInPlace(input, "update", copied(end, current)),
       updateInPlace(input, "redate", copied(end, current), ownNames(input)),
-      updateInPlace(input, "remember"),
+      updateInPlace(input, "update_seen"),
     ],
     opening: copied(start, end, current),
   });

@@ -1,6 +1,7 @@
 import { PK_HASH } from "../../formats/engine-columns";
 import { hashOfText } from "../../formats/hashes";
-import { indent, selectList } from "../../sql/layout";
+import { selectList } from "../../sql/layout";
+import { step, type Relation } from "../../sql/steps";
 import type { Reading } from "../readers/reader";
 import { BATCH_MARK } from "../transform/deduplicate";
 import { IS_UNMATCHED, curatedColumns, isKeylessOutput } from "../transform/output";
@@ -8,26 +9,26 @@ import type { OutputPlan } from "../transform/output-plan";
 
 /** A first load that checks its rows on their way into the target, and so writes them once and not twice. */
 
-interface Holders {
+interface FirstStores {
   readonly target: { readonly hasRows: boolean };
   readonly eventLog?: object;
 }
 
 /** Whether the target is empty, and each entity's newest event is all that goes into it. */
-export function fillsPlainly({ plan }: Reading, { target, eventLog }: Holders): boolean {
+export function fillsPlainly({ plan }: Reading, { target, eventLog }: FirstStores): boolean {
   return !target.hasRows && !eventLog && plan.reader.appendsOnly && !plan.versionStart;
 }
 
-/** Rows that break an expectation must be counted and kept, which takes a batch that is held still. */
-export function needsNoStaging(reading: Reading, stores: Holders): boolean {
+/** Rows that break an expectation must be counted and kept, which takes a staged batch. */
+export function needsNoStaging(reading: Reading, stores: FirstStores): boolean {
   return reading.table.expectations.length === 0 && fillsPlainly(reading, stores);
 }
 
 /**
- * The rows of the `curated` query. One that `batchTotalsSql` would count against the batch fails the statement as a
- * conflict, and the next attempt stages the batch and tells why.
+ * The curated rows. One that `batchTotalsSql` would count against the batch fails the statement as a
+ * conflict, and the next attempt stages the batch and explains the fault.
  */
-export function guardedSql({ dialect, table }: Reading, output: OutputPlan, curated: string): string {
+export function guardedRows({ dialect, table }: Reading, output: OutputPlan, curated: Relation): Relation {
   // Where the batch has made the hashes, one mark stands for one hash, and the rows are grouped by their marks already.
   const repeats =
     table.template?.hashes === "output"
@@ -39,7 +40,8 @@ export function guardedSql({ dialect, table }: Reading, output: OutputPlan, cura
     `CASE WHEN ${isWrong} THEN ${dialect.conflict} ELSE ${PK_HASH} END AS ${PK_HASH}`,
     ...others.map(({ name }) => dialect.name(name)),
   ];
-  return `${selectList(items)}\nFROM (${indent(curated)}) unchecked`;
+  const purpose = "A row that repeats an entity, has no key or matches no source row fails the statement";
+  return step("checked", purpose, [curated], selectList(items), `FROM ${curated.name}`);
 }
 
 function isRepeated(column: string): string {

@@ -2,20 +2,21 @@ import { sameName } from "../../base/names";
 import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { columnOperand, hashOf } from "../../formats/hashes";
 import type { Resolution } from "../../model/table";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { selectList } from "../../sql/layout";
+import { step, type Relation } from "../../sql/steps";
 import { loggedRows } from "../event-log/silver-log";
 import type { SeenColumn } from "../readers/source-binding";
 import { orderBy } from "../transform/deduplicate";
 import { rowColumns, rowNames } from "./merge-input";
 import type { WriteInput } from "./writes";
 
-const PLACE = `${SCRATCH_PREFIX}place`;
+const RANK = `${SCRATCH_PREFIX}rank`;
 
-/** One row for each entity, from the records that the memory holds of it. */
-export function goldenRecords(input: WriteInput, { priority, fillNulls }: Resolution, system: SeenColumn): string {
+/** One row for each entity, from the records that the event log has of it. */
+export function goldenRecords(input: WriteInput, { priority, fillNulls }: Resolution, system: SeenColumn): Relation {
   const { dialect, source } = input;
   const ranks = priority.map((name, index) => `WHEN lower(${dialect.string(name)}) THEN ${index}`);
-  // With no live record, the one that was deleted last is what the entity was last.
+  // If no record is live, the one that was deleted last has the entity's last values.
   const deletedAt = source.reader.inferredDeletes?.deletedAt;
   const recency = deletedAt ? [{ ...deletedAt, descending: true }] : source.order;
   const order = orderBy([
@@ -27,34 +28,45 @@ export function goldenRecords(input: WriteInput, { priority, fillNulls }: Resolu
     { sql: `CASE lower(${system.storedAs}) ${ranks.join(" ")} END`, descending: false },
     { sql: system.storedAs, descending: false },
   ]);
-  const steps = {
-    remembered: loggedRows(input),
-    records: `SELECT *, row_number() OVER (PARTITION BY ${PK_HASH} ORDER BY ${order}) AS ${PLACE}\nFROM remembered`,
-  };
-  const golden = fillNulls
-    ? withSteps({ ...steps, filled: filledRecords(input) }, `${selectList(rehashed(input))}\nFROM filled f`)
-    : withSteps(steps, `${selectList(rowColumns(input, "r"))}\nFROM records r WHERE ${PLACE} = 1`);
-  return `(${indent(golden)})`;
+  const logged = loggedRows(input);
+  const records = step(
+    "ranked_records",
+    "The records of each entity, ranked: live ones first, and then by the priority of their systems",
+    [logged],
+    `SELECT *, row_number() OVER (PARTITION BY ${PK_HASH} ORDER BY ${order}) AS ${RANK}`,
+    `FROM ${logged.name}`,
+  );
+  const golden = (from: Relation, items: string[], ...rest: string[]): Relation =>
+    step("golden_records", "One record for each entity", [from], selectList(items), `FROM ${from.name} r`, ...rest);
+  return fillNulls
+    ? golden(filledRecords(input, records), rehashed(input))
+    : golden(records, rowColumns(input, "r"), `WHERE ${RANK} = 1`);
 }
 
-function filledRecords(input: WriteInput): string {
+function filledRecords(input: WriteInput, records: Relation): Relation {
   const { dialect, table, output } = input;
   const isFilled = (name: string): boolean =>
     output.columns.some((column) => column.name === name) && !sameName(name, table.key.sourceSystemColumn ?? "");
   const value = (name: string): string => {
     const quoted = dialect.name(name);
-    const mayGive = isFilled(name) ? `${quoted} IS NOT NULL` : `${PLACE} = 1`;
-    return name === PK_HASH ? PK_HASH : `min_by(${quoted}, CASE WHEN ${mayGive} THEN ${PLACE} END) AS ${quoted}`;
+    const mayGive = isFilled(name) ? `${quoted} IS NOT NULL` : `${RANK} = 1`;
+    return name === PK_HASH ? PK_HASH : `min_by(${quoted}, CASE WHEN ${mayGive} THEN ${RANK} END) AS ${quoted}`;
   };
-  const live = `SELECT * FROM records WHERE ${PLACE} = 1 OR NOT ${DELETED}`;
-  return `${selectList(rowNames(input).map(value))}\nFROM (${live}) live\nGROUP BY ${PK_HASH}`;
+  return step(
+    "filled_records",
+    "Each column takes its value from the best live record that has one",
+    [records],
+    selectList(rowNames(input).map(value)),
+    `FROM (SELECT * FROM ${records.name} WHERE ${RANK} = 1 OR NOT ${DELETED}) live`,
+    `GROUP BY ${PK_HASH}`,
+  );
 }
 
 function rehashed(input: WriteInput): string[] {
   const { dialect, table, output } = input;
-  if (!table.changeHash) return rowColumns(input, "f");
-  const operands = output.tracked.map((column) => columnOperand(dialect, column, "f"));
-  return rowColumns(input, "f", {
+  if (!table.changeHash) return rowColumns(input, "r");
+  const operands = output.tracked.map((column) => columnOperand(dialect, column, "r"));
+  return rowColumns(input, "r", {
     [DIFF_HASH]: hashOf(dialect, table.changeHash.algorithm, operands),
     [DIFF_RECIPE]: dialect.string(output.recipe),
   });

@@ -1,7 +1,10 @@
 import { DIFF_HASH, DIFF_RECIPE, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { columnOperand, joinedText } from "../../formats/hashes";
+import { where } from "../../sql/conditions";
 import type { Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
+import { selectList } from "../../sql/layout";
+import { step, type Relation } from "../../sql/steps";
 
 /** The history builder: from all of an entity's events to its versions, whatever order they came in. */
 
@@ -12,8 +15,8 @@ const OPENS = `${SCRATCH_PREFIX}opens`;
 const CLOSES = `${SCRATCH_PREFIX}closes`;
 
 export interface Events {
-  /** A step with one row for each entity and instant, with `_diff_hash` and its recipe. */
-  readonly step: string;
+  /** One row for each entity and instant, with `_diff_hash` and its recipe. */
+  readonly rows: Relation;
   /** The columns that identify an entity, as a quoted list. */
   readonly entity: string;
   /** The column that is true of a delete, and never NULL. */
@@ -26,9 +29,9 @@ export interface Events {
   readonly valuesOf: "first" | "last";
 }
 
-/** Its last step, `wanted`, has one event's columns for each version, with `STARTS_AT` and `ENDS_AT`. A delete is one. */
-export function historySteps(dialect: Dialect, events: Events): Record<string, string> & { wanted: string } {
-  const { step, deleted, at, comparable, valuesOf } = events;
+/** One event's columns for each version, with `STARTS_AT` and `ENDS_AT`. A delete is a version too. */
+export function versionsOf(dialect: Dialect, events: Events): Relation {
+  const { rows, deleted, at, comparable, valuesOf } = events;
   const entity = `PARTITION BY ${events.entity}`;
   const inOrder = `OVER (${entity} ORDER BY ${at})`;
   const differs = (name: string): string => `${name} <> lag(${name}) ${inOrder}`;
@@ -43,19 +46,46 @@ export function historySteps(dialect: Dialect, events: Events): Record<string, s
     `  WHEN ${differs(DIFF_RECIPE)} THEN ${differs(VALUES)}`,
     `  ELSE ${differs(DIFF_HASH)}`,
     `END AS ${OPENS}`,
-  ].join("\n");
-  const steps = {
-    spelt: `SELECT *, CASE WHEN ${isMixed} THEN ${text} END AS ${VALUES}\nFROM ${step}`,
-    compared: `SELECT *, ${opens}\nFROM spelt`,
-  };
-  const ends = `lead(${STARTS_AT}) ${inOrder} AS ${ENDS_AT}`;
+  ].join("\n  ");
+  const valued = step(
+    "comparable_events",
+    "Where an entity has hashes of different recipes, its tracked values are compared instead",
+    [rows],
+    selectList(["*", `CASE WHEN ${isMixed} THEN ${text} END AS ${VALUES}`]),
+    `FROM ${rows.name}`,
+  );
+  const compared = step(
+    "compared_events",
+    "Whether each event opens a version",
+    [valued],
+    selectList(["*", opens]),
+    `FROM ${valued.name}`,
+  );
   const dated =
     valuesOf === "first"
-      ? `SELECT *, ${at} AS ${STARTS_AT} FROM compared WHERE ${OPENS}`
-      : [
-          `SELECT *, max(CASE WHEN ${OPENS} THEN ${at} END) ${inOrder} AS ${STARTS_AT},`,
-          `  coalesce(lead(${OPENS}) ${inOrder}, true) AS ${CLOSES}`,
-          "FROM compared",
-        ].join("\n");
-  return { ...steps, dated, wanted: `SELECT *, ${ends}\nFROM dated${valuesOf === "first" ? "" : ` WHERE ${CLOSES}`}` };
+      ? step(
+          "dated_events",
+          "The event that opens each version",
+          [compared],
+          `SELECT *, ${at} AS ${STARTS_AT} FROM ${compared.name} WHERE ${OPENS}`,
+        )
+      : step(
+          "dated_events",
+          "The start of the version that each event belongs to, and whether it is the last event of that version",
+          [compared],
+          selectList([
+            "*",
+            `max(CASE WHEN ${OPENS} THEN ${at} END) ${inOrder} AS ${STARTS_AT}`,
+            `coalesce(lead(${OPENS}) ${inOrder}, true) AS ${CLOSES}`,
+          ]),
+          `FROM ${compared.name}`,
+        );
+  return step(
+    "wanted_versions",
+    "The history as it should be. A version ends where the next one starts",
+    [dated],
+    `SELECT *, lead(${STARTS_AT}) ${inOrder} AS ${ENDS_AT}`,
+    `FROM ${dated.name}`,
+    valuesOf === "last" ? where(CLOSES) : undefined,
+  );
 }

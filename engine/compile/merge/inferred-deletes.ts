@@ -1,5 +1,7 @@
 import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { allOf, countIf, where } from "../../sql/conditions";
+import { selectList } from "../../sql/layout";
+import { selectNamed, step, type NamedQuery, type Relation } from "../../sql/steps";
 import { storedEntity } from "../readers/watermark";
 import { orderBy } from "../transform/deduplicate";
 import { rowColumns } from "./merge-input";
@@ -8,10 +10,10 @@ import type { WriteInput } from "./writes";
 const IS_FRESH = `${SCRATCH_PREFIX}is_fresh`;
 
 /**
- * The batch, with each absent entity marked deleted under its last values. Those are its batch row's, or the stored
- * ones where it has no such row, be that because of the watermark, the template or an expectation.
+ * The batch, with each absent entity marked deleted with its last values. Those come from its batch row. If the
+ * watermark, the template or an expectation has left it none, they come from its stored row.
  */
-export function withInferredDeletes(input: WriteInput): string {
+export function withInferredDeletes(input: WriteInput): Relation {
   const { dialect, source, output, inferredDeletes, batch, stored } = input;
   const { entity, rowKey, reader } = source;
   if (inferredDeletes === undefined || !reader.inferredDeletes) return batch;
@@ -29,29 +31,54 @@ export function withInferredDeletes(input: WriteInput): string {
     selectList([...rowColumns(input, alias), `${knownAs} AS ${entity.name}`, `${String(isFresh)} AS ${IS_FRESH}`]);
   const preference = [...(extract ? [extract] : []), IS_FRESH].map((sql) => ({ sql, descending: true }));
   const groups = [PK_HASH, ...rowKey.map(({ storedAs }) => storedAs)];
-  const steps = {
-    known: [
-      `${row("b", true)}\nFROM ${batch} b`,
-      "UNION ALL",
-      `${row("t", false)}\nFROM ${dialect.table(stored.name)} t`,
-      `WHERE ${stored.isCurrent} AND NOT coalesce(${DELETED}, false) AND ${knownAs} IN (SELECT entity FROM ${inferredDeletes} a)`,
-    ].join("\n"),
-    last_known: `SELECT * FROM known\nQUALIFY row_number() OVER (PARTITION BY ${groups.join(", ")} ORDER BY ${orderBy(preference)}) = 1`,
-  };
-  // Another run may have stored a later extract's row since the absences were found.
-  const isStillAbsent = extract ? ` AND coalesce(b.${extract} < a.absent_from, true)` : "";
-  const rows = [
+  const known = step(
+    "known_rows",
+    "The batch, and the stored rows of the entities that are gone",
+    [batch, inferredDeletes],
+    row("b", true),
+    `FROM ${batch.name} b`,
+    "UNION ALL",
+    row("t", false),
+    `FROM ${dialect.table(stored.name)} t`,
+    where(
+      stored.isCurrent,
+      `NOT coalesce(${DELETED}, false)`,
+      `${knownAs} IN (SELECT entity FROM ${inferredDeletes.name} a)`,
+    ),
+  );
+  const last = step(
+    "last_known",
+    "The last values of each entity",
+    [known],
+    `SELECT * FROM ${known.name}`,
+    `QUALIFY row_number() OVER (PARTITION BY ${groups.join(", ")} ORDER BY ${orderBy(preference)}) = 1`,
+  );
+  // Another run may have stored a later extract's row since the deletes were inferred.
+  const isStillAbsent = extract ? `coalesce(b.${extract} < a.absent_from, true)` : "true";
+  return step(
+    "with_deletes",
+    "The entities that are gone are marked as deleted",
+    [last, inferredDeletes],
     selectList(rowColumns(input, "b", values)),
-    "FROM last_known b",
-    `LEFT JOIN ${inferredDeletes} a ON a.entity = b.${entity.name}${isStillAbsent}`,
-  ].join("\n");
-  return `(${indent(withSteps(steps, rows))})`;
+    `FROM ${last.name} b`,
+    `LEFT JOIN ${inferredDeletes.name} a ON ${allOf([`a.entity = b.${entity.name}`, isStillAbsent])}`,
+  );
 }
 
-/** Outputs the source system, the extract, its new deletes and the entities alive before it, where there are absences. */
-export function absenceTotalsSql(inferredDeletes: string): string {
-  return [
-    "SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive",
-    `FROM ${inferredDeletes} GROUP BY system_name, absent_from ORDER BY system_name, absent_from`,
-  ].join("\n");
+/** The inferred deletes of one extract of one source system. */
+export interface DeleteTotals {
+  readonly system_name: string;
+  readonly absent_from: string | number;
+  readonly new_deletes: number;
+  readonly alive_before: number | string;
+}
+
+export function deleteTotalsSql(inferredDeletes: Relation): NamedQuery<keyof DeleteTotals> {
+  const totals = {
+    system_name: "system_name",
+    absent_from: "absent_from",
+    new_deletes: countIf("is_new"),
+    alive_before: "max(alive)",
+  };
+  return selectNamed(totals, inferredDeletes, "GROUP BY system_name, absent_from ORDER BY system_name, absent_from");
 }

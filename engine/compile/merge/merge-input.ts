@@ -2,8 +2,10 @@ import type { Timestamp } from "../../base/time";
 import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { canonicalText, columnOperand } from "../../formats/hashes";
 import type { Table } from "../../model/table";
+import { anyOf, where } from "../../sql/conditions";
 import { showType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
+import { step, type QueryStep, type Relation } from "../../sql/steps";
 import type { OrderKey } from "../readers/reader";
 import type { OutputPlan } from "../transform/output-plan";
 
@@ -14,13 +16,13 @@ export interface MergeInput {
   /** Its `target` is written. */
   readonly table: Table;
   readonly output: OutputPlan;
-  /** What to write after FROM. It has the `rowColumns`. */
-  readonly batch: string;
-  /** Whether the changes have all of the batch's columns, and not only those. */
+  /** It has the `rowColumns`. */
+  readonly batch: Relation;
+  /** Whether the changes have all of the batch's columns, and not only the `rowColumns`. */
   readonly keepsAll?: boolean;
   /** A relation that has every `_pk_hash` of the batch, where there is one. */
-  readonly keys?: string;
-  /** Whether the MERGE can tell, from a batch row and the row that it matches alone, that an action still holds. */
+  readonly keys?: Relation;
+  /** Whether the MERGE can check that an action is still right, from just a batch row and the row that it matches. */
   readonly isVerifiable?: boolean;
   /** Whether a batch row is newer than the stored one. With no keys it always is. */
   readonly order: readonly OrderKey[];
@@ -35,26 +37,34 @@ export interface MergeInput {
 }
 
 /**
- * `insert`: a new entity or version. `version`: close the current row and open the next. `update`: change a row in
- * place. `redate`: change only where a version ends. `remove`: a version that never was. `remember`: change only the engine's own columns. `compare`: the
- * hashes cannot tell. NULL: nothing to do.
+ * The column that says what a MERGE does with a row:
+ * - `insert`: add an entity or a version.
+ * - `version`: close the current row, and open the next.
+ * - `update`: change a row in place.
+ * - `redate`: change only the end of a version.
+ * - `remove`: delete a version that later events have shown not to exist.
+ * - `update_seen`: change only the engine's own columns.
+ * - `compare`: the hashes cannot decide, so values must be compared.
+ * - NULL: nothing.
  */
 export const ACTION = `${SCRATCH_PREFIX}action`;
 
 export type Rule = readonly [condition: string, action: string | null];
 
-/** The actions in order of precedence, between that for a new row and that for one to be remembered. */
+/** The actions in order of precedence, after `insert` and before `update_seen`. */
 export function actionOf(input: MergeInput, rules: readonly Rule[]): string {
   return [
     "CASE",
     `  WHEN t.${PK_HASH} IS NULL THEN 'insert'`,
-    ...rules.map(([condition, action]) => `  WHEN ${condition} THEN ${action === null ? "NULL" : `'${action}'`}`),
-    `  WHEN ${anyOwnDiffers(input)} THEN 'remember'`,
+    ...rules
+      .filter(([condition]) => condition !== "false")
+      .map(([condition, action]) => `  WHEN ${condition} THEN ${action === null ? "NULL" : `'${action}'`}`),
+    `  WHEN ${anyOwnDiffers(input)} THEN 'update_seen'`,
     "END",
   ].join("\n  ");
 }
 
-/** Of a row that has its action already: whether the stored row now calls for another. */
+/** For a row that has its action already: whether the stored row now requires a different one. */
 export function isOtherAction(action: string): string {
   return `b.${ACTION} IS DISTINCT FROM ${action}`;
 }
@@ -78,14 +88,26 @@ export function isOutdated({
 
 /**
  * Spark can send a small batch's keys to each of the table's files, where for an outer join it would shuffle the whole
- * table. DuckDB hands its scan a Bloom filter of them, but only if they pass a condition, so they pass one that all do.
+ * table. DuckDB gives its scan a Bloom filter of them, but only if they are filtered, hence the condition that all meet.
  */
-export function hasKeyIn(relation: string): string {
-  return `${PK_HASH} IN (SELECT ${PK_HASH} FROM ${relation} k WHERE ${PK_HASH} <> '')`;
+export function hasKeyIn({ name }: Relation): string {
+  return `${PK_HASH} IN (SELECT ${PK_HASH} FROM ${name} k WHERE ${PK_HASH} <> '')`;
 }
 
-export function isTouched({ keys }: MergeInput): string {
-  return keys === undefined ? "true" : hasKeyIn(keys);
+/** The stored rows that a batch is compared with. */
+export function storedRowsOf({ dialect, table, keys }: MergeInput, among: string = "true"): Relation {
+  return step(
+    "stored",
+    "The stored rows that the batch is compared with",
+    [keys],
+    `SELECT * FROM ${dialect.table(table.target)}`,
+    where(among, keys ? hasKeyIn(keys) : "true"),
+  );
+}
+
+/** The step that a MERGE carries out. */
+export function changesStep(inputs: QueryStep["inputs"], ...parts: readonly string[]): Relation {
+  return step("changes", "Each row, with the action that it calls for", inputs, ...parts);
 }
 
 export const DELETION_DIFFERS = `b.${DELETED} <> coalesce(t.${DELETED}, false)`;
@@ -113,10 +135,6 @@ export function textDiffers(dialect: Dialect, column: Column): string {
   return ["b", "t"].map((alias) => canonicalText(dialect, columnOperand(dialect, column, alias))).join(" <> ");
 }
 
-export function anyOf(conditions: readonly string[]): string {
-  return conditions.join("\n      OR ") || "false";
-}
-
 export function valueColumns({ output }: MergeInput): string[] {
   return [...output.columns.map(({ name }) => name), DELETED];
 }
@@ -125,7 +143,7 @@ export function ownNames({ table, output }: MergeInput): string[] {
   return [...(table.changeHash ? [DIFF_HASH, DIFF_RECIPE] : []), ...output.seen.map(({ name }) => name)];
 }
 
-/** Rewriting these is no change to the row. */
+/** Rewriting the engine's own columns does not count as a change to the row. */
 export function anyOwnDiffers(input: MergeInput): string {
   return anyDiffers(ownNames(input).map((name) => input.dialect.name(name)));
 }

@@ -1,35 +1,37 @@
 import type { Column } from "../../sql/data-type";
 import { selectList } from "../../sql/layout";
+import type { Merge } from "./merge";
 import {
   ACTION,
   actionOf,
   anyValueDiffers,
+  changesStep,
   comparedColumns,
   isOtherAction,
   isOutdated,
-  isTouched,
+  storedRowsOf,
   type MergeInput,
 } from "./merge-input";
-import { isSameRow, mergeOf, updateInPlace, type Merge } from "./merge-statement";
+import { isSameRow, mergeOf, updateInPlace } from "./merge-statement";
 
 /** One row for each entity, or for each of its values of `unique`, overwritten by newer events. */
 export function overwriteMerge(input: MergeInput, unique: readonly Column[] = []): Merge {
-  const { dialect, table } = input;
+  const { dialect, batch } = input;
   const action = actionOf(input, [
     [isOutdated(input), null],
     [anyValueDiffers(input), "update"],
   ]);
-  const changes = [
-    selectList([...comparedColumns(input), `${action} AS ${ACTION}`]),
-    `FROM ${input.batch} b`,
-    `LEFT JOIN (SELECT * FROM ${dialect.table(table.target)} WHERE ${isTouched(input)}) t ON ${isSameRow(dialect, unique)}`,
-  ].join("\n");
-  const clauses = [updateInPlace(input, "update"), updateInPlace(input, "remember")];
+  const stored = storedRowsOf(input);
   return mergeOf(input, {
-    changes,
-    allInserted: `SELECT b.*, 'insert' AS ${ACTION} FROM ${input.batch} b`,
+    changes: changesStep(
+      [batch, stored],
+      selectList([...comparedColumns(input), `${action} AS ${ACTION}`]),
+      `FROM ${batch.name} b`,
+      `LEFT JOIN ${stored.name} t ON ${isSameRow(dialect, unique)}`,
+    ),
+    allInserted: changesStep([batch], `SELECT b.*, 'insert' AS ${ACTION} FROM ${batch.name} b`),
     unique,
-    clauses,
+    matched: [updateInPlace(input, "update"), updateInPlace(input, "update_seen")],
     mayOnlyInsert: true,
     isStale: { matched: isOtherAction(action), unmatched: `b.${ACTION} <> 'insert'` },
   });

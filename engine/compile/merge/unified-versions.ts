@@ -3,20 +3,24 @@ import { hasName } from "../../base/names";
 import { LAKEFLOW_COLUMNS, UNIFIED_AT, WRITE_SEQUENCE } from "../../formats/engine-columns";
 import { columnOperand } from "../../formats/hashes";
 import { IS_ACCEPTED, LOG, untrimmed } from "../../formats/unified-event-log";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { anyOf, where } from "../../sql/conditions";
+import { clauses, indent, selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import { step, type Relation } from "../../sql/steps";
 import { trackedColumns, type UnifiedLog } from "../event-log/unified-log";
 import { orderBy, sortable } from "../transform/deduplicate";
-import { ENDS_AT, STARTS_AT, historySteps } from "./history-builder";
-import { ACTION, anyOf, valueDiffers } from "./merge-input";
-import type { Merge } from "./merge-statement";
+import type { Histories } from "./dated-versions";
+import { ENDS_AT, STARTS_AT, versionsOf } from "./history-builder";
+import type { Merge } from "./merge";
+import { ACTION, changesStep, valueDiffers } from "./merge-input";
+import { usingClause } from "./merge-statement";
 
-/** From the memory's accepted events to the target's versions. */
+/** From the event log's accepted events to the target's versions. */
 
 export interface LogRange {
-  /** The last write to the memory that the target is known to reflect. Without it, every entity is built again. */
+  /** The last write to the event log that the target is known to reflect. Without it, every entity is built again. */
   readonly after?: number;
-  /** The last one that it will reflect. */
+  /** The last write that the target will reflect after this merge. */
   readonly through: number;
 }
 
@@ -42,9 +46,12 @@ export function versionsMerge(input: UnifiedLog, range: LogRange): Merge {
     `b.${ENDS_AT} AS ${END}`,
     action,
   ];
-  const changes = withSteps(
-    historiesOf(input, range),
-    `${selectList(items)}\nFROM live b\nFULL JOIN stored t ON ${equal(keys, "t", "b")} AND t.${START} = b.${STARTS_AT}`,
+  const { wanted, stored } = historiesOf(input, range);
+  const changes = changesStep(
+    [wanted, stored],
+    selectList(items),
+    `FROM ${wanted.name} b`,
+    `FULL JOIN ${stored.name} t ON ${equal(keys, "t", "b")} AND t.${START} = b.${STARTS_AT}`,
   );
 
   const written = [
@@ -53,30 +60,29 @@ export function versionsMerge(input: UnifiedLog, range: LogRange): Merge {
     [WRITE_SEQUENCE, String(range.through)],
   ];
   const inserted = [...[...keys, START].map((name) => [name, `b.${name}`]), ...written];
-  const over = (proposed: string): string =>
-    [
+  const over = (proposed: Relation): string =>
+    clauses(
       `MERGE INTO ${dialect.table(table.target)} AS t`,
-      `USING (${indent(withSteps({ changes: proposed }, `SELECT * FROM changes WHERE ${ACTION} IS NOT NULL`))}) AS b`,
+      usingClause(proposed),
       `ON ${equal([...keys, START], "t", "b")}`,
       `WHEN MATCHED AND b.${ACTION} = 'remove' THEN DELETE`,
       `WHEN MATCHED THEN UPDATE SET\n  ${written.map((pair) => pair.join(" = ")).join(",\n  ")}`,
       `WHEN NOT MATCHED THEN INSERT (${inserted.map(([name]) => name).join(", ")})`,
       `  VALUES (${inserted.map(([, value]) => value).join(", ")})`,
-    ].join("\n");
+    );
   return {
     into: table.target,
     unique: [START],
     among: "true",
     rowKey: `(${[...keys, START].join(", ")})`,
     changes,
-    statement: over(changes),
     over,
     isSequenced: false,
   };
 }
 
-/** `live` is what the histories of the entities with new events should be, and `stored` what they are. */
-function historiesOf({ dialect, table, eventLog }: UnifiedLog, { after }: LogRange): Record<string, string> {
+/** Of the entities with new events. */
+function historiesOf({ dialect, table, eventLog }: UnifiedLog, { after }: LogRange): Histories {
   const keys = table.keys.map((name) => dialect.name(name));
   const entity = keys.join(", ");
   const [at = "", ...ties] = table.sequence.map((name) => dialect.name(name));
@@ -85,23 +91,49 @@ function historiesOf({ dialect, table, eventLog }: UnifiedLog, { after }: LogRan
     .toSorted((a, b) => byText(a.name.toLowerCase(), b.name.toLowerCase()))
     .map((column) => sortable(untrimmed(dialect), columnOperand(dialect, column)));
   const order = orderBy([...ties, LOG.deleted, ...content, LOG.recipe].map((sql) => ({ sql, descending: true })));
-  const ofTouched = (relation: string): string =>
-    `SELECT x.* FROM ${relation} x${after === undefined ? "" : `\nJOIN touched k ON ${equal(keys, "k", "x")}`}`;
-  const touched = `SELECT DISTINCT ${entity} FROM ${eventLog} WHERE ${IS_ACCEPTED} AND ${LOG.turn} > ${after}`;
+  const changed =
+    after === undefined
+      ? undefined
+      : step(
+          "changed_entities",
+          "The entities with events that the target does not reflect yet",
+          [],
+          `SELECT DISTINCT ${entity} FROM ${eventLog}`,
+          where(IS_ACCEPTED, `${LOG.write} > ${after}`),
+        );
+  const rowsOf = (name: string): string =>
+    clauses(`SELECT x.* FROM ${name} x`, changed && `JOIN ${changed.name} k ON ${equal(keys, "k", "x")}`);
+  const accepted = step(
+    "accepted",
+    "The accepted events of the entities to rebuild",
+    [changed],
+    rowsOf(eventLog),
+    `WHERE x.${IS_ACCEPTED}`,
+  );
+  const events = step(
+    "winning_events",
+    "One event for each entity and instant",
+    [accepted],
+    `SELECT * FROM ${accepted.name}`,
+    `QUALIFY row_number() OVER (${indent(`PARTITION BY ${entity}, ${at}\nORDER BY ${order}`)}) = 1`,
+  );
+  const comparable = trackedColumns(table);
+  const versions = versionsOf(untrimmed(dialect), {
+    rows: events,
+    entity,
+    deleted: LOG.deleted,
+    at,
+    comparable,
+    valuesOf: "last",
+  });
   return {
-    ...(after === undefined ? {} : { touched }),
-    accepted: `${ofTouched(eventLog)}\nWHERE x.${IS_ACCEPTED}`,
-    events: `SELECT * FROM accepted\nQUALIFY row_number() OVER (${indent(`PARTITION BY ${entity}, ${at}\nORDER BY ${order}`)}) = 1`,
-    ...historySteps(untrimmed(dialect), {
-      step: "events",
-      entity,
-      deleted: LOG.deleted,
-      at,
-      comparable: trackedColumns(table),
-      valuesOf: "last",
-    }),
-    live: `SELECT * FROM wanted WHERE NOT ${LOG.deleted}`,
-    stored: ofTouched(dialect.table(table.target)),
+    wanted: step(
+      "live_versions",
+      "A delete only ends the version before it",
+      [versions],
+      `SELECT * FROM ${versions.name} WHERE NOT ${LOG.deleted}`,
+    ),
+    stored: step("stored", "The stored versions of those entities", [changed], rowsOf(dialect.table(table.target))),
   };
 }
 

@@ -1,6 +1,8 @@
 import { findNamed } from "../../base/names";
 import { DELETED } from "../../formats/engine-columns";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { countIf, where } from "../../sql/conditions";
+import { selectList } from "../../sql/layout";
+import { step, type Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Reader, Reading, StoredRows } from "./reader";
 import { INFERRED, systemText, type SeenColumn } from "./source-binding";
@@ -26,7 +28,7 @@ export function extractsReader(extracts: Extracts): Reader {
       return `${rows}\n  OR ${extract.sql} >= (SELECT min(${extract.sql}) FROM ${source} WHERE ${isNew(reading)})`;
     },
     inferredDeletes: {
-      find: (reading, stored) => absentEntities(reading, stored, extracts),
+      find: (reading, stored, { incremental }) => absentEntities(reading, stored, incremental, extracts),
       assignments: [[INFERRED.storedAs, "true"]],
       extract,
       explain: ({ snapshotColumn, source }, system, value) => [
@@ -37,78 +39,123 @@ export function extractsReader(extracts: Extracts): Reader {
   };
 }
 
-/** Over the step `incremental`. Each source system's extracts follow one another, and not another system's. */
+/** Each source system's extracts follow one another, and not another system's. */
 function absentEntities(
+  reading: Reading,
+  stored: StoredRows,
+  incremental: Relation,
+  { extract, keepsEveryGap }: Extracts,
+): Relation {
+  const { dialect, plan } = reading;
+  const delivered = step(
+    "extract_rows",
+    "The entity, source system and extract of each row that was read",
+    [incremental],
+    selectList([
+      `${plan.entity.sql} AS entity`,
+      `${plan.system?.sql ?? "''"} AS system_name`,
+      `${extract.sql} AS extract_id`,
+    ]),
+    `FROM ${incremental.name}`,
+    where(isUsable(dialect, plan)),
+  );
+  const known = storedEntities(reading, stored, extract, delivered);
+  const appearances = step(
+    "appearances",
+    "The extracts that each entity is in. The source may have dropped some that stored rows came from",
+    [delivered, known],
+    `SELECT * FROM ${delivered.name}`,
+    "UNION ALL",
+    `SELECT entity, system_name, extract_id FROM ${known.name} WHERE NOT is_deleted AND extract_id >= first_id`,
+  );
+  const extracts = step(
+    "numbered_extracts",
+    "Each source system's extracts, numbered from 1",
+    [appearances],
+    "SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS extract_number",
+    `FROM (SELECT DISTINCT system_name, extract_id FROM ${appearances.name}) listed`,
+  );
+  const presence = step(
+    "presence",
+    "The numbers of the extracts that each entity is in. Number 0 stands for all that came before those read",
+    [appearances, extracts, known],
+    "SELECT a.entity, a.system_name, x.extract_number",
+    `FROM ${appearances.name} a JOIN ${extracts.name} x ON x.system_name = a.system_name AND x.extract_id = a.extract_id`,
+    "UNION",
+    `SELECT entity, system_name, 0 FROM ${known.name}`,
+    keepsEveryGap
+      ? "WHERE extract_id < first_id GROUP BY entity, system_name HAVING NOT max_by(is_deleted, extract_id)"
+      : "WHERE NOT is_deleted",
+  );
+  const isEdge = (neighbour: "lag" | "lead"): string => {
+    const beside = `${neighbour}(extract_number) OVER (PARTITION BY entity ORDER BY extract_number)`;
+    return keepsEveryGap ? `coalesce(abs(${beside} - extract_number) > 1, true)` : `${beside} IS NULL`;
+  };
+  const edges = step(
+    "entries_and_exits",
+    "Whether an entity enters with this extract, and whether it leaves after it",
+    [presence],
+    selectList(["*", `${isEdge("lag")} AS enters`, `${isEdge("lead")} AS leaves`]),
+    `FROM ${presence.name}`,
+  );
+  const counts = step(
+    "live_counts",
+    "How many entities are alive in each extract, for max_delete_fraction",
+    [edges],
+    "SELECT system_name, extract_number,",
+    "  exits + sum(entries - exits) OVER (PARTITION BY system_name ORDER BY extract_number) AS alive",
+    "FROM (",
+    `  SELECT system_name, extract_number, ${countIf("enters")} AS entries, ${countIf("leaves")} AS exits`,
+    `  FROM ${edges.name} GROUP BY system_name, extract_number`,
+    ") counted",
+  );
+  const recorded = step(
+    "recorded_deletes",
+    "The deletes that earlier runs have stored",
+    [known],
+    `SELECT DISTINCT entity${keepsEveryGap ? ", extract_id" : ""} FROM ${known.name} WHERE is_deleted`,
+  );
+  return step(
+    "inferred_deletes",
+    "Each entity that leaves is deleted by its system's next extract",
+    [edges, extracts, counts, recorded],
+    selectList(["s.entity", "s.system_name", "x.extract_id AS absent_from", "r.entity IS NULL AS is_new", "c.alive"]),
+    `FROM ${edges.name} s`,
+    `JOIN ${extracts.name} x ON x.system_name = s.system_name AND x.extract_number = s.extract_number + 1`,
+    `JOIN ${counts.name} c ON c.system_name = s.system_name AND c.extract_number = s.extract_number`,
+    `LEFT JOIN ${recorded.name} r ON r.entity = s.entity${keepsEveryGap ? " AND r.extract_id = x.extract_id" : ""}`,
+    "WHERE s.leaves",
+  );
+}
+
+function storedEntities(
   { dialect, table, plan }: Reading,
   stored: StoredRows,
-  { extract, keepsEveryGap }: Extracts,
-): string {
-  const system = plan.system?.sql ?? "''";
+  extract: SeenColumn,
+  delivered: Relation,
+): Relation {
   const systemColumn = findNamed(stored.columns, table.key.sourceSystemColumn ?? "");
-  const storedSystem =
+  const system =
     plan.system && systemColumn ? `coalesce(${plan.system.storedAs}, ${systemText(dialect, systemColumn)})` : "''";
-  const remembered = [
-    `${storedEntity(plan, stored.columns)} AS entity`,
-    `${storedSystem} AS system_name`,
-    `${dialect.name(extract.storedAs)} AS extract_id`,
-    `coalesce(${DELETED}, false) AS is_deleted`,
-  ];
-  const beside = (neighbour: "lag" | "lead"): string => `${neighbour}(place) OVER (PARTITION BY entity ORDER BY place)`;
-  // A table that keeps only the outcome of a run is not touched by a gap that a later extract has closed.
-  const isEdge = (neighbour: "lag" | "lead"): string =>
-    keepsEveryGap ? `coalesce(abs(${beside(neighbour)} - place) > 1, true)` : `${beside(neighbour)} IS NULL`;
-  const liveBefore = keepsEveryGap
-    ? "WHERE extract_id < first_id GROUP BY entity, system_name HAVING NOT max_by(is_deleted, extract_id)"
-    : "WHERE NOT is_deleted";
-
-  const steps = {
-    delivered: [
-      `SELECT ${plan.entity.sql} AS entity, ${system} AS system_name, ${extract.sql} AS extract_id`,
-      `FROM incremental WHERE ${isUsable(dialect, plan)}`,
-    ],
-    known: [
-      "SELECT s.*, f.first_id",
-      `FROM (${indent(`${selectList(remembered)}\nFROM ${dialect.table(stored.name)} WHERE ${stored.isCurrent}`)}) s`,
-      "JOIN (SELECT system_name, min(extract_id) AS first_id FROM delivered GROUP BY system_name) f",
-      "  ON f.system_name = s.system_name",
-    ],
-    // The source may have dropped extracts that the stored rows came from.
-    appearances: [
-      "SELECT * FROM delivered",
-      "UNION ALL",
-      "SELECT entity, system_name, extract_id FROM known WHERE NOT is_deleted AND extract_id >= first_id",
-    ],
-    extracts: [
-      "SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS place",
-      "FROM (SELECT DISTINCT system_name, extract_id FROM appearances) listed",
-    ],
-    // Place 0 is all that came before the extracts that were read.
-    places: [
-      "SELECT a.entity, a.system_name, x.place",
-      "FROM appearances a JOIN extracts x ON x.system_name = a.system_name AND x.extract_id = a.extract_id",
-      "UNION",
-      `SELECT entity, system_name, 0 FROM known ${liveBefore}`,
-    ],
-    stays: [`SELECT *, ${isEdge("lag")} AS enters, ${isEdge("lead")} AS leaves`, "FROM places"],
-    census: [
-      "SELECT system_name, place, gone + sum(come - gone) OVER (PARTITION BY system_name ORDER BY place) AS alive",
-      "FROM (",
-      "  SELECT system_name, place, count(CASE WHEN enters THEN 1 END) AS come, count(CASE WHEN leaves THEN 1 END) AS gone",
-      "  FROM stays GROUP BY system_name, place",
-      ") counted",
-    ],
-    recorded: [`SELECT DISTINCT entity${keepsEveryGap ? ", extract_id" : ""} FROM known WHERE is_deleted`],
-  };
-  const items = ["s.entity", "s.system_name", "x.extract_id AS absent_from", "r.entity IS NULL AS is_new", "c.alive"];
-  return withSteps(
-    Object.fromEntries(Object.entries(steps).map(([name, lines]) => [name, lines.join("\n")])),
-    [
-      selectList(items),
-      "FROM stays s",
-      "JOIN extracts x ON x.system_name = s.system_name AND x.place = s.place + 1",
-      "JOIN census c ON c.system_name = s.system_name AND c.place = s.place",
-      `LEFT JOIN recorded r ON r.entity = s.entity${keepsEveryGap ? " AND r.extract_id = x.extract_id" : ""}`,
-      "WHERE s.leaves",
-    ].join("\n"),
+  const rows = step(
+    "stored_extract_rows",
+    "The same of each stored row",
+    [],
+    selectList([
+      `${storedEntity(plan, stored.columns)} AS entity`,
+      `${system} AS system_name`,
+      `${dialect.name(extract.storedAs)} AS extract_id`,
+      `coalesce(${DELETED}, false) AS is_deleted`,
+    ]),
+    `FROM ${dialect.table(stored.name)}`,
+    where(stored.isCurrent),
+  );
+  return step(
+    "stored_entities",
+    "The stored rows of the systems that have sent an extract, with the first extract that was read",
+    [rows, delivered],
+    `SELECT s.*, f.first_id FROM ${rows.name} s`,
+    `JOIN (SELECT system_name, min(extract_id) AS first_id FROM ${delivered.name} GROUP BY system_name) f`,
+    "  ON f.system_name = s.system_name",
   );
 }

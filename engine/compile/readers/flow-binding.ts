@@ -81,7 +81,7 @@ function typeOf(table: UnifiedTable, flow: BoundFlow, name: string): DataType {
   return valueOf(table, field, flow.raw.get(field.name), findNamed(table.columns, name)?.type).type ?? VOID;
 }
 
-/** A sequence column that is not in the schema gets the one type that all its sources, and the memory, can share. */
+/** A sequence column that is not in the schema gets the one type that all its sources, and the event log, can share. */
 export function undeclaredSequence(
   table: UnifiedTable,
   flows: readonly BoundFlow[],

@@ -1,11 +1,14 @@
 import type { Table } from "../../model/table";
 import type { Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
+import type { QueryStep, Relation } from "../../sql/steps";
 import type { TableName } from "../../sql/table-name";
 import type { LowerBound } from "./lower-bound";
 import type { Binding, SeenColumn } from "./source-binding";
 
-/** What a reader is, and what it is given. A table's strategy chooses its reader, by the columns that the source has. */
+/**
+ * What a reader is, and what it is given. A table's strategy chooses its reader, by the columns that the source has.
+ */
 
 /** Decides which source rows a run reads, and which entities are gone from the source. */
 export interface Reader {
@@ -15,8 +18,8 @@ export interface Reader {
   readonly changesInPlace: boolean;
   /** The query of the rows that are new by the watermark, and of any others that are needed with them. */
   newRows(reading: Reading, source: string): string;
-  /** Used instead of `newRows` once rows are stored: the query of every row of each entity that has changed. */
-  changedEntities?(reading: Reading, source: string, stored: StoredRows): string;
+  /** Used instead of `newRows` once rows are stored: every row of each entity that has changed. */
+  changedEntities?(reading: Reading, source: string, stored: StoredRows): Relation;
   readonly inferredDeletes?: DeleteInference;
 }
 
@@ -29,7 +32,7 @@ export interface DeleteInference {
    * Each row has an `entity`, its `system_name` and the extract that it is `absent_from`. For `max_delete_fraction`,
    * it also says whether the delete `is_new`, and how many entities were `alive` before it.
    */
-  find(reading: Reading, stored: StoredRows, changedEntities: string | undefined): string;
+  find(reading: Reading, stored: StoredRows, rows: RowsRead): Relation;
   /** The seen columns that a delete sets, each with its value over a row of `find`, as `a`. */
   readonly assignments: readonly (readonly [storedAs: string, value: string])[];
   /** The extract that a row came from, where the source has extracts. Each source system has its own. */
@@ -38,6 +41,13 @@ export interface DeleteInference {
   readonly deletedAt?: SeenColumn;
   /** The start and the remedy of the message for too many deletes. */
   explain(table: Table, system: string, extract: string): [cause: string, remedy: string];
+}
+
+export interface RowsRead {
+  readonly incremental: Relation;
+  readonly deduplicated: Relation;
+  /** Those of `changedEntities`, if that was used. */
+  readonly changed?: Relation;
 }
 
 export interface Reading {
@@ -68,8 +78,8 @@ export interface RowPlan {
   readonly ties?: readonly SeenColumn[];
   /** Picks one row of each group in deduplication. */
   readonly ranking: readonly SortExpression[];
-  /** Drops further rows from the deduplicated batch. */
-  prune?(plan: SourcePlan, batch: { sql: string; columns: readonly Column[] }): string;
+  /** Drops further rows after deduplication. Returns the query of the rest, with the same columns, and its inputs. */
+  prune?(plan: SourcePlan, rows: Relation, columns: readonly Column[]): Pick<QueryStep, "sql" | "inputs">;
   /** Decides whether a row is newer than the stored one. With no keys, the source's present state always is. */
   readonly order: readonly OrderKey[];
   /** The values of a source row that are stored beside its output. */
@@ -103,7 +113,9 @@ export interface SourcePlan extends RowPlan, Pick<Binding, "columns" | "datingCo
   /** What `_diff_hash` is made of, where it is computed over the source. */
   readonly tracked?: readonly Column[];
   readonly deleted?: Column;
-  /** Identifies an entity, or one system's record of a golden one, before the template. It usually equals `_pk_hash`. */
+  /**
+   * Identifies an entity, or one system's record of a golden one, before the template. It usually equals `_pk_hash`.
+   */
   readonly entity: SeenColumn;
   /** Set where source systems are kept apart. Never NULL. */
   readonly system?: SeenColumn;

@@ -3,25 +3,26 @@ import { SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { fingerprint } from "../../formats/quarantine";
 import { LOG, ROLES, SET_ASIDE, untrimmed, type Role } from "../../formats/unified-event-log";
 import type { Flow, UnifiedTable } from "../../model/unified-table";
+import { anyOf, where } from "../../sql/conditions";
 import { BIGINT, BOOLEAN, STRING, TIMESTAMP, VOID, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
-import { indent, selectList } from "../../sql/layout";
-import { sparkQuoting, timestampValue } from "../../sql/quote";
-import { mapFlow } from "../transform/mapping/map-flow";
+import { clauses, indent, selectList } from "../../sql/layout";
+import { timestampValue } from "../../sql/quote";
+import { step, type QueryStep, type Relation } from "../../sql/steps";
 import type { BoundFlow } from "./flow-binding";
 import { isAfter, type LowerBound } from "./lower-bound";
 
-/** From one source to those of its rows that have no verdict yet, mapped. */
+/** The reader of a unified table: from each source to those of its rows that the event log does not have yet. */
 
 export const ROW = `${SCRATCH_PREFIX}row`;
 export const ARRIVED = `${SCRATCH_PREFIX}arrived`;
-/** True of a row that has a verdict, and is being mapped again. */
+/** True of a row that the event log has, and that `--since` is mapping again. */
 export const AGAIN = `${SCRATCH_PREFIX}again`;
 export const TIME = `${SCRATCH_PREFIX}event_micros`;
 export const rawName = (index: number): string => `${SCRATCH_PREFIX}raw_${index}`;
 
 const DIGEST = `${SCRATCH_PREFIX}digest`;
-const CARRIED: readonly Column[] = [
+export const ROW_COLUMNS: readonly Column[] = [
   { name: ROW, type: STRING },
   { name: ARRIVED, type: TIMESTAMP },
   { name: AGAIN, type: BOOLEAN },
@@ -31,7 +32,9 @@ export interface FlowReading {
   readonly dialect: Dialect;
   readonly table: UnifiedTable;
   readonly flow: BoundFlow;
-  /** What to write after FROM for the memory, unless it is empty. */
+  /** Counts from 1 among the table's flows. It ends the names of this flow's steps. */
+  readonly number: number;
+  /** What to write after FROM for the event log, unless it is empty. */
   readonly eventLog?: string;
   /** Without it, the whole source is read. */
   readonly from?: LowerBound;
@@ -43,12 +46,27 @@ export function sourceName(dialect: Dialect, { name }: Flow): string {
   return dialect.string(name.toLowerCase());
 }
 
-/** What the memory has of this flow's rows, as `m`. */
-export function remembered({ dialect, flow, eventLog }: FlowReading, roles: readonly Role[], where?: string): string {
-  const nothing = roles.map((role) => `${dialect.cast("NULL", VOID, ROLES[role][0], role)} AS ${LOG[role]}`);
+/** These columns of the event log's rows of this flow, as a subquery named `logged`. */
+export function loggedFlowRows(
+  { dialect, flow, eventLog }: FlowReading,
+  roles: readonly Role[],
+  condition: string = "true",
+): string {
+  if (eventLog === undefined) {
+    const nothing = roles.map((role) => `${dialect.cast("NULL", VOID, ROLES[role][0], role)} AS ${LOG[role]}`);
+    return `(SELECT ${nothing.join(", ")}) logged`;
+  }
   const items = roles.map((role) => LOG[role]).join(", ");
-  const rows = `SELECT ${items} FROM ${eventLog}\nWHERE ${LOG.source} = ${sourceName(dialect, flow)}${where ? ` AND ${where}` : ""}`;
-  return `(${indent(eventLog === undefined ? `SELECT ${nothing.join(", ")}` : rows)}) m`;
+  const rows = clauses(
+    `SELECT ${items} FROM ${eventLog}`,
+    where(`${LOG.source} = ${sourceName(dialect, flow)}`, condition),
+  );
+  return `(${indent(rows)}) logged`;
+}
+
+/** A step of this flow. */
+export function flowStep({ number }: FlowReading, ...[name, ...rest]: Parameters<typeof step>): QueryStep {
+  return step(`${name}_${number}`, ...rest);
 }
 
 function arrivalOf({ dialect, flow: { arrivalColumn: column } }: FlowReading): string {
@@ -60,44 +78,58 @@ function hasArrived(dialect: Dialect, arrival: string, from: LowerBound): string
   return `${isAfter(dialect, arrival, from)} OR ${arrival} IS NULL`;
 }
 
-export function arrivedSql(reading: FlowReading): string {
+export function arrivedRows(reading: FlowReading): Relation {
   const { dialect, flow, from } = reading;
-  const rows = `SELECT ${flow.columns.map(({ name }) => dialect.name(name)).join(", ")}\nFROM ${dialect.table(flow.source)}`;
-  return from === undefined ? rows : `${rows}\nWHERE ${hasArrived(dialect, arrivalOf(reading), from)}`;
+  return flowStep(
+    reading,
+    "arrived",
+    from
+      ? "The rows of one source that have arrived since its watermark, less the lookback"
+      : "Every row of one source",
+    [],
+    `SELECT ${flow.columns.map(({ name }) => dialect.name(name)).join(", ")}`,
+    `FROM ${dialect.table(flow.source)}`,
+    from && where(hasArrived(dialect, arrivalOf(reading), from)),
+  );
 }
 
-/** Spark SQL over the step `arrived`. */
-export function routedSql(filter: string): string {
-  return `SELECT * FROM arrived src WHERE (${filter})`;
-}
-
-/** A row is known by all of its values, and equal rows by their number. The last step is `unjudged`. */
-export function unclassifiedSteps(reading: FlowReading, step: string): Record<string, string> {
+/** Its columns are the source's and `ROW_COLUMNS`. */
+export function unloggedRows(reading: FlowReading, rows: Relation): Relation {
   const { dialect, flow, since } = reading;
+  const digested = flowStep(
+    reading,
+    "digested",
+    "A source row is identified by a digest of all of its values",
+    [rows],
+    selectList([
+      "*",
+      `${arrivalOf(reading)} AS ${ARRIVED}`,
+      `${fingerprint(untrimmed(dialect), flow.columns)} AS ${DIGEST}`,
+    ]),
+    `FROM ${rows.name}`,
+  );
   const copy = dialect.cast(`row_number() OVER (PARTITION BY ${DIGEST} ORDER BY ${DIGEST})`, BIGINT, STRING, "a count");
-
-  const isAsked = since && `(${hasArrived(dialect, `n.${ARRIVED}`, { instant: since, inclusive: true })})`;
-  return {
-    digested: `SELECT *, ${arrivalOf(reading)} AS ${ARRIVED}, ${fingerprint(untrimmed(dialect), flow.columns)} AS ${DIGEST}\nFROM ${step}`,
-    numbered: `SELECT *, ${DIGEST} || '-' || ${copy} AS ${ROW}\nFROM digested`,
-    unjudged: [
-      `SELECT n.*, m.${LOG.row} IS NOT NULL AS ${AGAIN}`,
-      "FROM numbered n",
-      `LEFT JOIN ${remembered(reading, ["row", "verdict"])} ON m.${LOG.row} = n.${ROW}`,
-      `WHERE m.${LOG.row} IS NULL${isAsked ? ` OR (${isAsked} AND m.${LOG.verdict} NOT IN ('${SET_ASIDE.join("', '")}'))` : ""}`,
-    ].join("\n"),
-  };
-}
-
-export function unclassifiedColumns({ columns }: BoundFlow): Column[] {
-  return [...columns, ...CARRIED];
-}
-
-/** Spark SQL over the step `unjudged`. The source's own values go along, for the quarantine. */
-export function mappedSql(table: UnifiedTable, flow: BoundFlow, undeclared: readonly Column[]): string {
-  const { fields, checks, eventTime } = mapFlow(table, flow, { raw: flow.raw, undeclared });
-  const raw = flow.columns.map(({ name }, index) => `src.${sparkQuoting.name(name)} AS ${rawName(index)}`);
-  const inner = `${selectList([...fields, ...raw, ...CARRIED.map(({ name }) => `src.${name}`)])}\nFROM unjudged src`;
-  const time = `${eventTime ? `unix_micros(${eventTime})` : "CAST(NULL AS BIGINT)"} AS ${TIME}`;
-  return `${selectList(["*", ...checks, time])}\nFROM (${indent(inner)}) mapping`;
+  const numbered = flowStep(
+    reading,
+    "numbered",
+    "Equal rows are told apart by their number",
+    [digested],
+    `SELECT *, ${DIGEST} || '-' || ${copy} AS ${ROW}`,
+    `FROM ${digested.name}`,
+  );
+  const isAskedAgain =
+    since &&
+    `((${hasArrived(dialect, `n.${ARRIVED}`, { instant: since, inclusive: true })}) AND logged.${LOG.status} NOT IN ('${SET_ASIDE.join("', '")}'))`;
+  return flowStep(
+    reading,
+    "unlogged",
+    since
+      ? "The rows that the event log lacks, and those that are to be mapped again"
+      : "The rows that the event log lacks",
+    [numbered],
+    `SELECT n.*, logged.${LOG.row} IS NOT NULL AS ${AGAIN}`,
+    `FROM ${numbered.name} n`,
+    `LEFT JOIN ${loggedFlowRows(reading, ["row", "status"])} ON logged.${LOG.row} = n.${ROW}`,
+    where(anyOf([`logged.${LOG.row} IS NULL`, isAskedAgain ?? "false"])),
+  );
 }

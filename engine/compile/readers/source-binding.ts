@@ -25,11 +25,11 @@ export interface Binding {
 
 type Source = Pick<Binding, "dialect" | "table" | "columns">;
 
-/** Its `name` is that in the deduplicated batch. */
+/** A value of a source row that is stored beside its output, in a `_seen_` column. `name` is its name in the batch. */
 export interface SeenColumn extends Column {
   /** Over the source's columns. */
   readonly sql: string;
-  /** The column that remembers it, once it is written. */
+  /** The column that stores it. */
   readonly storedAs: string;
 }
 
@@ -91,7 +91,7 @@ export function findVersions(table: Table, columns: readonly Column[]): SourceVe
   return undefined;
 }
 
-// Tools differ in the second, and even the day, by which they mean "never".
+// Tools differ in the exact date that marks an open version, so any date in the year 9999 counts.
 const NEVER = "9999-01-01 00:00:00";
 
 /** When a source's version starts and ends. The end is NULL while it is open. */

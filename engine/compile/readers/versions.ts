@@ -1,13 +1,14 @@
 import { findNamed } from "../../base/names";
 import { DELETED, LAKEFLOW_COLUMNS, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { IS_ACCEPTED, LOG } from "../../formats/unified-event-log";
-import { indent, selectList, withSteps } from "../../sql/layout";
+import { where } from "../../sql/conditions";
+import { clauses, indent, selectList } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import { step, type Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
-import { BATCH } from "../transform/template";
-import type { Reader, Reading, StoredRows } from "./reader";
+import type { Reader, Reading, RowsRead, StoredRows } from "./reader";
 import type { SeenColumn } from "./source-binding";
-import { everyRow, isNew, storedEntity, watermarkReader } from "./watermark";
+import { isNew, storedEntity, watermarkReader } from "./watermark";
 
 /** The reader of a source of SCD2 versions, which change in place. */
 
@@ -24,7 +25,7 @@ export function latestVersionReader(span: Span): Reader {
     changedEntities: (reading, source, stored) =>
       changedEntities(reading, span, source, stored, storedStates(storedOrNull(stored, span.starts), stored)),
     inferredDeletes: {
-      find: (reading, stored, changed) => closedVersions(reading, stored, span, changed),
+      find: (reading, stored, rows) => closedVersions(reading, stored, span, rows),
       assignments: [span.starts, span.ends].map(({ storedAs }) => [storedAs, `a.${storedAs}`]),
       deletedAt: span.ends,
       explain: ({ source }) => [
@@ -50,7 +51,7 @@ function storedOrNull({ columns }: StoredRows, { storedAs }: SeenColumn): string
   return findNamed(columns, storedAs) ? storedAs : "NULL";
 }
 
-/** False in the one row that stands for a stored entity of which the source has nothing left. */
+/** False in the placeholder row of a stored entity that has no row left in the source. */
 export const IN_SOURCE = `${SCRATCH_PREFIX}in_source`;
 
 /**
@@ -63,62 +64,103 @@ function changedEntities(
   source: string,
   stored: StoredRows,
   rows: StoredClaims,
-): string {
+): Relation {
   const { dialect, plan } = reading;
-  const dates = [
-    `SELECT ${plan.entity.sql} AS entity, ${starts.sql} AS starts_at, ${ends.sql} AS ends_at,`,
-    `  1 AS delivered, CASE WHEN ${isNew(reading)} THEN 1 ELSE 0 END AS is_new, NULL AS claim`,
+  const isNewRow = reading.from ? `CASE WHEN ${isNew(reading)} THEN 1 ELSE 0 END` : "1";
+  const dates = step(
+    "version_dates",
+    "The key and dates of each version, in the source and as stored",
+    [],
+    selectList([
+      `${plan.entity.sql} AS entity`,
+      `${starts.sql} AS starts_at`,
+      `${ends.sql} AS ends_at`,
+      "1 AS delivered",
+      `${isNewRow} AS is_new`,
+      "NULL AS claim",
+    ]),
     `FROM ${source}`,
     "UNION ALL",
     `SELECT ${storedEntity(plan, stored.columns)}, ${rows.start}, ${storedOrNull(stored, ends)}, 0, 0, ${rows.claim}`,
-    `FROM ${dialect.table(stored.name)} WHERE ${rows.among}`,
-  ].join("\n");
-  const versions = [
+    `FROM ${dialect.table(stored.name)}`,
+    where(rows.among),
+  );
+  const versions = step(
+    "compared_versions",
+    "Each distinct version once. It is not delivered if the source no longer has it in that form",
+    [dates],
     "SELECT entity, starts_at, max(delivered) AS delivered, max(is_new) AS is_new, max(claim) AS claim",
-    "FROM dates GROUP BY entity, starts_at, ends_at",
-  ].join("\n");
-  const retracted = retractedSql(reading, starts);
-  const touched = [
-    `SELECT entity FROM versions GROUP BY entity\nHAVING max(is_new) = 1 OR ${rows.isStale}`,
-    ...(retracted
-      ? [
-          `SELECT v.entity FROM versions v\nJOIN (${indent(retracted)}) r ON r.entity = v.entity AND r.starts_at = v.starts_at\nWHERE v.delivered = 0`,
-        ]
-      : []),
-  ].join("\nUNION\n");
-  const keyed = `SELECT *, ${plan.entity.sql} AS ${plan.entity.name} FROM ${source}`;
-  const items = [
-    ...plan.columns.map(({ name }) => `s.${dialect.name(name)}`),
-    `touched.entity AS ${plan.entity.name}`,
-    `s.${plan.entity.name} IS NOT NULL AS ${IN_SOURCE}`,
-  ];
-  return withSteps(
-    { dates, versions, touched },
-    `${selectList(items)}\nFROM touched\nLEFT JOIN (${indent(keyed)}) s ON s.${plan.entity.name} = touched.entity`,
+    `FROM ${dates.name} GROUP BY entity, starts_at, ends_at`,
+  );
+  const deletes = sourceDeletes(reading, starts);
+  const entities = step(
+    "changed_entities",
+    "The entities that have a new row, or a stored version that the source contradicts",
+    [versions, deletes],
+    `SELECT entity FROM ${versions.name} GROUP BY entity`,
+    `HAVING max(is_new) = 1 OR ${rows.isStale}`,
+    deletes &&
+      clauses(
+        "UNION",
+        `SELECT v.entity FROM ${versions.name} v`,
+        `JOIN ${deletes.name} r ON r.entity = v.entity AND r.starts_at = v.starts_at`,
+        "WHERE v.delivered = 0",
+      ),
+  );
+  const keyed = step(
+    "keyed_source",
+    "The source's rows, with their entities",
+    [],
+    `SELECT *, ${plan.entity.sql} AS ${plan.entity.name}`,
+    `FROM ${source}`,
+  );
+  return step(
+    "changed_rows",
+    "Every source row of those entities, and one empty row for an entity that has none left",
+    [entities, keyed],
+    selectList([
+      ...plan.columns.map(({ name }) => `s.${dialect.name(name)}`),
+      `e.entity AS ${plan.entity.name}`,
+      `s.${plan.entity.name} IS NOT NULL AS ${IN_SOURCE}`,
+    ]),
+    `FROM ${entities.name} e`,
+    `LEFT JOIN ${keyed.name} s ON s.${plan.entity.name} = e.entity`,
   );
 }
 
 /**
- * The entity and instant of each delete that a unified source has accepted. One that comes late takes away a version of
- * that very start, which looks no different from one that has expired.
+ * The entity and instant of each delete that a unified source has accepted. A late one removes the version with that
+ * start, which would otherwise look like a version that has expired.
  */
-export function retractedSql({ dialect, table, plan }: Omit<Reading, "from">, starts: SeenColumn): string | undefined {
+export function sourceDeletes(
+  { dialect, table, plan }: Omit<Reading, "from">,
+  starts: SeenColumn,
+): Relation | undefined {
   if (!table.sourceMemory) return undefined;
   const { table: eventLog, sequence } = table.sourceMemory;
-  const deletes = `SELECT *, ${dialect.name(sequence)} AS ${LAKEFLOW_COLUMNS.start} FROM ${dialect.table(eventLog)}\nWHERE ${IS_ACCEPTED} AND ${LOG.deleted}`;
-  return `SELECT DISTINCT ${plan.entity.sql} AS entity, ${starts.sql} AS starts_at\nFROM (${indent(deletes)}) deletes`;
+  const deletes = clauses(
+    `SELECT *, ${dialect.name(sequence)} AS ${LAKEFLOW_COLUMNS.start} FROM ${dialect.table(eventLog)}`,
+    where(IS_ACCEPTED, LOG.deleted),
+  );
+  return step(
+    "source_deletes",
+    "The deletes in the event log of the unified source",
+    [],
+    `SELECT DISTINCT ${plan.entity.sql} AS entity, ${starts.sql} AS starts_at`,
+    `FROM (${indent(deletes)}) deletes`,
+  );
 }
 
 interface StoredClaims {
   readonly among: string;
   readonly start: string;
-  /** What a row says that the source could contradict. */
+  /** What a stored row asserts that the source could contradict, such as when it ends. */
   readonly claim: string;
   /** Over one entity's versions, of which those that the source lacks are not `delivered`. */
   readonly isStale: string;
 }
 
-/** What ended before all that the source still holds is kept as it is. */
+/** A stored version that ended before the oldest one in the source has expired there, and is kept as it is. */
 function storedVersions({ dialect, table }: Reading): StoredClaims {
   const { start, end, current } = table.versionColumns;
   const never = timestampValue(dialect, "9999-12-31 23:59:59");
@@ -140,32 +182,30 @@ function storedStates(start: string, stored: StoredRows): StoredClaims {
   };
 }
 
-export function touchedRowsSql(reading: Reading, touched: string): string {
-  return `${everyRow(reading, `(${indent(touched)}) touched`)}\nWHERE ${IN_SOURCE}`;
-}
-
 /**
- * Over the deduplicated batch. An entity whose last version is closed is deleted. So is one of which the source has no
- * row left, and only that kind is guarded, since a source that is being filled again looks the same. Each row also has
- * the last version's dates, under their stored names.
+ * An entity whose last version is closed is deleted. So is one that has no row left in the source. Only the second kind
+ * counts towards `max_delete_fraction`, since a source that is being reloaded looks the same. Each row also has the last
+ * version's dates, under their stored names.
  */
 function closedVersions(
   { dialect, plan }: Reading,
   stored: StoredRows,
   { starts, ends }: Span,
-  touched: string | undefined,
-): string {
-  const live = `${dialect.table(stored.name)} WHERE ${stored.isCurrent} AND NOT ${DELETED}`;
-  const closed = [
+  { deduplicated, changed }: RowsRead,
+): Relation {
+  const alive = `SELECT count(*) FROM ${dialect.table(stored.name)} ${where(stored.isCurrent, `NOT ${DELETED}`)}`;
+  return step(
+    "inferred_deletes",
+    "The entities whose last version is closed, or that have no row left in the source",
+    [deduplicated, changed],
     `SELECT ${plan.entity.name} AS entity, ${starts.name} AS ${starts.storedAs}, ${ends.name} AS ${ends.storedAs},`,
     "  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive",
-    `FROM ${BATCH} WHERE ${ends.name} IS NOT NULL`,
-  ];
-  if (touched === undefined) return closed.join("\n");
-  return [
-    ...closed,
-    "UNION ALL",
-    `SELECT ${plan.entity.name}, NULL, NULL, '', '', true, (SELECT count(*) FROM ${live})`,
-    `FROM (${indent(touched)}) touched WHERE NOT ${IN_SOURCE}`,
-  ].join("\n");
+    `FROM ${deduplicated.name} WHERE ${ends.name} IS NOT NULL`,
+    changed &&
+      clauses(
+        "UNION ALL",
+        `SELECT ${plan.entity.name}, NULL, NULL, '', '', true, (${alive})`,
+        `FROM ${changed.name} WHERE NOT ${IN_SOURCE}`,
+      ),
+  );
 }

@@ -1,7 +1,9 @@
 import { findNamed } from "../../base/names";
 import { PK_HASH } from "../../formats/engine-columns";
+import { allOf, countIf, where } from "../../sql/conditions";
 import type { Dialect } from "../../sql/dialect";
-import { indent, selectList } from "../../sql/layout";
+import { clauses } from "../../sql/layout";
+import { selectNamed, type NamedQuery, type Relation } from "../../sql/steps";
 import { isAfter } from "./lower-bound";
 import type { Reader, Reading, SourcePlan } from "./reader";
 
@@ -10,7 +12,7 @@ import type { Reader, Reading, SourcePlan } from "./reader";
 export const watermarkReader: Reader = {
   appendsOnly: true,
   changesInPlace: false,
-  newRows: (reading, source) => everyRow(reading, source) + (reading.from ? `\nWHERE ${isNew(reading)}` : ""),
+  newRows: (reading, source) => clauses(everyRow(reading, source), where(isNew(reading))),
 };
 
 export function isNew({ dialect, plan, from }: Reading): string {
@@ -24,7 +26,7 @@ export function everyRow({ dialect, plan }: Reading, source: string): string {
   return `SELECT ${plan.columns.map(({ name }) => dialect.name(name)).join(", ")}\nFROM ${source}`;
 }
 
-/** What a stored row remembers as the source's `entity`. Another tool's rows have only their hash. */
+/** The source's `entity`, over a stored row. Another tool's rows have only their hash. */
 export function storedEntity({ entity, seenColumns }: SourcePlan, columns: readonly { name: string }[]): string {
   const isKept = seenColumns.includes(entity) && findNamed(columns, entity.storedAs);
   return isKept ? `coalesce(${entity.storedAs}, ${PK_HASH})` : PK_HASH;
@@ -37,18 +39,24 @@ export function faultOf(dialect: Dialect, { faults }: SourcePlan): string {
 }
 
 export function isUsable(dialect: Dialect, plan: SourcePlan): string {
-  return `${faultOf(dialect, plan)} IS NULL${plan.ignored === undefined ? "" : ` AND NOT (${plan.ignored})`}`;
+  return allOf([`${faultOf(dialect, plan)} IS NULL`, ...(plan.ignored === undefined ? [] : [`NOT (${plan.ignored})`])]);
 }
 
-/** Outputs the number of new rows, their newest watermark, and the numbers of faulty, of ignored and of all rows. */
-export function readTotalsSql(reading: Reading, touched: string | undefined): string {
+export type ReadTotal = "new_rows" | "newest_arrival" | "faulty_rows" | "ignored_rows" | "all_rows";
+
+export function readTotalsSql(
+  reading: Reading,
+  incremental: Relation,
+  changed: Relation | undefined,
+): NamedQuery<ReadTotal> {
   const { dialect, plan } = reading;
-  const totals = [
-    `count(CASE WHEN ${isNew(reading)} THEN 1 END)`,
-    `max(${plan.watermark.instant})`,
-    `count(${faultOf(dialect, plan)})`,
-    `count(CASE WHEN ${plan.ignored ?? "false"} THEN 1 END)`,
-    touched === undefined ? "count(*)" : `(SELECT count(*) FROM (${indent(touched)}) touched)`,
-  ];
-  return `${selectList(totals)}\nFROM incremental`;
+  const totals = {
+    new_rows: countIf(isNew(reading)),
+    newest_arrival: `max(${plan.watermark.instant})`,
+    faulty_rows: `count(${faultOf(dialect, plan)})`,
+    ignored_rows: countIf(plan.ignored ?? "false"),
+    // An entity that has left the source is work too. `incremental` reads `changed`, so that is defined.
+    all_rows: changed ? `(SELECT count(*) FROM ${changed.name})` : "count(*)",
+  };
+  return selectNamed(totals, incremental);
 }

@@ -6,14 +6,16 @@ import type { TableShape } from "../../sql/table-shape";
 
 /** A table's identity is its key and the way its history is kept. Stored rows depend on both. */
 
-export const REBUILD = "Or load the table anew with `curate rebuild`, which keeps the old one as a backup.";
+export const REBUILD = "Or reload the table with `curate rebuild`, which keeps the old one as a backup.";
 
 export function identityProperties({ identity }: TableSpec): Record<string, string> {
   if (!identity) return {};
   return { [KEY_PROPERTY]: encodeKey(identity.algorithm, identity.key), [HISTORY_PROPERTY]: identity.history };
 }
 
-/** The reasons why stored rows would be misread under this spec. A table that another tool made has no stored identity. */
+/**
+ * The reasons why stored rows would be misread under this spec. A table that another tool made has no stored identity.
+ */
 export function identityChanges({ identity, columns }: TableSpec, actual: TableShape): string[] {
   if (!identity) return [];
   const { [KEY_PROPERTY]: storedKey, [HISTORY_PROPERTY]: storedHistory } = actual.properties;

@@ -4,7 +4,7 @@ import { maskFunction, stringMaskLike } from "../../formats/mask-functions";
 import type { TableSpec } from "../../model/table-spec";
 import type { StoredColumn, TableChange } from "../../sql/table-shape";
 
-/** A value with few possibilities could be found from these by trying each, or is in them. */
+/** These are masked too: they contain a masked value, or a hash from which one could be guessed. */
 const DIGESTS = [DIFF_HASH, CONTENT_DIGEST, ...Object.values(ROW_COPIES)];
 
 /**

@@ -8,7 +8,7 @@ import { widensTo } from "../../sql/widening";
 import { identityChanges, identityProperties } from "./identity";
 import { planMasks } from "./mask-plan";
 
-/** How to bring one table into line. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
+/** The changes that make one table match its spec. `pulumi preview`, `pulumi up` and `curate apply` all act on this. */
 export interface SchemaPlan {
   /** Present if the table does not exist. The changes follow it. */
   readonly create?: TableShape;
@@ -27,7 +27,7 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
     [STATED_PROPERTY]: encodeStated(spec),
   };
   if (!actual) {
-    // Only a new table gets them. An adopted one may have readers that cannot follow.
+    // Only a new table gets deletion vectors. An adopted one may have readers that do not support them.
     const create = { ...spec, properties: { ...(spec.identity ? DELETION_VECTORS : {}), ...properties } };
     return { create, ...planMasks(spec, []), refusals: [] };
   }
@@ -51,7 +51,7 @@ export function planSchema(spec: TableSpec, actual: TableShape | undefined, fill
       ...before.properties
         .filter((key) => !(key in properties) && key in actual.properties)
         .map((key) => ({ kind: "unset_property", key }) as const),
-      // Last, so that a plan that is cut short is made again.
+      // Last, so that an interrupted plan is made again.
       ...Object.entries(properties)
         .filter(([key, value]) => actual.properties[key] !== value)
         .map(([key, value]) => ({ kind: "set_property", key, value }) as const),
@@ -111,7 +111,7 @@ function newComment(wanted: string | undefined, actual: string | undefined, wasO
   return (wanted || wasOurs) && (wanted ?? "") !== (actual ?? "") ? (wanted ?? "") : undefined;
 }
 
-/** The changes in words. The engine's record of what was stated is not worth a line. */
+/** The changes as text, without the engine's own `curation.stated` property. */
 export function describeChanges(changes: readonly TableChange[]): string[] {
   return changes
     .filter((change) => change.kind !== "set_property" || change.key !== STATED_PROPERTY)

@@ -8,7 +8,10 @@ import { DELETION_VECTORS, columnSpec, type ColumnSpec, type TableSpec } from ".
 import type { UnifiedTable } from "../../model/unified-table";
 import { BIGINT, TIMESTAMP, type DataType } from "../../sql/data-type";
 
-/** The type of a sequence that is not in the schema is the sources', so then the first run adds the version columns. */
+/**
+ * A sequence column that is not in the schema takes its type from the sources, so the first run adds the version
+ * columns.
+ */
 export function unifiedSpecs(table: UnifiedTable): [target: TableSpec, eventLog: TableSpec] {
   const declared = table.columns.map(columnSpec);
   const dating = findNamed(declared, table.sequence[0]);

@@ -57,7 +57,10 @@ export const eventTime: LoadStrategy<EventTime> = {
   },
 };
 
-/** No tie goes by arrival unless the sequence says so, and a redelivery loses. So only the events decide the history. */
+/**
+ * Ties are not broken by arrival unless the sequence says so, and a redelivery loses. So only the events decide the
+ * history.
+ */
 function datedEvents(binding: Binding, keys: OrderKeys, settings: EventTime): RowPlan & { grain: Grain } {
   const { dialect, table, columns } = binding;
   const [first, ...others] = settings.sequence;

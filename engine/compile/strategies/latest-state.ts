@@ -1,12 +1,13 @@
 import { CurationError } from "../../base/errors";
 import { FAULTS } from "../../formats/quarantine";
 import { isAtomic, showType } from "../../sql/data-type";
+import type { Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import { intoEventLog } from "../event-log/silver-log";
 import { goldenRecords } from "../merge/golden-records";
 import { withInferredDeletes } from "../merge/inferred-deletes";
+import type { Merge } from "../merge/merge";
 import { holdsMap, type MergeInput } from "../merge/merge-input";
-import type { Merge } from "../merge/merge-statement";
 import { overwriteMerge } from "../merge/overwrite";
 import type { Merges, WriteInput } from "../merge/writes";
 import { extractsReader } from "../readers/extracts";
@@ -75,7 +76,7 @@ function latestVersion(binding: Binding, keys: OrderKeys, versions: SourceVersio
   const { starts, ends } = spanOf(binding, versions);
   const ties = tieBreakers(binding, keys);
   const isEmpty = { sql: `coalesce(${ends.sql} <= ${starts.sql}, false)`, descending: false };
-  // A row without a start, such as may follow a historical load, takes its place by its arrival.
+  // After a historical load a row may have no start. It is then ordered by its arrival.
   const latest = down(
     binding.table.startsWithPassthrough
       ? { ...starts, sql: `coalesce(${starts.sql}, ${binding.watermark.instant})` }
@@ -102,7 +103,7 @@ function latestVersion(binding: Binding, keys: OrderKeys, versions: SourceVersio
 export function latestStateMerges(
   input: WriteInput,
   merge: (states: MergeInput) => Merge,
-  filter?: (input: WriteInput, batch: string) => string,
+  filter?: (input: WriteInput, batch: Relation) => Relation,
 ): Merges {
   const { resolution } = input.table;
   const system = input.source.grain?.seen;

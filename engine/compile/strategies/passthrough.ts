@@ -3,8 +3,9 @@ import { CONTENT_DIGEST, LAKEFLOW_COLUMNS, SCRATCH_PREFIX } from "../../formats/
 import { FAULTS } from "../../formats/quarantine";
 import { openEndOf, type Strategy, type Table } from "../../model/table";
 import type { Column } from "../../sql/data-type";
-import { withSteps } from "../../sql/layout";
+import { clauses } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import { step, type QueryStep, type Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import { copiedVersionsMerge } from "../merge/copied-versions";
 import type { RowPlan, SourcePlan } from "../readers/reader";
@@ -75,7 +76,7 @@ function everyVersion(
   const { starts, ends } = span;
   const undated = `${starts.sql} IS NULL`;
   const isEmpty = `${starts.sql} >= coalesce(${ends.sql}, ${timestampValue(dialect, openEnd)})`;
-  // As the managed runs that may follow remember it.
+  // Stored in the form that any managed runs after this one expect.
   const versionStart = versions.isLakeflow ? starts : seenColumn(dialect, versions.start);
   const identity = distinctSeen([versionStart, ...keys.stated, keys.arrival]);
   return {
@@ -87,7 +88,7 @@ function everyVersion(
     ignored: table.startsWithPassthrough ? undated : undefined,
     grain: { seen: starts, column: versions.start, alias: table.versionColumns.start },
     ranking: [...keys.stated, down(ends), ...tieBreakers(binding, keys)],
-    prune: (plan, batch) => withoutSuperseded(binding, plan, span, batch),
+    prune: (plan, rows, columns) => withoutSuperseded(binding, plan, span, rows, columns),
     order: [],
     seenColumns: distinctSeen([starts, ends, ...identity, keys.content]),
     identity,
@@ -96,15 +97,16 @@ function everyVersion(
 }
 
 /**
- * A source that only appends still has a version's old start after moving it. A newer row gives that away, by ending
- * beyond that start, or by being the same open version with an earlier one. Any other open row may merely be late.
+ * A source that only appends still has a version's old start after moving it. A newer row shows that, by ending
+ * after that start, or by being the same open version with an earlier start. Any other open row may merely be late.
  */
 function withoutSuperseded(
   { dialect, table }: Binding,
   { seenColumns, tracked }: SourcePlan,
   { starts, ends }: Span,
-  versions: { sql: string; columns: readonly Column[] },
-): string {
+  versions: Relation,
+  columns: readonly Column[],
+): Pick<QueryStep, "sql" | "inputs"> {
   const [age, moved] = [`${SCRATCH_PREFIX}age`, `${SCRATCH_PREFIX}moved`];
   const stated = table.dedupOrder.map(({ column, descending }) => ({ sql: dialect.name(column), descending }));
   const content = seenColumns.find(({ storedAs }) => storedAs === CONTENT_DIGEST);
@@ -115,17 +117,25 @@ function withoutSuperseded(
     `newer.${BATCH_PK_HASH} = v.${BATCH_PK_HASH} AND newer.${age} < v.${age}`,
     `newer.${starts.name} < v.${starts.name} AND newer.${ends.name} > v.${starts.name}`,
   ].join("\n  AND ");
-  return withSteps(
-    {
-      delivered: versions.sql,
-      aged: `SELECT *, dense_rank() OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${orderBy(stated)}) AS ${age}\nFROM delivered`,
-      compared: `SELECT *, coalesce(${isMoved}, false) AS ${moved}\nFROM aged`,
-    },
-    [
-      `SELECT ${versions.columns.map(({ name }) => `v.${dialect.name(name)}`).join(", ")}`,
-      "FROM compared v",
-      `LEFT JOIN aged newer ON ${isCovered}`,
-      `WHERE NOT v.${moved} AND newer.${age} IS NULL`,
-    ].join("\n"),
+  const aged = step(
+    "aged_versions",
+    "The versions of each entity, ranked from the newest delivery",
+    [versions],
+    `SELECT *, dense_rank() OVER (PARTITION BY ${BATCH_PK_HASH} ORDER BY ${orderBy(stated)}) AS ${age}`,
+    `FROM ${versions.name}`,
   );
+  const marked = step(
+    "moved_versions",
+    "Whether a newer delivery has moved this open version to an earlier start",
+    [aged],
+    `SELECT *, coalesce(${isMoved}, false) AS ${moved}`,
+    `FROM ${aged.name}`,
+  );
+  const sql = clauses(
+    `SELECT ${columns.map(({ name }) => `v.${dialect.name(name)}`).join(", ")}`,
+    `FROM ${marked.name} v`,
+    `LEFT JOIN ${aged.name} newer ON ${isCovered}`,
+    `WHERE NOT v.${moved} AND newer.${age} IS NULL`,
+  );
+  return { sql, inputs: [marked, aged] };
 }

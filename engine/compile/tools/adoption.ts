@@ -2,17 +2,22 @@ import { findNamed } from "../../base/names";
 import { DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { columnOperand, hashOf } from "../../formats/hashes";
 import { keepsHistory, type Table } from "../../model/table";
+import { allOf, countIf } from "../../sql/conditions";
 import { TIMESTAMP, sameType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { indent } from "../../sql/layout";
 import { timestampValue } from "../../sql/quote";
+import { selectNamed, withSteps, type NamedQuery, type Relation } from "../../sql/steps";
 import { isOutdated } from "../merge/merge-input";
 import type { LowerBound } from "../readers/lower-bound";
 import type { OrderKey, SourcePlan } from "../readers/reader";
 import { seenColumn } from "../readers/source-binding";
 import type { OutputPlan } from "../transform/output-plan";
 
-/** Giving another tool's rows what the engine knows of its own. Each statement may be repeated, and changes no value. */
+/**
+ * Giving another tool's rows the hashes and seen columns that the engine's own rows have. Each statement may be
+ * repeated, and changes no value.
+ */
 
 export interface Adoption {
   readonly dialect: Dialect;
@@ -46,24 +51,39 @@ export function orderCopies({ plan, output }: Adoption, stored: readonly Column[
   });
 }
 
-/** Over the step `curated`, of the whole source: what each entity is known by, and its newest event. */
-export function latestSourceRowsSql(adoption: Adoption, copies: readonly OrderKey[]): string {
+/** Of the whole source: each entity's hash, the hash of its key as the target has it, and its newest event. */
+export function latestSourceRowsSql(adoption: Adoption, copies: readonly OrderKey[], curated: Relation): string {
   const { dialect, output, key } = adoption;
   const storedAs = key.every(({ name }) => findNamed(output.columns, name)) ? keyHash(adoption) : PK_HASH;
   const names = [...output.seen, ...copies].map(({ name }) => dialect.name(name));
-  return `SELECT ${[PK_HASH, `${storedAs} AS ${STORED_AS}`, ...names].join(", ")} FROM curated`;
-}
-
-/** Outputs the number of rows, of those whose key the template has altered, and of those with each copy altered. */
-export function alterationsSql({ dialect }: Adoption, latestRows: string, copies: readonly OrderKey[]): string {
-  const pairs = [[PK_HASH, STORED_AS], ...copies.map(({ name, storedAs }) => [name, storedAs])];
-  const counts = pairs.map(
-    (pair) => `count(CASE WHEN ${pair.map((name) => dialect.name(name)).join(" IS DISTINCT FROM ")} THEN 1 END)`,
+  return withSteps(
+    [curated],
+    `SELECT ${[PK_HASH, `${storedAs} AS ${STORED_AS}`, ...names].join(", ")}`,
+    `FROM ${curated.name}`,
   );
-  return `SELECT count(*), ${counts.join(", ")} FROM ${latestRows}`;
 }
 
-/** `_pk_hash` is of the source's key. Where the template alters that, the stored key cannot better a stored hash. */
+/** Counts the rows, those whose key the template has altered, and those in which it has altered each copy. */
+export function alterationsSql(
+  { dialect }: Adoption,
+  latestRows: Relation,
+  copies: readonly OrderKey[],
+): NamedQuery<"all_rows" | "altered_keys" | `altered_${number}`> {
+  const differing = (a: string, b: string): string => countIf(`${dialect.name(a)} IS DISTINCT FROM ${dialect.name(b)}`);
+  const altered = copies.map(({ name, storedAs }, index): [string, string] => [
+    `altered_${index}`,
+    differing(name, storedAs),
+  ]);
+  return selectNamed(
+    { all_rows: "count(*)", altered_keys: differing(PK_HASH, STORED_AS), ...Object.fromEntries(altered) },
+    latestRows,
+  );
+}
+
+/**
+ * `_pk_hash` is of the source's key. Where the template alters that, a stored hash is more reliable than the stored
+ * key.
+ */
 export function rehashed(adoption: Adoption, altersKey: boolean): string {
   const isKept = `length(${PK_HASH}) = ${DIGITS[adoption.table.key.algorithm]}`;
   return altersKey ? `CASE WHEN ${isKept} THEN ${PK_HASH} ELSE ${keyHash(adoption)} END` : keyHash(adoption);
@@ -77,8 +97,8 @@ export function rehashSql({ dialect, table }: Adoption, hash: string): string {
 }
 
 /** Gives each row the hash of the one source key that the template turns into its own. */
-export function traceKeysSql(adoption: Adoption, latestRows: string): string {
-  const traced = `SELECT ${STORED_AS}, min(${PK_HASH}) AS ${PK_HASH} FROM ${latestRows}\nGROUP BY ${STORED_AS} HAVING min(${PK_HASH}) = max(${PK_HASH})`;
+export function traceKeysSql(adoption: Adoption, latestRows: Relation): string {
+  const traced = `SELECT ${STORED_AS}, min(${PK_HASH}) AS ${PK_HASH} FROM ${latestRows.name}\nGROUP BY ${STORED_AS} HAVING min(${PK_HASH}) = max(${PK_HASH})`;
   return [
     `MERGE INTO ${adoption.dialect.table(adoption.table.target)} AS t`,
     `USING (${indent(traced)}) AS b`,
@@ -88,28 +108,28 @@ export function traceKeysSql(adoption: Adoption, latestRows: string): string {
 }
 
 /** A row's own order values stand for its event, which the source may no longer have. */
-export function rememberCopiesSql(adoption: Adoption, copies: readonly OrderKey[]): string {
+export function seenFromCopiesSql(adoption: Adoption, copies: readonly OrderKey[]): string {
   const { dialect, table, plan } = adoption;
   const assignments = copies.map(({ name, storedAs }) => `${dialect.name(storedAs)} = ${dialect.name(name)}`);
   const isBlank = plan.order.map(({ storedAs }) => `${dialect.name(storedAs)} IS NULL`);
-  return `UPDATE ${dialect.table(table.target)} SET ${assignments.join(", ")}\nWHERE ${[isCurrentRow(adoption), ...isBlank].join(" AND ")}`;
+  return `UPDATE ${dialect.table(table.target)} SET ${assignments.join(", ")}\nWHERE ${allOf([isCurrentRow(adoption), ...isBlank])}`;
 }
 
-/** Of the entities whose newest event lies before `from`, so that no run will read it. */
-export function rememberEventsSql(adoption: Adoption, latestRows: string, from: LowerBound): string {
+/** Fills the seen columns of the entities whose newest event is before `from`, and so will not be read by any run. */
+export function seenFromSourceSql(adoption: Adoption, latestRows: Relation, from: LowerBound): string {
   const { dialect, table, plan, output } = adoption;
   const { storedAs } = seenColumn(dialect, plan.watermark);
   const type = findNamed(output.seen, storedAs)?.type ?? plan.watermark.type;
   const arrived = dialect.cast(dialect.name(storedAs), type, TIMESTAMP, plan.watermark.name);
   const unread = [
-    `SELECT * FROM ${latestRows} WHERE ${arrived} ${from.inclusive ? "<" : "<="} ${timestampValue(dialect, from.instant)}`,
+    `SELECT * FROM ${latestRows.name} WHERE ${arrived} ${from.inclusive ? "<" : "<="} ${timestampValue(dialect, from.instant)}`,
     `QUALIFY count(*) OVER (PARTITION BY ${PK_HASH}) = 1`,
   ].join("\n");
   const names = plan.order.map((each) => dialect.name(each.storedAs));
   return [
     `MERGE INTO ${dialect.table(table.target)} AS t`,
     `USING (${indent(unread)}) AS b`,
-    `ON t.${PK_HASH} = b.${PK_HASH} AND ${isCurrentRow(adoption, "t")}`,
+    `ON ${allOf([`t.${PK_HASH} = b.${PK_HASH}`, isCurrentRow(adoption, "t")])}`,
     `WHEN MATCHED AND NOT (${isOutdated({ dialect, output, order: plan.order, reapply: false })})`,
     `THEN UPDATE SET ${names.map((name) => `${name} = b.${name}`).join(", ")}`,
   ].join("\n");

@@ -5,8 +5,10 @@ import { untrimmed } from "../../formats/unified-event-log";
 import { isUnified, type AnyTable } from "../../model/any-table";
 import { keepsHistory, type Table } from "../../model/table";
 import type { UnifiedTable } from "../../model/unified-table";
+import { countIf } from "../../sql/conditions";
 import type { Dialect } from "../../sql/dialect";
-import { selectList, withSteps } from "../../sql/layout";
+import { selectList } from "../../sql/layout";
+import { selectNamed, step, type NamedQuery } from "../../sql/steps";
 import type { TableName } from "../../sql/table-name";
 
 /** What must be true of stored rows. */
@@ -21,11 +23,12 @@ export interface Rule {
 }
 
 export interface Checks {
-  /** The names of the columns that `samples` outputs. */
+  /** The names of the key columns. */
   readonly key: readonly string[];
   readonly rules: readonly Rule[];
-  /** Outputs one row, with the number of entities that break each rule. */
-  readonly counts: string;
+  /** Outputs one row, with the number of entities that break each rule under that rule's name. */
+  readonly counts: NamedQuery<string>;
+  /** Outputs the keys of some entities that break a rule, as `key_0`, `key_1` and so on. */
   samples(rule: Rule, limit: number): string;
 }
 
@@ -146,19 +149,27 @@ function checks(
     ...key.map((name, index) => `${dialect.name(name)} AS key_${index}`),
     ...columns,
   ];
-  const verdicts = rules.map(({ name, broken }) => `${broken} AS ${name}`);
+  const results = rules.map(({ name, broken }) => `${broken} AS ${name}`);
   // Rows without a hash are told apart by their keys.
   const groups = ["entity", ...keys.map((name) => `CASE WHEN entity IS NULL THEN ${name} END`)];
-  const steps = {
-    stored: `${selectList(stored)}\nFROM ${from}`,
-    entities: `${selectList([...keys.map((name) => `min(${name}) AS shown_${name}`), ...verdicts])}\nFROM stored\nGROUP BY ${groups.join(", ")}`,
-  };
-  const shown = keys.map((name) => `shown_${name}`).join(", ");
+  const rows = step("stored", "What the rules need of each row", [], selectList(stored), `FROM ${from}`);
+  const entities = step(
+    "entities",
+    "Whether each entity breaks each rule",
+    [rows],
+    selectList([...keys.map((name) => `min(${name}) AS shown_${name}`), ...results]),
+    `FROM ${rows.name}`,
+    `GROUP BY ${groups.join(", ")}`,
+  );
+  const shown = Object.fromEntries(keys.map((name) => [name, `shown_${name}`]));
   return {
     key,
     rules,
-    counts: withSteps(steps, `SELECT ${rules.map(({ name }) => `count_if(${name})`).join(", ")} FROM entities`),
+    counts: selectNamed(
+      Object.fromEntries(rules.map(({ name }) => [name, countIf(`${entities.name}.${name}`)])),
+      entities,
+    ),
     samples: ({ name }, limit) =>
-      withSteps(steps, `SELECT ${shown} FROM entities WHERE ${name} ORDER BY ${shown} LIMIT ${limit}`),
+      selectNamed(shown, entities, `WHERE ${name} ORDER BY ${keys.join(", ")} LIMIT ${limit}`).sql,
   };
 }

@@ -2,9 +2,11 @@ import { findNamed } from "../../base/names";
 import { columnOperand, joinedText, type Operand } from "../../formats/hashes";
 import { untrimmed } from "../../formats/unified-event-log";
 import type { AnyTable } from "../../model/any-table";
+import { countIf } from "../../sql/conditions";
 import { STRING, VOID, isAtomic, sameType, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
-import { selectList, withSteps } from "../../sql/layout";
+import { selectList } from "../../sql/layout";
+import { selectNamed, step, withSteps, type NamedQuery } from "../../sql/steps";
 import type { TableName } from "../../sql/table-name";
 import { widensTo } from "../../sql/widening";
 import { isLiveSql, layoutOf, valueColumnsOf } from "./stored-rows";
@@ -19,11 +21,11 @@ export interface State {
 export const ENTITY_CHANGES = ["added", "changed", "deleted"] as const;
 
 export interface Differences {
-  /** What `samples` outputs, after each row's change and side. */
+  /** The columns that `samples` outputs as `c0`, `c1` and so on. */
   readonly columns: readonly Column[];
-  /** Outputs the number of entities with each of the `ENTITY_CHANGES`. */
-  readonly counts: string;
-  /** Outputs the rows that differ, of up to so many entities with each change. */
+  /** The number of entities with each kind of change. */
+  readonly counts: NamedQuery<(typeof ENTITY_CHANGES)[number]>;
+  /** Outputs the rows that differ, with their `change_kind` and `state`, of up to so many entities with each change. */
   samples(entities: number): string;
 }
 
@@ -47,49 +49,62 @@ export function differencesOf(dialect: Dialect, table: AnyTable, before: State |
   };
   const operands = (of: readonly Column[]): Operand[] => of.map((column) => columnOperand(dialect, column));
   const cells = columns.map((_, index) => `c${index}`);
-  const side = (step: string, number: number): string =>
+  const side = (from: string, number: number): string =>
     `${selectList([
       `${number} AS side`,
       `${joinedText(layout.trimsKeys ? dialect : untrimmed(dialect), operands(key))} AS entity`,
       `md5(${joinedText(untrimmed(dialect), operands(columns))}) AS digest`,
       `CASE WHEN ${isLiveSql(dialect, layout, columns)} THEN 1 ELSE 0 END AS live`,
       ...columns.map(({ name }, index) => `${dialect.name(name)} AS c${index}`),
-    ])}\nFROM ${step}`;
-  const wasLive = (condition: string): string => `count(CASE WHEN ${condition} AND live = 1 THEN 1 END) > 0`;
-  const steps = {
-    ...(before ? { earlier: aligned(before) } : {}),
-    later: aligned(after),
-    sides: [...(before ? [side("earlier", 0)] : []), side("later", 1)].join("\nUNION ALL\n"),
-    distinct_rows:
-      "SELECT entity, digest, min(side) AS low, max(side) AS high, max(live) AS live FROM sides GROUP BY entity, digest",
-    entities: [
-      "SELECT entity, CASE",
-      "  WHEN min(low) = 1 THEN 'added'",
-      `  WHEN ${wasLive("low = 0")} AND NOT ${wasLive("high = 1")} THEN 'deleted'`,
-      "  ELSE 'changed' END AS what",
-      "FROM distinct_rows GROUP BY entity HAVING count(CASE WHEN low = high THEN 1 END) > 0",
-    ].join("\n"),
-  };
-  const order = ["e.what", "s.entity", "s.side", ...cells.slice(columns.length - dates.length)];
+    ])}\nFROM ${from}`;
+  const wasLive = (condition: string): string => `${countIf(`${condition} AND live = 1`)} > 0`;
+  const earlier =
+    before && step("earlier", "The table as it is, in the columns that it will have", [], aligned(before));
+  const later = step("later", "The table as it would be", [], aligned(after));
+  const sides = step(
+    "sides",
+    "The rows of both, each with its entity and a digest of its values",
+    [earlier, later],
+    earlier && `${side(earlier.name, 0)}\nUNION ALL`,
+    side(later.name, 1),
+  );
+  const rows = step(
+    "distinct_rows",
+    "Each distinct row once. If low equals high, only one side has it",
+    [sides],
+    "SELECT entity, digest, min(side) AS low, max(side) AS high, max(live) AS live",
+    `FROM ${sides.name} GROUP BY entity, digest`,
+  );
+  const entities = step(
+    "entities",
+    "The entities that differ, and how",
+    [rows],
+    "SELECT entity, CASE",
+    "  WHEN min(low) = 1 THEN 'added'",
+    `  WHEN ${wasLive("low = 0")} AND NOT ${wasLive("high = 1")} THEN 'deleted'`,
+    "  ELSE 'changed' END AS change_kind",
+    `FROM ${rows.name} GROUP BY entity HAVING ${countIf("low = high")} > 0`,
+  );
+  const order = ["e.change_kind", "s.entity", "s.side", ...cells.slice(columns.length - dates.length)];
+  const having = (kind: (typeof ENTITY_CHANGES)[number]): string => countIf(`change_kind = '${kind}'`);
   return {
     columns,
-    counts: withSteps(
-      steps,
-      `SELECT ${ENTITY_CHANGES.map((what) => `count(CASE WHEN what = '${what}' THEN 1 END)`).join(", ")} FROM entities`,
-    ),
-    samples: (entities) =>
-      withSteps(
-        {
-          ...steps,
-          chosen: `SELECT * FROM entities QUALIFY row_number() OVER (PARTITION BY what ORDER BY entity) <= ${entities}`,
-        },
-        [
-          `SELECT e.what, CASE WHEN s.side = 0 THEN 'before' ELSE 'after' END AS state, ${cells.join(", ")}`,
-          "FROM sides s JOIN chosen e ON e.entity = s.entity",
-          "JOIN distinct_rows r ON r.entity = s.entity AND r.digest = s.digest",
-          `WHERE r.low = r.high ORDER BY ${order.join(", ")}`,
-        ].join("\n"),
-      ),
+    counts: selectNamed({ added: having("added"), changed: having("changed"), deleted: having("deleted") }, entities),
+    samples(limit) {
+      const chosen = step(
+        "chosen",
+        "The first few entities with each kind of change",
+        [entities],
+        `SELECT * FROM ${entities.name} QUALIFY row_number() OVER (PARTITION BY change_kind ORDER BY entity) <= ${limit}`,
+      );
+      return withSteps(
+        [sides, rows, chosen],
+        `SELECT e.change_kind, CASE WHEN s.side = 0 THEN 'before' ELSE 'after' END AS state, ${cells.join(", ")}`,
+        `FROM ${sides.name} s JOIN ${chosen.name} e ON e.entity = s.entity`,
+        `JOIN ${rows.name} r ON r.entity = s.entity AND r.digest = s.digest`,
+        `WHERE r.low = r.high ORDER BY ${order.join(", ")}`,
+      );
+    },
   };
 }
 
@@ -99,10 +114,15 @@ function storedAs(table: AnyTable, { columns }: State, name: string): Column | u
 }
 
 /**
- * Outputs how many of the entities of `before` are not in `after`, and how many versions of the others have no version
+ * Counts how many of the entities of `before` are not in `after`, and how many versions of the others have no version
  * there with their start. The two may have other keys and histories, so they are compared by the columns that both have.
  */
-export function lossesSql(dialect: Dialect, table: AnyTable, before: State, after: State): string {
+export function lossesSql(
+  dialect: Dialect,
+  table: AnyTable,
+  before: State,
+  after: State,
+): NamedQuery<"lost_entities" | "lost_versions"> {
   const { key, versions, currentFlag } = layoutOf(table);
   const pairsOf = (names: readonly string[]): [Column, Column][] =>
     names.flatMap((name) => {
@@ -123,16 +143,28 @@ export function lossesSql(dialect: Dialect, table: AnyTable, before: State, afte
   // Where only the old table has a history, all but its current rows are lost.
   const hadHistory = dating.length === 0 && currentFlag !== undefined && findNamed(before.columns, currentFlag);
   const wasClosed = hadHistory ? `NOT ${dialect.name(currentFlag)}` : "false";
-  return withSteps(
-    {
-      earlier: `SELECT ${text(key, 0)} AS entity, ${text(dating, 0)} AS starts_at, ${wasClosed} AS was_closed FROM ${dialect.table(before.name)}`,
-      later: `SELECT DISTINCT ${text(key, 1)} AS entity, ${text(dating, 1)} AS starts_at FROM ${dialect.table(after.name)}`,
-    },
-    [
-      "SELECT count(DISTINCT CASE WHEN k.entity IS NULL THEN e.entity END),",
-      "  count(CASE WHEN k.entity IS NOT NULL AND (v.entity IS NULL OR e.was_closed) THEN 1 END)",
-      "FROM earlier e LEFT JOIN (SELECT DISTINCT entity FROM later) k ON k.entity = e.entity",
-      "LEFT JOIN later v ON v.entity = e.entity AND v.starts_at = e.starts_at",
-    ].join("\n"),
+  const earlier = step(
+    "earlier",
+    "The versions of the old table",
+    [],
+    selectList([`${text(key, 0)} AS entity`, `${text(dating, 0)} AS starts_at`, `${wasClosed} AS was_closed`]),
+    `FROM ${dialect.table(before.name)}`,
   );
+  const later = step(
+    "later",
+    "The versions of the new table",
+    [],
+    `SELECT DISTINCT ${text(key, 1)} AS entity, ${text(dating, 1)} AS starts_at`,
+    `FROM ${dialect.table(after.name)}`,
+  );
+  const compared = step(
+    "compared",
+    "Whether the new table has the entity of each old version, and the version itself",
+    [earlier, later],
+    "SELECT e.entity, k.entity IS NOT NULL AS has_entity, v.entity IS NULL OR e.was_closed AS lacks_version",
+    `FROM ${earlier.name} e LEFT JOIN (SELECT DISTINCT entity FROM ${later.name}) k ON k.entity = e.entity`,
+    `LEFT JOIN ${later.name} v ON v.entity = e.entity AND v.starts_at = e.starts_at`,
+  );
+  const lost_entities = "count(DISTINCT CASE WHEN NOT has_entity THEN entity END)";
+  return selectNamed({ lost_entities, lost_versions: countIf("has_entity AND lacks_version") }, compared);
 }

@@ -12,7 +12,7 @@ import { plainSparkName } from "../../sql/quote";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { StoredColumn, TableShape } from "../../sql/table-shape";
 
-/** A first description of a Silver table, going by the names and types of its source's columns. */
+/** Draft metadata for a Silver table, from the names and types of its source's columns. */
 
 export interface Drafting {
   readonly name: string;
@@ -52,7 +52,7 @@ export function draftOf({ name, source, target, shape, ...stated }: Drafting): D
     stated.watermark === undefined ? times.find((each) => ARRIVAL.test(each.name)) : need(stated.watermark);
   if (!watermark)
     throw new UsageError(
-      `No column of ${showTable(source)} seems to tell when a row arrived. Name it with --watermark.`,
+      `No column of ${showTable(source)} seems to hold the time at which a row arrived. Name it with --watermark.`,
     );
   const keyLike = plain.find((each) => isAtomic(each.type) && /(^|_)(id|key|number|no|code)$/i.test(each.name));
   const key = stated.key?.map(need) ?? (keyLike ? [keyLike] : []);
@@ -91,7 +91,7 @@ export function draftOf({ name, source, target, shape, ...stated }: Drafting): D
     template: `SELECT\n  ${items.join(",\n  ")}\nFROM {{source}} src\n`,
     guesses: [
       ...(stated.key ? [] : [`The key is ${namesOf(key).join(", ")}.`]),
-      ...(stated.watermark ? [] : [`${watermark.name} tells when a row arrived.`]),
+      ...(stated.watermark ? [] : [`${watermark.name} is the watermark column.`]),
       `An entity's newest row is the first by ${dedupOrder.join(", ")}.`,
     ],
   };

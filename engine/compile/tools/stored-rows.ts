@@ -4,6 +4,7 @@ import { DELETED, LAKEFLOW_COLUMNS, SOURCE_SYSTEM, UNIFIED_AT, isReservedName } 
 import { isUnified, type AnyTable } from "../../model/any-table";
 import { keepsHistory, openEndOf, type Table } from "../../model/table";
 import type { UnifiedTable } from "../../model/unified-table";
+import { allOf } from "../../sql/conditions";
 import type { Column } from "../../sql/data-type";
 import type { Quoting } from "../../sql/quote";
 import { strategyOf } from "../strategies/registry";
@@ -67,11 +68,11 @@ export function isCurrentSql(quoting: Quoting, { versions }: Layout): string {
 }
 
 export function isLiveSql(quoting: Quoting, layout: Layout, columns: readonly Column[]): string {
-  const isDeleted = findNamed(columns, DELETED)?.type.kind === "boolean" ? ` AND NOT coalesce(${DELETED}, false)` : "";
-  return isCurrentSql(quoting, layout) + isDeleted;
+  const hasFlag = findNamed(columns, DELETED)?.type.kind === "boolean";
+  return allOf([isCurrentSql(quoting, layout), hasFlag ? `NOT coalesce(${DELETED}, false)` : "true"]);
 }
 
-/** Those of the stored columns that are neither the key, a version's dates, nor the engine's own notes. */
+/** Those of the stored columns that are neither the key, a version's dates, nor the engine's own. */
 export function valueColumnsOf<T extends Column>(table: AnyTable, stored: readonly T[]): T[] {
   const { key, versions, stamp } = layoutOf(table);
   const others = [...key, stamp, versions?.start, versions?.end, versions?.current].filter(

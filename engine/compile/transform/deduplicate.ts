@@ -1,16 +1,20 @@
 import { byText } from "../../base/graph";
 import { findNamed, hasName } from "../../base/names";
-import { PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { BATCH_VIEWS, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { canonicalText, columnOperand, hashOf, hashOfText, joinedText, type Operand } from "../../formats/hashes";
 import type { Table } from "../../model/table";
+import { where } from "../../sql/conditions";
 import { BOOLEAN, STRING, isAtomic, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { indent, selectList } from "../../sql/layout";
+import { step, type QueryStep, type Relation } from "../../sql/steps";
 import type { SortExpression, SourcePlan } from "../readers/reader";
 import { distinctSeen } from "../readers/source-binding";
 import { isUsable } from "../readers/watermark";
 
 /** Keeping one row for each entity, or for each of its instants or source systems. */
+
+export const [BATCH, BATCH_SYNONYM] = BATCH_VIEWS;
 
 export const BATCH_PK_HASH = `${SCRATCH_PREFIX}pk_hash`;
 export const BATCH_DIFF_HASH = `${SCRATCH_PREFIX}diff_hash`;
@@ -24,18 +28,19 @@ type Computed = Column & { readonly sql: string };
  * @param marksByKey Groups the rows by the text of their `_pk_hash`, and gives that as their mark. Spark can then group
  * the template's output by its mark with no second shuffle.
  */
-export function deduplicated(
+export function deduplicatedRows(
   dialect: Dialect,
   table: Table,
   plan: SourcePlan,
+  incremental: Relation,
   marksByKey: boolean,
-): { sql: string; columns: Column[] } {
+): Relation & { columns: Column[] } {
   const operands = (columns: readonly Column[]): Operand[] => columns.map((column) => columnOperand(dialect, column));
   const { changeHash, key } = table;
   const seen = distinctSeen([...plan.seenColumns, ...(plan.reader.changesInPlace ? [plan.entity] : [])]);
   const derived = seen.filter(({ name }) => !findNamed(plan.columns, name));
   const keyText = joinedText(dialect, operands(plan.key));
-  // Those that the rows are grouped or sorted by are worked out once, beforehand.
+  // The values that rows are grouped or sorted by are computed once, beforehand.
   const early: Computed[] = [
     ...derived.filter(({ sql }) => [...plan.rowKey, ...plan.ranking].some((each) => each.sql === sql)),
     ...(marksByKey ? [{ name: BATCH_MARK, type: STRING, sql: keyText }] : []),
@@ -63,21 +68,43 @@ export function deduplicated(
     ...operands(rest).map((operand) => ({ sql: sortable(dialect, operand), descending: true })),
   ]);
   const adding = (added: readonly Computed[]): string =>
-    selectList(["*", ...added.map((each) => `${each.sql} AS ${each.name}`)]);
-  const usable = `${adding(early)} FROM incremental\nWHERE ${isUsable(dialect, plan)}`;
-  const newest = [
-    early.length === 0 ? usable : `SELECT * FROM (${indent(usable)}) usable`,
+    added.length === 0 ? "SELECT *" : selectList(["*", ...added.map((each) => `${each.sql} AS ${each.name}`)]);
+  const usable = step(
+    "usable_rows",
+    "Without the rows that cannot be placed, which go to the quarantine",
+    [incremental],
+    adding(early),
+    `FROM ${incremental.name}`,
+    where(isUsable(dialect, plan)),
+  );
+  const winners = step(
+    "winning_rows",
+    plan.grain ? "One row for each instant or source system of each entity" : "The newest row of each entity",
+    [usable],
+    `SELECT * FROM ${usable.name}`,
     `QUALIFY row_number() OVER (${indent(`PARTITION BY ${groups.join(", ")}\nORDER BY ${order}`)}) = 1`,
-  ].join("\n");
-  const sql = `${adding(extras)}\nFROM (${indent(newest)}) newest`;
+  );
   const columns = [...plan.columns, ...[...early, ...extras].map(({ name, type }) => ({ name, type }))];
-  return { sql: plan.prune?.(plan, { sql, columns }) ?? sql, columns };
+  const hashed = (name: string): QueryStep =>
+    step(name, "The deduplicated rows, with their hashes", [winners], adding(extras), `FROM ${winners.name}`);
+  const pruned = plan.prune?.(plan, hashed("hashed_rows"), columns);
+  return {
+    ...(pruned ? step(BATCH, "The rows that the template reads", pruned.inputs, pruned.sql) : hashed(BATCH)),
+    columns,
+  };
 }
 
-/** Outputs the `_pk_hash` of each row that may get into the batch, without the work of deduplicating. */
-export function keysSql(dialect: Dialect, { key }: Table, plan: SourcePlan): string {
+/** The `_pk_hash` of each row that may get into the batch, without the work of deduplicating. */
+export function batchKeys(dialect: Dialect, { key }: Table, plan: SourcePlan, incremental: Relation): Relation {
   const operands = plan.key.map((column) => columnOperand(dialect, column));
-  return `SELECT ${hashOf(dialect, key.algorithm, operands)} AS ${PK_HASH}\nFROM incremental WHERE ${isUsable(dialect, plan)}`;
+  return step(
+    "batch_keys",
+    "The keys that were read, to which the scan of the target is limited",
+    [incremental],
+    `SELECT ${hashOf(dialect, key.algorithm, operands)} AS ${PK_HASH}`,
+    `FROM ${incremental.name}`,
+    where(isUsable(dialect, plan)),
+  );
 }
 
 export function orderBy(keys: readonly SortExpression[]): string {

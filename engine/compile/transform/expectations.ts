@@ -1,18 +1,23 @@
 import { PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import type { Expectation, Table } from "../../model/table";
+import { countIf } from "../../sql/conditions";
 import type { Dialect } from "../../sql/dialect";
 import { selectList } from "../../sql/layout";
+import { selectNamed, step, withSteps, type NamedQuery, type Relation } from "../../sql/steps";
 
-/** Each condition is worked out once, as the batch is staged. Counts, quarantine and merge all read those verdicts. */
+/**
+ * Each condition is evaluated once, as the batch is staged. The counts, the quarantine and the merge all read the
+ * results.
+ */
 
 const brokenName = (index: number): string => `${SCRATCH_PREFIX}broke_${index}`;
 
 /** Spark SQL over the step `curated`. A NULL condition is a violation. */
 export function evaluatedSql({ expectations }: Table): string {
-  const verdicts = expectations.map(
+  const results = expectations.map(
     ({ condition }, index) => `CASE WHEN (${condition}) THEN false ELSE true END AS ${brokenName(index)}`,
   );
-  return `${selectList(["*", ...verdicts])}\nFROM curated`;
+  return `${selectList(["*", ...results])}\nFROM curated`;
 }
 
 /** True of a staged row that breaks this expectation. */
@@ -27,26 +32,34 @@ export function breaksAny(table: Table, action: Expectation["action"]): string {
   return columns.length > 1 ? `(${columns.join(" OR ")})` : (columns[0] ?? "false");
 }
 
-/** The staged rows that go on to the target, as a relation. */
-export function acceptedRows(table: Table, batch: string): string {
-  const rejects = table.expectations.some(({ action }) => action === "quarantine");
-  return rejects ? `(SELECT * FROM ${batch} WHERE NOT ${breaksAny(table, "quarantine")})` : batch;
+/** The staged rows that go on to the target. */
+export function acceptedRows(table: Table, batch: Relation): Relation {
+  if (!table.expectations.some(({ action }) => action === "quarantine")) return batch;
+  const purpose = "Without the rows that an expectation sends to the quarantine";
+  return step("accepted", purpose, [batch], `SELECT * FROM ${batch.name} WHERE NOT ${breaksAny(table, "quarantine")}`);
 }
 
-/** Outputs the number of rejected rows, of accepted rows that get a warning, and of those that break each expectation. */
-export function violationsSql(table: Table, batch: string): string {
+/** Counts the rejected rows, the accepted rows that get a warning, and the rows that break each expectation. */
+export function violationsSql(
+  table: Table,
+  batch: Relation,
+): NamedQuery<"rejected_rows" | "warned_rows" | `breaking_${number}`> {
   const rejected = breaksAny(table, "quarantine");
-  const warned = (condition: string): string => `${condition} AND NOT ${rejected}`;
-  const conditions = [
-    rejected,
-    warned(breaksAny(table, "warn")),
-    ...table.expectations.map((each) => (each.action === "warn" ? warned(breaks(table, each)) : breaks(table, each))),
-  ];
-  return `${selectList(conditions.map((condition) => `count(CASE WHEN ${condition} THEN 1 END)`))}\nFROM ${batch}`;
+  const ifAccepted = (condition: string): string =>
+    condition === "false" || rejected === "false" ? condition : `${condition} AND NOT ${rejected}`;
+  const breaking = table.expectations.map((each, index): [string, string] => [
+    `breaking_${index}`,
+    countIf(each.action === "warn" ? ifAccepted(breaks(table, each)) : breaks(table, each)),
+  ]);
+  const warned = countIf(ifAccepted(breaksAny(table, "warn")));
+  return selectNamed({ rejected_rows: countIf(rejected), warned_rows: warned, ...Object.fromEntries(breaking) }, batch);
 }
 
 /** Outputs the key of one row that breaks the expectation. */
-export function violatorSql(dialect: Dialect, table: Table, expectation: Expectation, batch: string): string {
+export function violatorSql(dialect: Dialect, table: Table, expectation: Expectation, batch: Relation): string {
   const key = table.key.hashColumns.map((name) => dialect.name(name)).join(", ");
-  return `SELECT ${key} FROM ${batch} WHERE ${breaks(table, expectation)} ORDER BY ${PK_HASH} LIMIT 1`;
+  return withSteps(
+    [batch],
+    `SELECT ${key} FROM ${batch.name} WHERE ${breaks(table, expectation)} ORDER BY ${PK_HASH} LIMIT 1`,
+  );
 }

@@ -31,21 +31,21 @@ export interface OutputPlan {
   readonly columns: readonly OutputColumn[];
   /** `deleted_ind`, if the template outputs it. */
   readonly deleted?: Column;
-  /** The columns that remember a row's event, each with the type that it is stored as. */
+  /** The seen columns, each with the type that it is stored as. */
   readonly seen: readonly Column[];
   /** The hashed columns: the source's, or for a template over the views, the output's. */
   readonly key: readonly Column[];
   readonly tracked: readonly Column[];
   /** Differs whenever the same values could give another `_diff_hash`. */
   readonly recipe: string;
-  /** Stands in for `_diff_hash` against a row that was hashed by another recipe. */
+  /** Compared instead of `_diff_hash` with a row that was hashed by another recipe. */
   readonly comparable: readonly Column[];
   /** What each table needs before it can take the batch. */
   readonly changes: Readonly<Record<"target" | "eventLog", readonly TableChange[]>>;
   readonly warnings: readonly string[];
 }
 
-interface Holder {
+interface StoredTable {
   readonly name: TableName;
   readonly columns: readonly Column[];
 }
@@ -54,15 +54,15 @@ export function planOutput(
   table: Table,
   source: SourcePlan,
   output: readonly Column[],
-  { target, eventLog }: { readonly target: Holder; readonly eventLog?: Holder },
+  { target, eventLog }: { readonly target: StoredTable; readonly eventLog?: StoredTable },
 ): OutputPlan {
-  const holders = eventLog ? [target, eventLog] : [target];
-  const maker = table.template?.file ?? table.file;
+  const stores = eventLog ? [target, eventLog] : [target];
+  const file = table.template?.file ?? table.file;
   const given = output.filter(({ name }) => !isEngineColumn(table, name) && !sameName(name, DELETED));
   const need = <T extends Column>(columns: readonly T[], name: string, role: string): T =>
-    needColumn(columns, name, `${maker} outputs no column "${name}", which ${table.file} names as ${role}.`);
-  if (given.length > LIMITS.columns) throw new CurationError(`${maker}: ${TOO_WIDE}`);
-  checkNames(table, output, maker);
+    needColumn(columns, name, `${file} outputs no column "${name}", which ${table.file} names as ${role}.`);
+  if (given.length > LIMITS.columns) throw new CurationError(`${file}: ${TOO_WIDE}`);
+  checkNames(table, output, file);
   const { businessColumns, sourceSystemColumn, hashColumns } = table.key;
   for (const name of businessColumns) need(given, name, "a key");
   if (sourceSystemColumn !== undefined) need(given, sourceSystemColumn, "the source system");
@@ -76,13 +76,12 @@ export function planOutput(
   const columns = given.map((column): OutputColumn => {
     const convertsZone = zoned.includes(column.name);
     const natural = convertsZone || isTimestamp(column.type) ? TIMESTAMP : column.type;
-    const type =
-      findNamed(table.columns, column.name)?.type ?? storedType(table, { ...column, type: natural }, holders);
+    const type = findNamed(table.columns, column.name)?.type ?? storedType(table, { ...column, type: natural }, stores);
     return { name: column.name, type, given: column.type, convertsZone };
   });
   const seen = source.seenColumns.map(({ storedAs: name, type }) => ({
     name,
-    type: storedType(table, { name, type }, holders),
+    type: storedType(table, { name, type }, stores),
   }));
 
   const overOutput = table.template?.hashes === "output";
@@ -96,12 +95,12 @@ export function planOutput(
       ),
     ) ?? columns.filter(({ name }) => isBusinessColumn(table, name));
   const tracked = source.tracked ?? (table.changeHash ? trackedOutput() : []);
-  const first = [
+  const inFirstStore = [
     ...columns,
     ...seen,
     ...(source.reader.changesInPlace ? [{ name: WRITE_SEQUENCE, type: BIGINT }] : []),
   ];
-  const second = source.seenInEventLogOnly ? columns : [...columns, ...seen];
+  const besideEventLog = source.seenInEventLogOnly ? columns : [...columns, ...seen];
   return {
     columns,
     deleted: findNamed(output, DELETED),
@@ -111,31 +110,31 @@ export function planOutput(
     recipe: encodeRecipe(table.changeHash?.algorithm, tracksOutput(table) ? "output" : "source", tracked),
     comparable: comparableColumns(table, source, columns, tracked),
     changes: {
-      target: changesToHold(eventLog ? second : first, target.columns),
-      eventLog: eventLog ? changesToHold(first, eventLog.columns) : [],
+      target: changesToHold(eventLog ? besideEventLog : inFirstStore, target.columns),
+      eventLog: eventLog ? changesToHold(inFirstStore, eventLog.columns) : [],
     },
-    warnings: checkDeclared(table, columns, target.columns, maker),
+    warnings: checkDeclared(table, columns, target.columns, file),
   };
 }
 
-function checkNames(table: Table, output: readonly Column[], maker: string): void {
+function checkNames(table: Table, output: readonly Column[], file: string): void {
   const names = output.map(({ name }) => name).filter((name) => !name.toLowerCase().startsWith(SCRATCH_PREFIX));
   const twice = repeatedName(names);
-  if (twice !== undefined) throw new CurationError(`${maker} outputs "${twice}" twice. Rename or remove one.`);
+  if (twice !== undefined) throw new CurationError(`${file} outputs "${twice}" twice. Rename or remove one.`);
   const hashes = table.template?.hashes === "source" ? [PK_HASH, ...(keepsHistory(table) ? [DIFF_HASH] : [])] : [];
   const absent = hashes.find((name) => !hasName(names, name));
-  if (absent) throw new CurationError(`${maker} does not output ${absent}. Select it in the outermost SELECT.`);
+  if (absent) throw new CurationError(`${file} does not output ${absent}. Select it in the outermost SELECT.`);
 }
 
-function storedType(table: Table, { name, type }: Column, holders: readonly Holder[]): DataType {
+function storedType(table: Table, { name, type }: Column, stores: readonly StoredTable[]): DataType {
   let widest = type;
-  for (const holder of holders) {
-    const stored = findNamed(holder.columns, name)?.type ?? widest;
+  for (const store of stores) {
+    const stored = findNamed(store.columns, name)?.type ?? widest;
     const wider = widerOf(stored, widest);
     if (!wider) {
       throw new CurationError(
-        `Column ${name} is ${showType(stored)} in ${showTable(holder.name)} and now arrives as ${showType(type)}, which ` +
-          `it cannot widen to. ${isEngineColumn(table, name) ? "Drop it, and the run adds it anew" : "Cast it, or output it under another name"}.`,
+        `Column ${name} is ${showType(stored)} in ${showTable(store.name)} and now arrives as ${showType(type)}, which ` +
+          `it cannot widen to. ${isEngineColumn(table, name) ? "Drop it, and the run adds it again" : "Cast it, or output it under another name"}.`,
       );
     }
     widest = wider;
@@ -144,7 +143,7 @@ function storedType(table: Table, { name, type }: Column, holders: readonly Hold
   throw new CurationError(`Column ${name} is only ever NULL, so it has no type. Cast it, or declare it in "columns".`);
 }
 
-function checkDeclared(table: Table, columns: readonly Column[], target: readonly Column[], maker: string): string[] {
+function checkDeclared(table: Table, columns: readonly Column[], target: readonly Column[], file: string): string[] {
   if (table.columns.length === 0) return [];
   const isKey = (name: string): boolean =>
     hasName([...table.key.hashColumns, table.key.sourceSystemColumn ?? ""], name);
@@ -152,7 +151,7 @@ function checkDeclared(table: Table, columns: readonly Column[], target: readonl
     (column) =>
       !findNamed(table.columns, column.name) && !isKey(column.name) && changesToHold([column], target).length > 0,
   );
-  const undeclared = `${maker} outputs ${evolving.map(({ name }) => name).join(", ")}, which "columns" does not declare`;
+  const undeclared = `${file} outputs ${evolving.map(({ name }) => name).join(", ")}, which "columns" does not declare`;
   if (evolving.length > 0 && table.schemaEvolution === "fail") {
     throw new CurationError(`${undeclared}, and "schema_evolution" is "fail". Declare or remove each.`);
   }
@@ -161,7 +160,7 @@ function checkDeclared(table: Table, columns: readonly Column[], target: readonl
     ...(evolving.length > 0
       ? [`${undeclared}. The table is altered to fit; declare each to preview such changes.`]
       : []),
-    ...unfilled.map(({ name }) => `${maker} does not output the declared column ${name}, so new rows have NULL there.`),
+    ...unfilled.map(({ name }) => `${file} does not output the declared column ${name}, so new rows have NULL there.`),
   ];
 }
 

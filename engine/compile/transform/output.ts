@@ -3,15 +3,17 @@ import { findNamed } from "../../base/names";
 import { DELETED, DIFF_HASH, DIFF_RECIPE, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { canonicalText, columnOperand, hashOf } from "../../formats/hashes";
 import type { Table } from "../../model/table";
+import { countIf, where } from "../../sql/conditions";
 import { BOOLEAN, STRING, TIMESTAMP, type Column } from "../../sql/data-type";
 import type { Dialect } from "../../sql/dialect";
 import { selectList } from "../../sql/layout";
+import { selectNamed, step, withSteps, type NamedQuery, type Relation } from "../../sql/steps";
 import type { SourcePlan } from "../readers/reader";
 import { isKeyless } from "../readers/source-binding";
 import { tracksOutput } from "./column-roles";
 import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./deduplicate";
 import type { OutputColumn, OutputPlan } from "./output-plan";
-import { BATCH, carriedColumns, carriedName } from "./template";
+import { carriedColumns, carriedName } from "./template";
 
 /** From the template's output to rows that are ready for the target. */
 
@@ -24,7 +26,7 @@ interface OutputContext {
   readonly output: readonly Column[];
 }
 
-/** The source's own value of the column that tells an entity's rows apart, where the output has to give it. */
+/** The source's value of the grain column, for a template that has to output it. */
 const TRACE = `${SCRATCH_PREFIX}trace`;
 
 function isCarried(source: SourcePlan, output: readonly Column[]): boolean {
@@ -42,8 +44,7 @@ function traceOf({ dialect, table, source, output }: OutputContext): string[] {
   );
 }
 
-/** The template's output under the target's types and time zone. */
-export function typedSql(context: OutputContext): string {
+export function typedRows(context: OutputContext, transformed: Relation): Relation {
   const { dialect, table, plan, output } = context;
   const convert = ({ name, type, given, convertsZone }: OutputColumn): string => {
     const sql = `t.${dialect.name(name)}`;
@@ -63,11 +64,15 @@ export function typedSql(context: OutputContext): string {
     ...others.map(({ name }) => `t.${dialect.name(name)}`),
     ...traceOf(context),
   ];
-  return `${selectList(items)}\nFROM transformed t`;
+  const purpose = "The output in the types and time zone of the target";
+  return step("typed", purpose, [transformed], selectList(items), `FROM ${transformed.name} t`);
 }
 
-/** Adds the engine's columns. */
-export function curatedSql({ dialect, table, source, plan, output }: OutputContext): string {
+export function curatedRows(
+  { dialect, table, source, plan, output }: OutputContext,
+  typed: Relation,
+  batch: Relation,
+): Relation {
   const overOutput = table.template?.hashes === "output";
   const hash = (algorithm: Table["key"]["algorithm"], columns: readonly Column[]): string =>
     hashOf(
@@ -107,10 +112,17 @@ export function curatedSql({ dialect, table, source, plan, output }: OutputConte
     }),
     `${fromBatch({ name: BATCH_MARK, type: BOOLEAN })} AS ${BATCH_MARK}`,
   ];
-  return `${selectList(items)}\nFROM typed t${carried ? "" : `\nLEFT JOIN ${BATCH} b ON ${isItsEvent.join(" AND ")}`}`;
+  return step(
+    "curated",
+    "With the columns that the engine adds",
+    [typed, batch],
+    selectList(items),
+    `FROM ${typed.name} t`,
+    carried ? undefined : `LEFT JOIN ${batch.name} b ON ${isItsEvent.join(" AND ")}`,
+  );
 }
 
-/** What `curatedSql` outputs. */
+/** What `curatedRows` outputs. */
 export function curatedColumns(table: Table, plan: OutputPlan): Column[] {
   const text = (name: string): Column => ({ name, type: STRING });
   return [
@@ -123,12 +135,12 @@ export function curatedColumns(table: Table, plan: OutputPlan): Column[] {
   ];
 }
 
-/** With `_pk_hash`, these tell the staged rows apart. */
+/** With `_pk_hash`, these identify a staged row. */
 export function stagedKey({ rowKey }: SourcePlan): string[] {
   return rowKey.map(({ storedAs }) => storedAs);
 }
 
-/** Of an output row that comes from no batch row. */
+/** True of an output row that comes from no batch row. */
 export const IS_UNMATCHED = `${BATCH_MARK} IS NULL OR ${PK_HASH} IS NULL`;
 
 export function isKeylessOutput(dialect: Dialect, { key }: Table, { columns }: OutputPlan): string {
@@ -138,32 +150,41 @@ export function isKeylessOutput(dialect: Dialect, { key }: Table, { columns }: O
   );
 }
 
-/**
- * Outputs the number of rows, of distinct ones, of rows that come from no batch row, and of rows without a key. The
- * second may be too low, since it goes by a hash.
- */
+export type BatchTotal = "all_rows" | "distinct_rows" | "unmatched_rows" | "keyless_rows";
+
+/** `distinct_rows` goes by a hash, so it may be too low. */
 export function batchTotalsSql(
   dialect: Dialect,
   table: Table,
   source: SourcePlan,
   plan: OutputPlan,
-  batch: string,
-): string {
-  const keyless = `count(CASE WHEN ${isKeylessOutput(dialect, table, plan)} THEN 1 END)`;
-  const unmatched = `count(CASE WHEN ${IS_UNMATCHED} THEN 1 END)`;
+  batch: Relation,
+): NamedQuery<BatchTotal> {
   const row = dialect.quickHash([PK_HASH, ...stagedKey(source).map((name) => dialect.name(name))]);
-  return `SELECT count(*), count(DISTINCT ${row}), ${unmatched}, ${keyless}\nFROM ${batch}`;
+  const totals = {
+    all_rows: "count(*)",
+    distinct_rows: `count(DISTINCT ${row})`,
+    unmatched_rows: countIf(IS_UNMATCHED),
+    keyless_rows: countIf(isKeylessOutput(dialect, table, plan)),
+  };
+  return selectNamed(totals, batch);
 }
 
-/** Outputs the key of one entity that has several rows in `relation` with the same values of `unique`. */
+/** Outputs the key of one entity that has several rows with the same values of `unique`. */
 export function repeatedKeySql(
   dialect: Dialect,
   table: Table,
-  relation: string,
+  rows: Relation,
   unique: readonly string[],
   filter: string = "true",
 ): string {
   const key = table.key.hashColumns.map((name) => `min(${dialect.name(name)}) AS ${dialect.name(name)}`);
   const groups = [PK_HASH, ...unique.map((name) => dialect.name(name))].join(", ");
-  return `SELECT ${key.join(", ")}\nFROM ${relation} WHERE ${filter}\nGROUP BY ${groups} HAVING count(*) > 1 ORDER BY ${PK_HASH} LIMIT 1`;
+  return withSteps(
+    [rows],
+    `SELECT ${key.join(", ")}`,
+    `FROM ${rows.name}`,
+    where(filter),
+    `GROUP BY ${groups} HAVING count(*) > 1 ORDER BY ${PK_HASH} LIMIT 1`,
+  );
 }

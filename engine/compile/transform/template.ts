@@ -1,25 +1,16 @@
 import { findNamed, hasName } from "../../base/names";
 import { dateOf, type Timestamp } from "../../base/time";
-import {
-  BATCH_VIEWS,
-  DIFF_HASH,
-  LAKEFLOW_COLUMNS,
-  PK_HASH,
-  SCRATCH_PREFIX,
-  isEngineColumn,
-} from "../../formats/engine-columns";
+import { DIFF_HASH, LAKEFLOW_COLUMNS, PK_HASH, SCRATCH_PREFIX, isEngineColumn } from "../../formats/engine-columns";
 import { columnOperand, hashOf } from "../../formats/hashes";
 import type { Slot, Table, Template } from "../../model/table";
 import { BOOLEAN, STRING, type Column } from "../../sql/data-type";
 import { selectList } from "../../sql/layout";
 import { sparkDialect as spark } from "../../sql/spark-dialect";
 import type { SourcePlan } from "../readers/reader";
-import { BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH } from "./deduplicate";
+import { BATCH, BATCH_DIFF_HASH, BATCH_MARK, BATCH_PK_HASH, BATCH_SYNONYM } from "./deduplicate";
 import { referenceRelation } from "./references";
 
 /** The user's part of a run, as Spark SQL over the deduplicated batch. */
-
-export const [BATCH, BATCH_SYNONYM] = BATCH_VIEWS;
 
 /** The batch columns that the engine needs after the template, whatever the template selects. */
 export function carriedColumns(plan: SourcePlan): Column[] {

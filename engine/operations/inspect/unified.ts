@@ -12,8 +12,9 @@ import { describeStores } from "../../run/stores";
 import { writtenByLakeflow } from "../../run/unified/lakeflow-outcome";
 import { readSources } from "../../run/unified/reader";
 import { compileMappings, type CompiledFlow, type UnifiedPlan } from "../../run/unified/transform";
-import { indent, withSteps } from "../../sql/layout";
-import type { InspectStep, Inspector } from "./inspection";
+import { indent } from "../../sql/layout";
+import { selectAll, withSteps } from "../../sql/steps";
+import { STAGED_BATCH, type InspectStep, type Inspector } from "./inspection";
 
 export async function unifiedInspector(context: TableContext<UnifiedTable>): Promise<Inspector> {
   const { warehouse, table } = context;
@@ -24,29 +25,33 @@ export async function unifiedInspector(context: TableContext<UnifiedTable>): Pro
   return {
     sql() {
       const { applied: after, lastWrite } = compiled.progress;
-      const { statement } = versionsMerge(compiled, { after, through: lastWrite + 1 });
-      return { batch: compiled.batch, memory: appendSql(compiled, "batch"), merge: statement };
+      const { over, changes } = versionsMerge(compiled, { after, through: lastWrite + 1 });
+      return { batch: selectAll(compiled.batch), memory: appendSql(compiled, STAGED_BATCH), merge: over(changes) };
     },
     rows: (step, limit) => warehouse.execute(rowsSql(compiled, step, limit)),
   };
 }
 
-/** The rows of all sources that are not in the event log yet. Sources differ in their columns, so those are shown as JSON. */
+/**
+ * The rows of all sources that are not in the event log yet. Sources differ in their columns, so those are shown as
+ * JSON.
+ */
 function rowsSql({ dialect, table, columns, flows }: UnifiedPlan, step: InspectStep, limit: number): string {
   const values = columns.map(({ name }) => dialect.name(name));
   const problems = `nullif(concat_ws('; ', ${FAULT}, ${UNCONVERTED}), '') AS _problems`;
   const rows = ({ flow, steps }: CompiledFlow): string => {
     const raw = flow.columns.map((column) => [column.name, columnOperand(dialect, column)] as const);
     const select = {
-      read: `${recordOf(dialect, raw)} AS _record FROM unjudged`,
-      transform: `${[...values, problems].join(", ")} FROM mapped`,
-      dedup: `${[...values, problems].join(", ")}, ${ROW_STATUS} AS _verdict FROM judged`,
-      output: `${values.join(", ")} FROM judged WHERE ${ROW_STATUS} = 'accepted'`,
+      read: `${recordOf(dialect, raw)} AS _record FROM ${steps.unlogged.name}`,
+      transform: `${[...values, problems].join(", ")} FROM ${steps.mapped.name}`,
+      dedup: `${[...values, problems].join(", ")}, ${ROW_STATUS} AS _verdict FROM ${steps.classified.name}`,
+      output: `${values.join(", ")} FROM ${steps.classified.name} WHERE ${ROW_STATUS} = 'accepted'`,
     }[step];
-    return `SELECT * FROM (${indent(withSteps(steps, `SELECT ${dialect.string(flow.name)} AS _source, ${select}`))}) flow`;
+    return `SELECT ${dialect.string(flow.name)} AS _source, ${select}`;
   };
   const order = step === "read" ? ["_record"] : uniqueNames([...table.keys, ...table.sequence]);
   const all = flows.map(rows).join("\nUNION ALL\n");
   const sorted = ["_source", ...order].map((name) => dialect.name(name)).join(", ");
-  return `SELECT * FROM (${indent(all)}) flows ORDER BY ${sorted} LIMIT ${limit}`;
+  const inputs = flows.map(({ steps }) => steps.classified);
+  return withSteps(inputs, `SELECT * FROM (${indent(all)}) flows ORDER BY ${sorted} LIMIT ${limit}`);
 }

@@ -2,13 +2,13 @@ import { findNamed } from "../../base/names";
 import { changesToHold, describeChanges } from "../../compile/schema/schema-plan";
 import { isReservedName } from "../../formats/engine-columns";
 import type { Fixture, Project } from "../../model/project";
-import { rehearsalOf } from "../../project/fixture";
+import { dryRunScriptOf } from "../../project/fixture";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { planDefinitions } from "../apply";
 import { isLoaded } from "../fixtures";
 
-/** What would become of one table's columns and properties, or of a fixture. */
+/** The planned change to one table's columns and properties, or to a fixture. */
 export interface PlannedDefinition {
   readonly table: string;
   readonly action: "create" | "alter" | "load" | "refuse";
@@ -19,8 +19,10 @@ export interface PlannedDefinition {
 
 export interface StaleFixture {
   readonly fixture: Fixture;
-  /** Its script, less what writes no table. Absent if that could reach beyond the `changed` tables. */
-  readonly rehearsal?: Fixture;
+  /**
+   * Its script, without the statements that write no table. Absent if it could affect more than the `changed` tables.
+   */
+  readonly dryRun?: Fixture;
   readonly changed: readonly TableName[];
 }
 
@@ -28,13 +30,13 @@ export async function staleFixtures({ fixtures, settings }: Project, warehouse: 
   const stale: StaleFixture[] = [];
   for (const fixture of fixtures) {
     if (await isLoaded(warehouse, fixture)) continue;
-    const { script, tables = [] } = rehearsalOf(fixture.script, settings.catalog) ?? {};
-    stale.push({ fixture, changed: tables, rehearsal: script === undefined ? undefined : { ...fixture, script } });
+    const { script, tables = [] } = dryRunScriptOf(fixture.script, settings.catalog) ?? {};
+    stale.push({ fixture, changed: tables, dryRun: script === undefined ? undefined : { ...fixture, script } });
   }
   return stale;
 }
 
-/** @param after Where the run has been made, and may have added or widened columns that are not declared. */
+/** @param after The shadow tables after the dry run, which may have added or widened undeclared columns. */
 export async function plannedDefinitions(
   project: Project,
   before: Warehouse,
@@ -47,7 +49,7 @@ export async function plannedDefinitions(
     const [old, fresh] = spec.identity
       ? await Promise.all([before, after].map((each) => each.describe(spec.name)))
       : [];
-    // Of a new table, the engine's own columns are not worth a line.
+    // The engine's own columns of a new table are not listed.
     const byRun = (fresh ?? (file === undefined ? undefined : create))?.columns.filter(
       ({ name }) => spec.identity && !isReservedName(name) && (create ?? !findNamed(spec.columns, name)),
     );
@@ -62,11 +64,11 @@ export async function plannedDefinitions(
       refusals,
     });
   }
-  const loads = fixtures.map(({ fixture, rehearsal }): PlannedDefinition => ({
+  const loads = fixtures.map(({ fixture, dryRun }): PlannedDefinition => ({
     table: showTable(fixture.tables[0]),
     action: "load",
     changes: [],
-    warnings: rehearsal
+    warnings: dryRun
       ? []
       : [`${fixture.file} cannot be tried on a copy, so the counts are for the rows that it has now.`],
     refusals: [],

@@ -1,12 +1,14 @@
 import { InterruptedError } from "../../base/errors";
 import type { TableReport } from "../../compile/control-tables";
+import { tablesWritten } from "../../compile/schema/stored-tables";
 import { ENTITY_CHANGES, differencesOf } from "../../compile/tools/differences";
 import { isMasked } from "../../compile/tools/stored-rows";
-import { tablesWritten } from "../../compile/schema/stored-tables";
 import { allTables, withOnly, type AnyTable } from "../../model/any-table";
 import type { Project } from "../../model/project";
-import { numbers } from "../../run/results";
+import { readCounts, readRows, recordsOf } from "../../run/results";
 import type { RunOptions, RunReport } from "../../run/run-table";
+import { where } from "../../sql/conditions";
+import { selectNamed } from "../../sql/steps";
 import { showTable, type TableName } from "../../sql/table-name";
 import { withShadowTables } from "../../warehouse/shadow-tables";
 import type { Cell, Warehouse } from "../../warehouse/warehouse";
@@ -57,34 +59,37 @@ export async function planProject(project: Project, connection: Warehouse, optio
     ...fixtures.flatMap(({ changed }) => changed),
   ];
 
-  return withShadowTables(warehouse, catalog, [...copied, auditTable], async (other, shadowOf) => {
+  return withShadowTables(warehouse, catalog, [...copied, auditTable], async (shadowed, shadowOf) => {
     for (const table of new Map(copied.map((each) => [showTable(each), each])).values()) {
       if (await warehouse.describe(table)) await warehouse.cloneTable(table, shadowOf(table));
     }
-    const rehearsed = { ...withOnly(project, tables), fixtures: fixtures.flatMap(({ rehearsal }) => rehearsal ?? []) };
-    const report = await runProject(rehearsed, provisioning(other), clock);
+    const copy = { ...withOnly(project, tables), fixtures: fixtures.flatMap(({ dryRun }) => dryRun ?? []) };
+    const report = await runProject(copy, provisioning(shadowed), clock);
     if (signal?.aborted) throw new InterruptedError();
 
     const outcomes: PlannedTable[] = [];
     for (const outcome of report.tables) {
       const table = tables.find(({ name }) => name === outcome.table_name) as AnyTable;
       const { entities, rows } = await compare(warehouse, table, shadowOf(table.target), outcome, samples);
-      const quarantined = samples ? await rejected(other, quarantineTable, table, report.run_id, samples) : [];
+      const quarantined = samples ? await rejected(shadowed, quarantineTable, table, report.run_id, samples) : [];
       outcomes.push({ ...outcome, entities, ...(samples ? { samples: { rows, quarantined } } : {}) });
     }
-    const definitions = await plannedDefinitions(project, warehouse, other, fixtures);
+    const definitions = await plannedDefinitions(project, warehouse, shadowed, fixtures);
     const isRefused = definitions.some(({ refusals }) => refusals.length > 0);
     return { ...report, status: isRefused ? "FAILED" : report.status, tables: outcomes, definitions };
   });
 }
 
-/** The run applies first, wherever it is. A new mask would leave its function behind, and changes no count. */
-function provisioning(other: Warehouse): Warehouse {
+/**
+ * The dry run provisions its tables first, on any engine. A new mask would leave its function behind, and changes no
+ * count.
+ */
+function provisioning(shadowed: Warehouse): Warehouse {
   return {
-    ...other,
+    ...shadowed,
     local: true,
     alterTable: (table, changes) =>
-      other.alterTable(
+      shadowed.alterTable(
         table,
         changes.filter(({ kind }) => kind !== "mask_column"),
       ),
@@ -105,38 +110,41 @@ async function compare(
     ...after,
     name: shadowOf,
   });
-  const [added = 0, changed = 0, deleted = 0] = await numbers(warehouse, differences.counts);
-  const { rows = [] } = samples ? await warehouse.execute(differences.samples(samples)) : {};
-  const shown = (cells: readonly Cell[]): Record<string, Cell> =>
+  const entities = await readCounts(warehouse, differences.counts);
+  const rows = samples ? recordsOf(await warehouse.execute(differences.samples(samples))) : [];
+  const shown = (row: Record<string, Cell>): Record<string, Cell> =>
     Object.fromEntries(
       differences.columns.map((column, index) => [
         column.name,
-        isMasked(table, column) ? MASKED : (cells[index] ?? null),
+        isMasked(table, column) ? MASKED : (row[`c${index}`] ?? null),
       ]),
     );
   return {
-    entities: { added, changed, deleted },
-    rows: rows.map(([change, state, ...cells]) => ({
-      change: change as string,
-      state: state as "before" | "after",
-      row: shown(cells),
+    entities,
+    rows: rows.map((row) => ({
+      change: row.change_kind as string,
+      state: row.state as "before" | "after",
+      row: shown(row),
     })),
   };
 }
 
 async function rejected(
-  other: Warehouse,
+  shadowed: Warehouse,
   quarantine: TableName,
   table: AnyTable,
   runId: string,
   limit: number,
 ): Promise<Samples["quarantined"]> {
-  const { dialect } = other;
-  const stored = (await other.describe(table.target))?.columns ?? [];
+  const { dialect } = shadowed;
+  const stored = (await shadowed.describe(table.target))?.columns ?? [];
   const hasSecrets = [...table.columns, ...stored].some((column) => isMasked(table, column));
-  const { rows } = await other.execute(
-    `SELECT reason, record FROM ${dialect.table(quarantine)} WHERE table_name = ${dialect.string(table.name)} ` +
-      `AND run_id = ${dialect.string(runId)} ORDER BY reason, record LIMIT ${limit}`,
+  const sql = selectNamed(
+    { reason: "reason", record: "record" },
+    { name: dialect.table(quarantine) },
+    where(`table_name = ${dialect.string(table.name)}`, `run_id = ${dialect.string(runId)}`),
+    `ORDER BY reason, record LIMIT ${limit}`,
   );
-  return (rows as [string, string][]).map(([reason, record]) => ({ reason, record: hasSecrets ? null : record }));
+  const rows = await readRows<{ reason: string; record: string }>(shadowed, sql);
+  return rows.map(({ reason, record }) => ({ reason, record: hasSecrets ? null : record }));
 }

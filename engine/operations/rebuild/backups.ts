@@ -5,7 +5,7 @@ import { BACKUP_PROPERTY } from "../../formats/table-properties";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 
-/** Copies a target and any memory. Returns the backup's id, which tells when. */
+/** Copies a target and its event log. Returns the backup's id, which is its time. */
 export async function backUp(warehouse: Warehouse, target: TableName, now: Timestamp): Promise<string> {
   const stamp = now.slice(0, 19).replace(/\D/g, "");
   let id = stamp;

@@ -10,9 +10,10 @@ import type { Outcome } from "../../run/control-tables";
 import { refuseMaskedReads } from "../../run/masked-reads";
 import { applyPlan, describeKnown } from "../../run/provision";
 import { addToQuarantine } from "../../run/quarantine";
-import { numbers } from "../../run/results";
+import { readCounts } from "../../run/results";
 import { openRun, runTable, type Run, type RunOptions } from "../../run/run-table";
 import { writtenByLakeflow } from "../../run/unified/lakeflow-outcome";
+import { step } from "../../sql/steps";
 import { showTable, type TableName } from "../../sql/table-name";
 import { withShadowTables } from "../../warehouse/shadow-tables";
 import type { Warehouse } from "../../warehouse/warehouse";
@@ -25,7 +26,7 @@ import { swapIn } from "./swap";
 export interface RebuildOptions extends Pick<RunOptions, "now" | "signal" | "onEvent"> {
   /** Puts this backup back, and reads no source. */
   readonly restore?: string;
-  /** Asked once the new rows are whole, and before anything is changed. */
+  /** Asked once the new rows are complete, and before anything is changed. */
   confirm(warnings: readonly string[]): Promise<boolean>;
 }
 
@@ -40,7 +41,7 @@ export interface Rebuilt {
   readonly warnings: readonly string[];
 }
 
-/** Loads a table anew beside the old one, and swaps it in once it is whole. */
+/** Loads a table again beside the old one, and swaps it in once it is complete. */
 export async function rebuildTable(
   project: Project,
   connection: Warehouse,
@@ -89,8 +90,13 @@ export async function rebuildTable(
       const outcome = await build(project, { ...run, warehouse: other }, table);
       const rebuilt = await swapIfWanted(shadowOf, outcome.report);
       if (rebuilt.status === "DECLINED") return rebuilt;
-      // The watermark moves last. If this is cut short, the next run reads everything, and keeps what it rejects.
-      const rejected = `SELECT fingerprint, reason, record FROM ${other.dialect.table(quarantineTable)}`;
+      // The watermark moves last. If this is interrupted, the next run reads everything, and keeps what it rejects.
+      const rejected = step(
+        "rejected",
+        "The rows that the rebuild has rejected",
+        [],
+        `SELECT fingerprint, reason, record FROM ${other.dialect.table(quarantineTable)}`,
+      );
       const report = {
         ...outcome.report,
         records_quarantined: await addToQuarantine(connection, run.quarantine, table, rejected),
@@ -102,7 +108,7 @@ export async function rebuildTable(
   );
 }
 
-/** A first load, whose record is held back. */
+/** A first load, whose checkpoint and audit row are returned instead of written. */
 async function build(project: Project, run: Run, table: AnyTable): Promise<Outcome> {
   for (const { spec, plan } of await planDefinitions(withOnly(project, [table]), run.warehouse)) {
     if (plan.create) await applyPlan(run.warehouse, spec, plan);
@@ -128,8 +134,8 @@ async function warningsOf(
   const [before, after] = await Promise.all(
     [table.target, source].map(async (name) => ({ name, columns: (await warehouse.describe(name))?.columns ?? [] })),
   );
-  const [entities = 0, versions = 0] =
-    before && after ? await numbers(warehouse, lossesSql(warehouse.dialect, table, before, after)) : [];
+  const { lost_entities: entities = 0, lost_versions: versions = 0 } =
+    before && after ? await readCounts(warehouse, lossesSql(warehouse.dialect, table, before, after)) : {};
   const dependants = withDependants(project, new Set([table.name]));
   const names = allTables(project).flatMap(({ name }) => (name !== table.name && dependants.has(name) ? name : []));
   return [

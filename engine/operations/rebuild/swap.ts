@@ -11,7 +11,7 @@ import type { TableShape } from "../../sql/table-shape";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { backUp } from "./backups";
 
-export interface Swapping {
+export interface Swap {
   readonly warehouse: Warehouse;
   readonly settings: Settings;
   readonly controlTables: ControlTables;
@@ -22,15 +22,15 @@ export interface Swapping {
 }
 
 /**
- * Backs a table up, and gives it and its memory the rows of others. Returns the backup's id.
+ * Backs a table up, and gives it and its event log the rows of other tables. Returns the backup's id.
  *
- * The target, its memory and its watermark cannot change in one commit. So the target is marked first, which stops
+ * The target, its event log and its watermark cannot change in one commit. So the target is marked first, which stops
  * every run, and replaced last, which takes the mark away.
  */
-export async function swapIn(swapping: Swapping, sourceOf: (table: TableName) => TableName): Promise<string> {
-  const { warehouse, settings, controlTables, watermark, now, table } = swapping;
+export async function swapIn(swap: Swap, sourceOf: (table: TableName) => TableName): Promise<string> {
+  const { warehouse, settings, controlTables, watermark, now, table } = swap;
   const { target } = table;
-  // After a swap that was cut short, the old table is whole only in the backup that was made then.
+  // After an interrupted swap, the only complete copy of the old table is the backup that was made then.
   const unfinished = (await describeKnown(warehouse, target))?.properties[SWAP_PROPERTY];
   const id = unfinished ?? (await backUp(warehouse, target, now));
   await warehouse.alterTable(target, [{ kind: "set_property", key: SWAP_PROPERTY, value: id }]);
@@ -53,7 +53,7 @@ export async function swapIn(swapping: Swapping, sourceOf: (table: TableName) =>
   return id;
 }
 
-/** What others have set on the table stays, and so does Pulumi's claim to it. */
+/** Properties that others have set are kept, and so is the one that names its Pulumi resource. */
 function propertiesAfter(old: TableShape | undefined, fresh: TableShape): TableShape["properties"] {
   const kept = Object.entries(old?.properties ?? {}).filter(
     ([key]) => !key.startsWith(PROPERTY_PREFIX) || key === OWNER_PROPERTY,

@@ -3,6 +3,7 @@ import { findNamed, sameName, suggest } from "../../base/names";
 import { isCurrentSql, layoutOf } from "../../compile/tools/stored-rows";
 import type { AnyTable } from "../../model/any-table";
 import type { Grid } from "../../project/table-tests";
+import { where } from "../../sql/conditions";
 import { isAtomic, showType, type Column } from "../../sql/data-type";
 import { sparkQuoting } from "../../sql/quote";
 import type { TableName } from "../../sql/table-name";
@@ -36,9 +37,9 @@ export async function compareRows(
     );
   });
   const layout = layoutOf(table);
-  const where = which === "current" ? isCurrentSql(dialect, layout) : "true";
+  const filter = which === "current" ? where(isCurrentSql(dialect, layout)) : "";
   const { rows } = await warehouse.execute(
-    `SELECT ${columns.map(({ name }) => dialect.name(name)).join(", ")} FROM ${dialect.table(table.target)} WHERE ${where}`,
+    `SELECT ${columns.map(({ name }) => dialect.name(name)).join(", ")} FROM ${dialect.table(table.target)} ${filter}`,
   );
   const end = grid.columns.findIndex((name) => sameName(name, layout.versions?.end ?? ""));
   const opened = (row: Row): Row => (end >= 0 && row[end] === layout.openEnd ? row.with(end, null) : row);
@@ -61,7 +62,10 @@ export async function compareReasons(
   );
 }
 
-/** So that 5 is 5.00, and a date is its midnight. A cast may also round or cut, and then the cell stays as it is written. */
+/**
+ * Casts expected cells, so that 5 equals 5.00 and a date equals its midnight. A cell that the cast would alter stays
+ * text.
+ */
 async function typed(
   warehouse: Warehouse,
   columns: readonly Column[],

@@ -5,7 +5,7 @@ import { referenceRelation } from "../../compile/transform/references";
 import type { Settings, Variable } from "../../model/settings";
 import type { Reference, Slot } from "../../model/table";
 import { plainSparkName, sparkQuoting, sparkStringBody } from "../../sql/quote";
-import { aliasAt } from "../../sql/renaming";
+import { aliasAt } from "../../sql/replace-tables";
 import { showTable } from "../../sql/table-name";
 import { PLACEHOLDER, is, tokenize, type Token } from "../../sql/tokens";
 import { mappedSchema } from "../stack/schema-mapping";

@@ -8,8 +8,8 @@ import {
   orderCopies,
   rehashSql,
   rehashed,
-  rememberCopiesSql,
-  rememberEventsSql,
+  seenFromCopiesSql,
+  seenFromSourceSql,
   traceKeysSql,
   type Adoption,
 } from "../../compile/tools/adoption";
@@ -17,24 +17,27 @@ import { needColumn } from "../../compile/transform/column-roles";
 import { repeatedKeySql } from "../../compile/transform/output";
 import { PK_HASH } from "../../formats/engine-columns";
 import { keepsHistory } from "../../model/table";
+import { where } from "../../sql/conditions";
+import { selectList } from "../../sql/layout";
+import { step } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import type { TableContext } from "../context";
 import { hasRows } from "../provision";
-import { keyIn, numbers } from "../results";
+import { readCounts, sampleKey } from "../results";
 import { provisionedStores } from "../stores";
 import type { Stage } from "../writers/writer";
 import { readSource } from "./reader";
-import { checkKeyTypes, keySpelling, needsAdoption } from "./stored-keys";
+import { checkKeyTypes, keyEncodingChange, needsAdoption } from "./stored-keys";
 import { compileTransform } from "./transform";
 
 /**
- * Takes on a target whose rows another tool wrote. They may have no hash, or one that was spelt differently, and they
- * do not tell which event they came from. Without that, an entity would be inserted again, or an older event would win.
+ * Adopts a target whose rows another tool wrote. They may have no hash, or one that was computed differently, and they
+ * do not record which event they came from. Without that, an entity would be inserted again, or an older event would win.
  */
 export async function adopt(run: TableContext, stage: Stage): Promise<void> {
   const { warehouse } = run;
-  // Its rows may be those of a first run that began beside this one.
+  // Its rows may be those of a first run that began at the same time as this one.
   const stores = await provisionedStores(warehouse, run.table);
   const { target, eventLog } = stores;
   if (!needsAdoption(target)) return;
@@ -47,34 +50,35 @@ export async function adopt(run: TableContext, stage: Stage): Promise<void> {
     needColumn(
       target.columns,
       column,
-      `${showTable(target.name)} has rows, but no key column "${column}" to know them by.`,
+      `${showTable(target.name)} has rows, but no key column "${column}" to identify them by.`,
     ),
   );
   checkKeyTypes(table, key, output.key);
   const adoption = { ...whole, key };
   await checkVersions(warehouse, adoption);
 
-  // The other kinds of table read all that they need again.
+  // Other kinds of table read their source again, so they need no stored order.
   const needsOrder = !eventLog && plan.reader.appendsOnly;
   const copies = needsOrder ? orderCopies(adoption, target.columns) : [];
   const latestRows = await within(table.template?.file ?? table.file, () =>
-    stage(whole.through("curated", latestSourceRowsSql(adoption, copies))),
+    stage(latestSourceRowsSql(adoption, copies, whole.steps.curated)),
   );
-  const [rows, alteredKeys, ...altered] = await numbers(warehouse, alterationsSql(adoption, latestRows, copies));
-  const hash = rehashed(adoption, alteredKeys !== 0);
+  const counts = await readCounts(warehouse, alterationsSql(adoption, latestRows, copies));
+  const hash = rehashed(adoption, counts.altered_keys !== 0);
   await checkDistinct(warehouse, adoption, hash);
 
   await warehouse.execute(rehashSql(adoption, hash));
-  if (alteredKeys !== 0) await warehouse.execute(traceKeysSql(adoption, latestRows));
+  if (counts.altered_keys !== 0) await warehouse.execute(traceKeysSql(adoption, latestRows));
   if (needsOrder) {
     const changes = changesToHold(output.seen, target.columns);
     if (changes.length > 0) await warehouse.alterTable(target.name, changes);
-    const faithful = rows === 0 && table.template ? [] : copies.filter((_, index) => altered[index] === 0);
-    if (faithful.length > 0) await warehouse.execute(rememberCopiesSql(adoption, faithful));
+    const faithful =
+      counts.all_rows === 0 && table.template ? [] : copies.filter((_, index) => counts[`altered_${index}`] === 0);
+    if (faithful.length > 0) await warehouse.execute(seenFromCopiesSql(adoption, faithful));
     const { from } = await readSource(run, stores);
-    if (from) await warehouse.execute(rememberEventsSql(adoption, latestRows, from));
+    if (from) await warehouse.execute(seenFromSourceSql(adoption, latestRows, from));
   }
-  await warehouse.alterTable(target.name, [keySpelling(output.key)]);
+  await warehouse.alterTable(target.name, [keyEncodingChange(output.key)]);
 }
 
 async function checkVersions(warehouse: Warehouse, { table }: Adoption): Promise<void> {
@@ -92,11 +96,18 @@ async function checkVersions(warehouse: Warehouse, { table }: Adoption): Promise
 async function checkDistinct(warehouse: Warehouse, adoption: Adoption, hash: string): Promise<void> {
   const { dialect, table, key } = adoption;
   const items = [`${hash} AS ${PK_HASH}`, ...key.map(({ name }) => dialect.name(name))];
-  const current = `(SELECT ${items.join(", ")} FROM ${dialect.table(table.target)} WHERE ${isCurrentRow(adoption)}) rehashed`;
-  const repeated = await warehouse.execute(repeatedKeySql(dialect, table, current, []));
-  if (repeated.rows.length === 0) return;
+  const current = step(
+    "rehashed",
+    "The current rows, with the hashes that they would get",
+    [],
+    selectList(items),
+    `FROM ${dialect.table(table.target)}`,
+    where(isCurrentRow(adoption)),
+  );
+  const repeated = await sampleKey(warehouse, repeatedKeySql(dialect, table, current, []));
+  if (repeated === undefined) return;
   throw new CurationError(
-    `${showTable(table.target)} has several current rows for one entity, such as ${keyIn(repeated)}, so it was not ` +
-      "taken on. Keys that differ only in spaces around them are one. Leave one current row for each.",
+    `${showTable(table.target)} has several current rows for one entity, such as ${repeated}, so it was not ` +
+      "adopted. Keys that differ only in spaces around them are one. Leave one current row for each.",
   );
 }

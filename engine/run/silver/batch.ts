@@ -1,10 +1,10 @@
-import { guardedSql } from "../../compile/merge/first-load";
-import { actionCountsSql } from "../../compile/merge/merge-statement";
+import { guardedRows } from "../../compile/merge/first-load";
+import { actionCountsSql } from "../../compile/merge/merge";
 import { acceptedRows } from "../../compile/transform/expectations";
 import { batchTotalsSql } from "../../compile/transform/output";
-import { indent } from "../../sql/layout";
+import { sideBySide } from "../../sql/steps";
 import type { Attempt } from "../pipeline";
-import { numbers } from "../results";
+import { readCounts } from "../results";
 import type { Store } from "../stores";
 import { writeByCounts, type Destination } from "../writers/counted-write";
 import type { Comparison, FirstLoad, PendingBatch } from "../writers/writer";
@@ -17,7 +17,7 @@ import type { SilverPlan } from "./transform";
 export function pendingBatch(run: Attempt, compiled: SilverPlan): PendingBatch {
   const { table } = compiled;
   return {
-    query: compiled.batch,
+    rows: compiled.batch,
     file: table.template?.file ?? table.file,
     checkInputs: () => checkReferenceSizes(run.warehouse, table),
     check: (staged) => checkBatch(run.warehouse, compiled, staged),
@@ -27,27 +27,22 @@ export function pendingBatch(run: Attempt, compiled: SilverPlan): PendingBatch {
 
 function comparisonOf(run: Attempt, compiled: SilverPlan): Comparison | undefined {
   const { dialect, table, plan, output, stores } = compiled;
-  const { changes: query, verifying } = compiled.comparison() ?? {};
-  if (query === undefined || !verifying) return undefined;
+  const { changes: rows, verifying } = compiled.comparison() ?? {};
+  if (!rows || !verifying) return undefined;
   return {
-    query,
+    rows,
     async count(relation) {
-      const changes = `SELECT * FROM ${acceptedRows(table, relation)} accepted`;
-      const [checks, actions] = [
+      const changes = acceptedRows(table, relation);
+      const sql = sideBySide(
         batchTotalsSql(dialect, table, plan, output, relation),
         actionCountsSql(changes, undefined),
-      ];
-      const [rows = 0, entities, unmatched, keyless, , ...counts] = await numbers(
-        run.warehouse,
-        `SELECT * FROM (${indent(checks)}) checks CROSS JOIN (${indent(actions)}) actions`,
       );
-      if (rows !== entities || unmatched !== 0 || keyless !== 0) return undefined;
+      const counts = await readCounts(run.warehouse, sql);
+      if (counts.all_rows !== counts.distinct_rows || counts.unmatched_rows > 0 || counts.keyless_rows > 0)
+        return undefined;
       const merge = { ...compiled.merges(relation, undefined).target, over: verifying };
-      return {
-        relation,
-        rows,
-        merge: await writeByCounts(destinationOf(run, compiled, stores.target), merge, changes, counts),
-      };
+      const into = destinationOf(run, compiled, stores.target);
+      return { relation, rows: counts.all_rows, merge: await writeByCounts(into, merge, changes, counts) };
     },
   };
 }
@@ -56,7 +51,7 @@ export function firstLoadOf({ warehouse }: Attempt, compiled: SilverPlan): First
   const { table, output, stores } = compiled;
   const onlyAdds = output.changes.target.every(({ kind }) => kind === "add_column");
   if (!compiled.mayLoadDirectly || !onlyAdds) return undefined;
-  const guarded = `(${indent(guardedSql(compiled, output, compiled.batch))})`;
+  const guarded = guardedRows(compiled, output, compiled.batch);
   const { into, allInserted, filling } = compiled.merges(guarded, undefined).target;
   if (allInserted === undefined || !filling) return undefined;
   return {

@@ -1,8 +1,9 @@
 import { CurationError } from "../../base/errors";
 import { violationsSql, violatorSql } from "../../compile/transform/expectations";
 import type { Table } from "../../model/table";
+import type { Relation } from "../../sql/steps";
 import type { Warehouse } from "../../warehouse/warehouse";
-import { numbers, rowCount, sampleKey } from "../results";
+import { readCounts, rowCount, sampleKey } from "../results";
 
 interface Evaluation {
   /** Of the batch's rows. */
@@ -12,11 +13,11 @@ interface Evaluation {
 }
 
 /** @throws CurationError if a row breaks an expectation that says to fail. */
-export async function evaluateExpectations(warehouse: Warehouse, table: Table, batch: string): Promise<Evaluation> {
+export async function evaluateExpectations(warehouse: Warehouse, table: Table, batch: Relation): Promise<Evaluation> {
   if (table.expectations.length === 0) return { rejected: 0, warned: 0, warnings: [] };
-  const [rejected = 0, warned = 0, ...counts] = await numbers(warehouse, violationsSql(table, batch));
+  const counts = await readCounts(warehouse, violationsSql(table, batch));
   const broken = table.expectations.flatMap((expectation, index) => {
-    const count = counts[index] ?? 0;
+    const count = counts[`breaking_${index}`] ?? 0;
     return count > 0
       ? { expectation, text: `The expectation ${expectation.name} is broken by ${rowCount(count)}` }
       : [];
@@ -29,5 +30,5 @@ export async function evaluateExpectations(warehouse: Warehouse, table: Table, b
     );
   }
   const warnings = broken.flatMap(({ expectation, text }) => (expectation.action === "warn" ? `${text}.` : []));
-  return { rejected, warned, warnings };
+  return { rejected: counts.rejected_rows, warned: counts.warned_rows, warnings };
 }

@@ -1,26 +1,27 @@
 import { CurationError } from "../../base/errors";
 import { hasName } from "../../base/names";
-import { absenceTotalsSql } from "../../compile/merge/inferred-deletes";
+import { deleteTotalsSql, type DeleteTotals } from "../../compile/merge/inferred-deletes";
 import type { Merges } from "../../compile/merge/writes";
+import type { Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
-import { numbers } from "../results";
+import { readCounts, readRows, recordsOf } from "../results";
 import type { SilverPlan } from "./transform";
 
 /** What is checked where a run deletes entities, rewrites their past or chooses among their records. */
 
-const MOST_SYSTEMS = 50;
+const MAX_SYSTEMS = 50;
 
-/** Returns whether there are any. */
+/** Checks them against `max_delete_fraction`, and returns whether there are any. */
 export async function checkInferredDeletes(
   warehouse: Warehouse,
   { table, plan }: SilverPlan,
-  inferredDeletes: string,
+  inferredDeletes: Relation,
 ): Promise<boolean> {
-  const { rows } = await warehouse.execute(absenceTotalsSql(inferredDeletes));
-  const excessive = rows.find(([, , deletes, alive]) => Number(deletes) / Number(alive) > table.maxDeleteFraction);
+  const rows = await readRows<DeleteTotals>(warehouse, deleteTotalsSql(inferredDeletes));
+  const excessive = rows.find((row) => row.new_deletes / Number(row.alive_before) > table.maxDeleteFraction);
   if (!excessive) return rows.length > 0;
-  const [system, extract, deletes, alive] = excessive as [string, string | number, number, number];
+  const { system_name: system, absent_from: extract, new_deletes: deletes, alive_before: alive } = excessive;
   const [cause, remedy] = plan.reader.inferredDeletes?.explain(table, system, String(extract)) ?? [];
   throw new CurationError(
     `${cause} ${deletes} of ${alive} entities, more than the "max_delete_fraction" of ${table.maxDeleteFraction}, so ` +
@@ -28,7 +29,7 @@ export async function checkInferredDeletes(
   );
 }
 
-/** Histories are built from the memory. One that starts empty must get an event for each stored version. */
+/** Histories are built from the event log. A log that starts empty must get an event for each stored version. */
 export async function checkExplained(
   warehouse: Warehouse,
   { table, stores }: SilverPlan,
@@ -36,23 +37,25 @@ export async function checkExplained(
 ): Promise<void> {
   const { target, eventLog } = stores;
   if (writes.unexplained === undefined || !target.hasRows || !eventLog || eventLog.hasRows) return;
-  const [count] = await numbers(warehouse, writes.unexplained);
+  const { unexplained_versions: count } = await readCounts(warehouse, writes.unexplained);
   if (count === 0) return;
   throw new CurationError(
     `${showTable(eventLog.name)} is empty, and ${showTable(table.source)} has no event for ${count} of the versions in ` +
-      `${showTable(target.name)}, which would be lost. Restore that memory, or choose a new target in ${table.file}.`,
+      `${showTable(target.name)}, which would be lost. Restore that event log, or choose a new target in ${table.file}.`,
   );
 }
 
-/** A misspelt system would silently rank last. It is looked for when everything is read, as after an edit to the list. */
+/**
+ * A misspelt system would silently rank last. It is looked for when everything is read, as after an edit to the list.
+ */
 export async function priorityWarnings(warehouse: Warehouse, compiled: SilverPlan): Promise<string[]> {
   const { dialect, table, plan, stored, from } = compiled;
   if (!table.resolution || !plan.system || from) return [];
   const { priority } = table.resolution;
-  const { rows } = await warehouse.execute(
-    `SELECT DISTINCT ${plan.system.storedAs} FROM ${dialect.table(stored.name)} ORDER BY 1 LIMIT ${MOST_SYSTEMS}`,
+  const result = await warehouse.execute(
+    `SELECT DISTINCT ${plan.system.storedAs} AS system_name FROM ${dialect.table(stored.name)} ORDER BY 1 LIMIT ${MAX_SYSTEMS}`,
   );
-  const found = rows.map(([name]) => name as string);
+  const found = recordsOf(result).map((row) => row.system_name as string);
   const [unseen, unlisted] = [
     priority.filter((name) => !hasName(found, name)),
     found.filter((name) => !hasName(priority, name)),

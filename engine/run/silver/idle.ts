@@ -1,6 +1,7 @@
 import type { Timestamp } from "../../base/time";
 import { inputFingerprint } from "../../formats/input-fingerprint";
 import { tablesRead } from "../../model/any-table";
+import { indent } from "../../sql/layout";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
 import { checksumOf, rowsChecksumSql } from "../checksums";
@@ -33,7 +34,7 @@ export async function checkIdle({ warehouse, since }: TableContext, source: Silv
   const fingerprintAt = async (value: Timestamp | null): Promise<string | undefined> => {
     const from = readFrom(table, value);
     if (!from || referenceStates.includes(undefined)) return undefined;
-    const rows = `(${plan.reader.newRows({ ...source, from }, pinned.relation)}) unread`;
+    const rows = `(${indent(plan.reader.newRows({ ...source, from }, pinned.relation))}) unread`;
     const sourceState =
       pinned.version ?? (await warehouse.execute(rowsChecksumSql(warehouse.dialect, rows, plan.columns))).rows;
     return inputFingerprint({ table, sourceColumns: plan.columns, watermark: value, sourceState, referenceStates });
@@ -46,7 +47,7 @@ export async function checkIdle({ warehouse, since }: TableContext, source: Silv
   };
 }
 
-/** Nothing for a view, or whatever else cannot be held still. */
+/** Nothing for a view, or anything else that cannot be pinned to a version. */
 async function stateOf(warehouse: Warehouse, table: TableName): Promise<string | undefined> {
   const pinned = await warehouse.pin(table);
   return pinned && (pinned.version ?? (await checksumOf(warehouse, [table])));

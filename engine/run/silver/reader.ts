@@ -4,17 +4,21 @@ import type { Timestamp } from "../../base/time";
 import { planSource } from "../../compile/plan-source";
 import { lowerBound, type LowerBound } from "../../compile/readers/lower-bound";
 import type { Reading, SourcePlan, StoredRows } from "../../compile/readers/reader";
-import { touchedRowsSql } from "../../compile/readers/versions";
+import { IN_SOURCE } from "../../compile/readers/versions";
+import { everyRow } from "../../compile/readers/watermark";
 import { historicalLoadOf } from "../../compile/strategies/passthrough";
 import type { BoundStrategy } from "../../compile/strategies/strategy";
 import { WRITE_SEQUENCE } from "../../formats/engine-columns";
 import { keepsHistory, type Table } from "../../model/table";
+import { where } from "../../sql/conditions";
 import type { Column } from "../../sql/data-type";
 import { timestampValue } from "../../sql/quote";
+import { selectAll, selectNamed, step, type Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Cell, Pinned, Warehouse } from "../../warehouse/warehouse";
 import type { TableContext, Watermark } from "../context";
 import { hasRows } from "../provision";
+import { readRow } from "../results";
 import type { Store, Stores } from "../stores";
 import type { Stage } from "../writers/writer";
 
@@ -27,10 +31,10 @@ export interface SilverSource extends Reading, Pick<BoundStrategy, "writes"> {
   /** The one that the read starts from. */
   readonly watermark: Watermark;
   readonly stored: StoredRows;
-  /** The query of the rows, which gives the same ones each time. */
-  readonly incremental: string;
+  /** The rows that are read. They are the same in every statement. */
+  readonly incremental: Relation;
   /** For a source that changes in place: the same, with a row for each entity that has left it. */
-  readonly touched?: string;
+  readonly changed?: Relation;
   readonly lastWrite?: number;
   readonly pinned?: Pinned;
 }
@@ -68,13 +72,22 @@ export async function readSource(context: TableContext, stores: Stores, stage?: 
     lastWrite,
     pinned,
   };
-  const hold = async (query: string): Promise<string> => (stage ? `SELECT * FROM ${await stage(query)}` : query);
   if (reader.changedEntities && store.hasRows) {
-    const touched = await hold(reader.changedEntities(reading, relation, stored));
-    return { ...source, touched, incremental: touchedRowsSql(reading, touched) };
+    const found = reader.changedEntities(reading, relation, stored);
+    const changed = stage ? await stage(selectAll(found)) : found;
+    const purpose = "The source rows of the entities that have changed";
+    return {
+      ...source,
+      changed,
+      incremental: step("incremental", purpose, [changed], everyRow(reading, changed.name), where(IN_SOURCE)),
+    };
   }
   const rows = reader.newRows(reading, relation);
-  return { ...source, incremental: pinned === undefined ? await hold(rows) : rows };
+  const stable = pinned === undefined && stage ? selectAll(await stage(rows)) : rows;
+  const purpose = from
+    ? "The source rows that have arrived since the watermark, less the lookback"
+    : "The whole source";
+  return { ...source, incremental: step("incremental", purpose, [], stable) };
 }
 
 export function readFrom(table: Table, watermark: Timestamp | null, since?: Timestamp): LowerBound | undefined {
@@ -89,7 +102,10 @@ async function sourceColumns({ warehouse, table }: TableContext): Promise<readon
   );
 }
 
-/** A historical load leaves rows without a start to a second pass. Until the target shows one, they all count as new. */
+/**
+ * A historical load leaves rows without a start to a second pass. Until the target has such a row, all of them count as
+ * new.
+ */
 async function awaitedEvents(
   { warehouse, table }: TableContext,
   { versionStart, reader }: SourcePlan,
@@ -102,7 +118,7 @@ async function awaitedEvents(
 }
 
 /**
- * The target's newest stamp may be of a row that was dated ahead, whose day has come since. The control table's
+ * The target's newest stamp may come from a future-dated row whose date has since passed. The control table's
  * watermark never passed the clock, so where there is one, the earlier of the two counts.
  */
 async function watermarkOf(context: TableContext, target: Store): Promise<Watermark> {
@@ -115,9 +131,13 @@ async function watermarkOf(context: TableContext, target: Store): Promise<Waterm
   return { ...watermark, value: (await greatest(warehouse, target, table.watermarkStamp, isPast)) as Timestamp | null };
 }
 
-async function greatest(warehouse: Warehouse, store: Store, column: string, where: string = "true"): Promise<Cell> {
+async function greatest(warehouse: Warehouse, store: Store, column: string, condition: string = "true"): Promise<Cell> {
   if (!store.hasRows || !findNamed(store.columns, column)) return null;
   const { dialect } = warehouse;
-  const query = `SELECT max(${dialect.name(column)}) FROM ${dialect.table(store.name)} WHERE ${where}`;
-  return (await warehouse.execute(query)).rows[0]?.[0] ?? null;
+  const sql = selectNamed(
+    { greatest_value: `max(${dialect.name(column)})` },
+    { name: dialect.table(store.name) },
+    where(condition),
+  );
+  return (await readRow<{ greatest_value: Cell }>(warehouse, sql)).greatest_value;
 }

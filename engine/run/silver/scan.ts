@@ -1,8 +1,9 @@
 import { awaitAll } from "../../base/await-all";
 import type { Timestamp } from "../../base/time";
-import { readTotalsSql } from "../../compile/readers/watermark";
+import { readTotalsSql, type ReadTotal } from "../../compile/readers/watermark";
 import type { Checkpoint } from "../context";
 import type { Attempt, ScannedBatch } from "../pipeline";
+import { readRow } from "../results";
 import type { StagedBatch } from "../writers/writer";
 import { firstLoadOf, pendingBatch } from "./batch";
 import { evolveStores } from "./evolve";
@@ -19,8 +20,8 @@ export interface SilverBatch extends ScannedBatch {
   readonly staged?: Promise<StagedBatch>;
 }
 
-interface ReadTotals extends Record<"faulty" | "ignored" | "rows", number> {
-  readonly newest: Timestamp | null;
+interface ReadTotals extends Record<Exclude<ReadTotal, "newest_arrival">, number> {
+  readonly newest_arrival: Timestamp | null;
 }
 
 export async function scanSource(run: Attempt, compiled: SilverPlan): Promise<SilverBatch> {
@@ -30,33 +31,32 @@ export async function scanSource(run: Attempt, compiled: SilverPlan): Promise<Si
   // A failure to stage counts only if there turns out to be a batch.
   const [totals] = await awaitAll([readTotals(run, compiled), staged?.catch(() => {})]);
   // After a crash or an edit, the event log may hold what the target lacks, although the source has no new row.
-  const { stores, touched, from } = compiled;
-  const mayBeBehind = stores.eventLog?.hasRows === true && (touched !== undefined || from === undefined);
-  const hasWork = !idle.isIdle && (totals.rows > 0 || mayBeBehind);
+  const { stores, changed, from } = compiled;
+  const mayBeBehind = stores.eventLog?.hasRows === true && (changed !== undefined || from === undefined);
+  const hasWork = !idle.isIdle && (totals.all_rows > 0 || mayBeBehind);
   if (!hasWork) await evolveStores(run, compiled);
-  const firstLoad = hasWork && totals.faulty === 0 ? firstLoadOf(run, compiled) : undefined;
+  const firstLoad = hasWork && totals.faulty_rows === 0 ? firstLoadOf(run, compiled) : undefined;
   return { compiled, totals, idle, staged, hasWork, firstLoad };
 }
 
 async function readTotals({ warehouse, metrics, isSecondPass }: Attempt, compiled: SilverPlan): Promise<ReadTotals> {
-  const totals = await warehouse.execute(compiled.through("incremental", readTotalsSql(compiled, compiled.touched)));
-  const [read, newest, faulty, ignored, rows] = totals.rows[0] as [number, Timestamp | null, number, number, number];
+  const totals = await readRow<ReadTotals>(warehouse, readTotalsSql(compiled, compiled.incremental, compiled.changed));
   if (!isSecondPass) {
-    metrics.counts.records_read = read;
+    metrics.counts.records_read = totals.new_rows;
     metrics.watermark = compiled.watermark.value;
   }
-  return { newest, faulty, ignored, rows };
+  return totals;
 }
 
 export async function checkpointOf({ now }: Attempt, { compiled, totals, idle }: SilverBatch): Promise<Checkpoint> {
   // One row dated far ahead must not hide all the rows that arrive before that date.
-  const reached = totals.newest !== null && totals.newest > now ? now : totals.newest;
+  const reached = totals.newest_arrival !== null && totals.newest_arrival > now ? now : totals.newest_arrival;
   const before = compiled.watermark.isValid ? compiled.watermark.value : null;
   const watermark = before !== null && (reached === null || before > reached) ? before : reached;
   return {
     watermark,
     fingerprint: await idle.fingerprintAt(watermark),
     // A historical load leaves the rows that have no start to the table's own strategy.
-    needsSecondPass: compiled.isHistoricalLoad && totals.ignored > 0,
+    needsSecondPass: compiled.isHistoricalLoad && totals.ignored_rows > 0,
   };
 }

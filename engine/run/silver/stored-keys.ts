@@ -12,12 +12,12 @@ import { hasRows } from "../provision";
 import type { Store } from "../stores";
 import type { SilverPlan } from "./transform";
 
-/** Whether it has rows that another tool wrote, and that have not been taken on yet. */
+/** Whether it has rows that another tool wrote, and that have not been adopted yet. */
 export function needsAdoption(target: Store): boolean {
   return target.hasRows && target.properties[KEY_ENCODING_PROPERTY] === undefined;
 }
 
-export function keySpelling(key: readonly Column[]): TableChange {
+export function keyEncodingChange(key: readonly Column[]): TableChange {
   return { kind: "set_property", key: KEY_ENCODING_PROPERTY, value: encodeKeyTypes(key) };
 }
 
@@ -37,10 +37,13 @@ export async function keyChanges(warehouse: Warehouse, compiled: SilverPlan): Pr
 function alignKeys({ table, output: { key }, stores: { target } }: SilverPlan): TableChange[] {
   if (target.properties[KEY_ENCODING_PROPERTY] === encodeKeyTypes(key)) return [];
   if (target.hasRows) throw changedType(table, key);
-  return [keySpelling(key)];
+  return [keyEncodingChange(key)];
 }
 
-/** Gives the rows that were stored before it was asked for their surrogate key. Returns the change that records this. */
+/**
+ * Backfills the surrogate key of rows that were stored before the metadata had one. Returns the change that records
+ * this.
+ */
 async function alignSurrogateKey(
   warehouse: Warehouse,
   { table, stores: { target } }: SilverPlan,

@@ -1,14 +1,15 @@
 import { within } from "../../base/errors";
 import { needsNoStaging } from "../../compile/merge/first-load";
-import type { Merge } from "../../compile/merge/merge-statement";
+import type { Merge } from "../../compile/merge/merge";
 import type { Merges } from "../../compile/merge/writes";
-import { deduplicated, keysSql } from "../../compile/transform/deduplicate";
+import { batchKeys, deduplicatedRows } from "../../compile/transform/deduplicate";
 import { acceptedRows, evaluatedSql } from "../../compile/transform/expectations";
-import { curatedColumns, curatedSql, typedSql } from "../../compile/transform/output";
+import { curatedColumns, curatedRows, typedRows } from "../../compile/transform/output";
 import { planOutput, type OutputPlan } from "../../compile/transform/output-plan";
-import { BATCH, keepsBatchHash, transformSql } from "../../compile/transform/template";
-import { indent, withSteps } from "../../sql/layout";
+import { keepsBatchHash, transformSql } from "../../compile/transform/template";
+import type { Relation } from "../../sql/steps";
 import type { TableContext } from "../context";
+import { userStep } from "../user-step";
 import { canLoadDirectly } from "../writers/optimistic";
 import type { SilverSource } from "./reader";
 
@@ -17,91 +18,83 @@ export interface SilverPlan extends SilverSource {
   readonly output: OutputPlan;
   /** Whether the batch is compiled so that one statement can check it and insert it. */
   readonly mayLoadDirectly: boolean;
-  /** The chain of steps up to `step`, then `query`, which by default selects its rows. */
-  through(step: StepName, query?: string): string;
-  /** The whole chain, whose rows are staged. */
-  readonly batch: string;
-  /** The entities that have gone from the source, if it is one that they can go from. These are staged too. */
-  readonly inferredDeletes?: string;
-  merges(batch: string, inferredDeletes: string | undefined): Merges;
-  /** Its `changes` are the whole chain's rows with their actions. Only where the target can be compared as it is. */
+  readonly steps: Readonly<Record<"deduplicated" | "transformed" | "curated", Relation>>;
+  /** The last step, whose rows are staged. */
+  readonly batch: Relation;
+  /** The entities that have gone from the source, if its reader looks for any. These are staged too. */
+  readonly inferredDeletes?: Relation;
+  merges(batch: Relation, inferredDeletes: Relation | undefined): Merges;
+  /** Its `changes` are the batch with its actions. Undefined unless the target can be compared as it is. */
   comparison(): Merge | undefined;
 }
 
-export type StepName = "incremental" | typeof BATCH | "transformed" | "typed" | "curated" | "judged";
-
 export async function compileTransform(
   { warehouse, now, since }: TableContext,
-  read: SilverSource,
+  source: SilverSource,
 ): Promise<SilverPlan> {
-  const { stores } = read;
-  const { dialect, table, plan: source, incremental } = read;
-  const mayLoadDirectly = canLoadDirectly(warehouse) && needsNoStaging(read, stores);
-  const batch = deduplicated(dialect, table, source, mayLoadDirectly);
-  const view = {
-    sql: withSteps({ incremental, [BATCH]: batch.sql }, `SELECT * FROM ${BATCH}`),
-    columns: batch.columns,
-  };
+  const { dialect, table, plan, stores, incremental, changed } = source;
+  const mayLoadDirectly = canLoadDirectly(warehouse) && needsNoStaging(source, stores);
+  const deduplicated = deduplicatedRows(dialect, table, plan, incremental, mayLoadDirectly);
   const transformed = await within(table.template?.file ?? table.file, () =>
-    warehouse.prepareSparkSql(transformSql(table, source, now), { [BATCH]: view }),
+    userStep(
+      warehouse,
+      "transformed",
+      table.template ? "The template" : "The columns of the table",
+      deduplicated,
+      transformSql(table, plan, now),
+    ),
   );
-  const output = planOutput(table, source, transformed.columns, stores);
-  const context = { dialect, table, source, plan: output, output: transformed.columns };
-  const steps: [StepName, string][] = [
-    ["incremental", incremental],
-    [BATCH, batch.sql],
-    ["transformed", transformed.sql],
-    ["typed", typedSql(context)],
-    ["curated", curatedSql(context)],
-  ];
-  const through = (step: StepName, query: string = `SELECT * FROM ${step}`): string =>
-    withSteps(Object.fromEntries(steps.slice(0, steps.findIndex(([name]) => name === step) + 1)), query);
-  if (table.expectations.length > 0) {
-    const curated = { sql: through("curated"), columns: curatedColumns(table, output) };
-    const judged = await within(`${table.file}: expectations`, () =>
-      warehouse.prepareSparkSql(evaluatedSql(table), { curated }),
-    );
-    steps.push(["judged", judged.sql]);
-  }
+  const output = planOutput(table, plan, transformed.columns, stores);
+  const context = { dialect, table, source: plan, plan: output, output: transformed.columns };
+  const curated = {
+    ...curatedRows(context, typedRows(context, transformed), deduplicated),
+    columns: curatedColumns(table, output),
+  };
+  const batch =
+    table.expectations.length === 0
+      ? curated
+      : await within(`${table.file}: expectations`, () =>
+          userStep(warehouse, "evaluated", "Whether each row breaks each expectation", curated, evaluatedSql(table)),
+        );
 
   const redo = since !== undefined;
-  const stored = { ...read.stored, columns: [...output.columns, ...output.seen, ...read.stored.columns] };
-  const inferredDeletes = source.reader.inferredDeletes?.find(read, stored, read.touched);
-  const chain = through(steps.at(-1)?.[0] ?? "curated");
+  const stored = { ...source.stored, columns: [...output.columns, ...output.seen, ...source.stored.columns] };
+  const read = { incremental, deduplicated, changed };
+  const inferredDeletes = plan.reader.inferredDeletes?.find(source, stored, read);
   const input = {
     dialect,
     table,
-    source,
+    source: plan,
     output,
     stored,
     now,
     redo,
-    touched: read.touched,
-    deduplicated: through(BATCH, `SELECT * FROM ${BATCH}${stores.target.hasRows ? "" : " LIMIT 0"}`),
-    order: source.order,
+    read,
+    targetHasRows: stores.target.hasRows,
+    order: plan.order,
     reapply: table.template?.volatile !== true || redo,
-    readsAll: read.from === undefined,
-    lastWrite: read.lastWrite,
+    readsAll: source.from === undefined,
+    lastWrite: source.lastWrite,
   };
-  const isComparable = stores.target.hasRows && output.changes.target.length === 0 && inferredDeletes === undefined;
+  const isComparable = stores.target.hasRows && output.changes.target.length === 0 && !inferredDeletes;
   return {
-    ...read,
+    ...source,
     output,
     mayLoadDirectly,
-    through,
-    batch: chain,
-    inferredDeletes: inferredDeletes && through(BATCH, `SELECT * FROM (\n${inferredDeletes}\n) absences`),
-    merges: (staged, absent) =>
-      read.writes({
+    steps: { deduplicated, transformed, curated },
+    batch,
+    inferredDeletes,
+    merges: (staged, deletes) =>
+      source.writes({
         ...input,
         batch: acceptedRows(table, staged),
-        keys: absent === undefined ? staged : undefined,
-        inferredDeletes: absent,
+        keys: deletes ? undefined : staged,
+        inferredDeletes: deletes,
       }),
     comparison() {
       if (!isComparable) return undefined;
-      const keys = keepsBatchHash(table) ? through("incremental", keysSql(dialect, table, source)) : chain;
-      return read.writes({ ...input, batch: `(${indent(chain)})`, keys: `(${indent(keys)})`, keepsAll: true }).target;
+      const keys = keepsBatchHash(table) ? batchKeys(dialect, table, plan, incremental) : batch;
+      return source.writes({ ...input, batch, keys, keepsAll: true }).target;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { fillsPlainly } from "../../compile/merge/first-load";
-import { faultyRowsSql, rejectedRowsSql } from "../../compile/quarantine";
-import { indent } from "../../sql/layout";
+import { faultyRows, violatingRows } from "../../compile/quarantine";
+import { selectAll, step, type Relation } from "../../sql/steps";
 import type { Attempt, Writes } from "../pipeline";
 import { countChanges, insertAll } from "../writers/counted-write";
 import { destinationOf, pendingBatch } from "./batch";
@@ -26,7 +26,7 @@ export async function validateBatch(run: Attempt, { compiled, totals, staged }: 
     ? insertAll(into, merges.target, batch.rows - rejected)
     : (batch.merge ?? (await countChanges(into, merges.eventLog ?? merges.target)));
   return {
-    rejected: rejectedRows(compiled, totals.faulty > 0, rejected > 0 ? batch.relation : undefined),
+    rejected: rejectedRows(compiled, totals.faulty_rows > 0, rejected > 0 ? batch.relation : undefined),
     eventLog: merges.eventLog && { write: first },
     merge: async () =>
       merges.eventLog ? countChanges(destinationOf(run, compiled, stores.target), merges.target) : first,
@@ -37,19 +37,27 @@ export async function validateBatch(run: Attempt, { compiled, totals, staged }: 
   };
 }
 
-/** Returns what to write after FROM, if there are any. */
-async function stageInferredDeletes({ warehouse, writer }: Attempt, compiled: SilverPlan): Promise<string | undefined> {
+/** Undefined if there are none. */
+async function stageInferredDeletes(
+  { warehouse, writer }: Attempt,
+  compiled: SilverPlan,
+): Promise<Relation | undefined> {
   if (compiled.inferredDeletes === undefined) return undefined;
-  const staged = await writer.stage(compiled.inferredDeletes);
+  const staged = await writer.stage(selectAll(compiled.inferredDeletes));
   return (await checkInferredDeletes(warehouse, compiled, staged)) ? staged : undefined;
 }
 
 /** @param staged The batch, if any of its rows breaks an expectation that says to quarantine it. */
-function rejectedRows(compiled: SilverPlan, hasFaults: boolean, staged: string | undefined): string | undefined {
+function rejectedRows(compiled: SilverPlan, hasFaults: boolean, staged: Relation | undefined): Relation | undefined {
   const { dialect, table, plan, output } = compiled;
-  const queries = [
-    ...(hasFaults ? [compiled.through("incremental", faultyRowsSql(dialect, plan))] : []),
-    ...(staged === undefined ? [] : [rejectedRowsSql(dialect, table, plan, output, staged)]),
-  ];
-  return queries.map((each) => `SELECT * FROM (${indent(each)}) rejected`).join("\nUNION ALL\n") || undefined;
+  const faulty = hasFaults ? faultyRows(dialect, plan, compiled.incremental) : undefined;
+  const violating = staged && violatingRows(dialect, table, plan, output, staged);
+  if (!faulty || !violating) return faulty ?? violating;
+  const both = [faulty, violating];
+  return step(
+    "rejected",
+    "All rows for the quarantine",
+    both,
+    both.map(({ name }) => `SELECT * FROM ${name}`).join("\nUNION ALL\n"),
+  );
 }

@@ -31,7 +31,7 @@ export async function readSources(
   for (const flow of table.flows) flows.push(bindFlow(table, flow, await sourceColumns(context, flow)));
   const undeclared = undeclaredSequence(table, flows, eventLog.columns);
   const progress = await readProgress(warehouse, target, eventLog);
-  const readings = flows.map((flow): FlowReading => {
+  const readings = flows.map((flow, index): FlowReading => {
     const { watermark = null } = progress.of(flow);
     const from =
       flow.arrival && lowerBound(watermark, { seconds: flow.arrival.lookbackSeconds, inclusive: true }, since);
@@ -39,6 +39,7 @@ export async function readSources(
       dialect,
       table,
       flow,
+      number: index + 1,
       eventLog: progress.lastWrite > 0 ? dialect.table(eventLog.name) : undefined,
       since,
       from,

@@ -1,11 +1,12 @@
 import type { Timestamp } from "../../base/time";
 import { TransformExecutionError } from "../../base/unified-errors";
-import { SET_ASIDE_COUNTS } from "../../compile/control-tables";
-import { appendTotalsSql } from "../../compile/event-log/unified-log";
+import { appendTotalsSql, type AppendTotal } from "../../compile/event-log/unified-log";
 import type { UnifiedTable } from "../../model/unified-table";
+import { selectAll, type Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Checkpoint, RunMetrics } from "../context";
 import type { Attempt, ScannedBatch } from "../pipeline";
+import { readRow } from "../results";
 import { isFinal } from "../writers/conflicts";
 import type { UnifiedPlan } from "./transform";
 
@@ -19,14 +20,15 @@ export interface UnifiedBatch extends ScannedBatch {
 
 /** The rows that this run adds to the event log, or changes there. */
 interface StagedRows {
-  /** What to write after FROM. */
-  readonly relation: string;
+  readonly relation: Relation;
   readonly newest: Timestamp | null;
   readonly rejected: number;
   /** Those that `--since` has mapped again, with another result. */
   readonly remapped: number;
   readonly counts: Partial<RunMetrics["counts"]> & { readonly records_read: number };
 }
+
+type AppendTotals = Record<Exclude<AppendTotal, "newest_arrival">, number> & { newest_arrival: Timestamp | null };
 
 export async function scanSources(run: Attempt<UnifiedTable>, compiled: UnifiedPlan): Promise<UnifiedBatch> {
   for (const [name, changes] of compiled.changes) if (changes.length > 0) await run.warehouse.alterTable(name, changes);
@@ -38,27 +40,15 @@ async function stageRows(
   { warehouse, writer, table }: Attempt<UnifiedTable>,
   { batch }: UnifiedPlan,
 ): Promise<StagedRows> {
-  const relation = await writer.stage(batch).catch((error: unknown) => {
+  const relation = await writer.stage(selectAll(batch)).catch((error: unknown) => {
     const sources = table.flows.map(({ source }) => showTable(source)).join(", ");
     throw isFinal(error)
       ? new TransformExecutionError(`${table.file}: In mapping ${sources}: ${error.message}`)
       : error;
   });
-  const totals = (await warehouse.execute(appendTotalsSql(relation))).rows[0];
-  const [rows, newest, rejected, remapped, ...counts] = totals as [
-    number,
-    Timestamp | null,
-    number,
-    number,
-    ...number[],
-  ];
-  return {
-    relation,
-    newest,
-    rejected,
-    remapped,
-    counts: { records_read: rows, ...Object.fromEntries(SET_ASIDE_COUNTS.map((name, index) => [name, counts[index]])) },
-  };
+  const totals = await readRow<AppendTotals>(warehouse, appendTotalsSql(relation));
+  const { newest_arrival: newest, rejected_rows: rejected, remapped_rows: remapped, ...counts } = totals;
+  return { relation, newest, rejected, remapped, counts };
 }
 
 /** Each source's own watermark is in the event log. The control row shows the newest. */

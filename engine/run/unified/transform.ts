@@ -1,40 +1,35 @@
 import { SqlError } from "../../base/errors";
 import { findNamed } from "../../base/names";
 import { ViewCreationError } from "../../base/unified-errors";
-import { batchSql, eventLogRowsSql, type UnifiedLog } from "../../compile/event-log/unified-log";
+import { logEntries, newEntries, type UnifiedLog } from "../../compile/event-log/unified-log";
 import type { BoundFlow } from "../../compile/readers/flow-binding";
-import {
-  arrivedSql,
-  mappedSql,
-  routedSql,
-  unclassifiedColumns,
-  unclassifiedSteps,
-  type FlowReading,
-} from "../../compile/readers/several-sources";
+import { ROW_COLUMNS, arrivedRows, unloggedRows, type FlowReading } from "../../compile/readers/several-sources";
 import { changesToHold } from "../../compile/schema/schema-plan";
 import { unifiedVersionColumns } from "../../compile/schema/unified-specs";
-import { classifySteps } from "../../compile/transform/mapping/row-status";
+import { filteredSql, mappedSql } from "../../compile/transform/mapping/mapped-rows";
+import { classifiedRows } from "../../compile/transform/mapping/row-status";
 import type { UnifiedTable } from "../../model/unified-table";
 import type { Column } from "../../sql/data-type";
-import { withSteps } from "../../sql/layout";
+import type { Relation } from "../../sql/steps";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { TableChange } from "../../sql/table-shape";
 import type { Warehouse } from "../../warehouse/warehouse";
 import type { TableContext } from "../context";
+import { userStep, type TypedRelation } from "../user-step";
 import type { UnifiedSources } from "./reader";
 
 /** A unified table's SQL for one run. Compiling it changes no table. */
 export interface UnifiedPlan extends UnifiedLog, Pick<UnifiedSources, "stores" | "progress"> {
   readonly flows: readonly CompiledFlow[];
-  /** The query of the rows for the event log, which are staged. */
-  readonly batch: string;
+  /** The rows for the event log, which are staged. */
+  readonly batch: Relation;
   /** What the event log and the target need before they can take them. */
   readonly changes: readonly (readonly [TableName, readonly TableChange[]])[];
 }
 
 export interface CompiledFlow {
   readonly flow: BoundFlow;
-  readonly steps: Readonly<Record<string, string>>;
+  readonly steps: Readonly<Record<"unlogged" | "mapped" | "classified" | "entries", Relation>>;
 }
 
 export async function compileMappings(
@@ -47,14 +42,14 @@ export async function compileMappings(
   const log = { dialect, table, eventLog: dialect.table(eventLog.name), columns, now, lastWrite: progress.lastWrite };
 
   const flows: CompiledFlow[] = [];
-  const queries: string[] = [];
   for (const reading of readings) {
     const { flow } = reading;
-    const mapped = await mappingSteps(warehouse, reading, undeclared);
-    const { reached } = progress.of(flow);
-    const steps = { ...mapped.steps, ...classifySteps({ ...reading, columns: mapped.columns, reached }) };
-    flows.push({ flow, steps });
-    queries.push(withSteps(steps, eventLogRowsSql(log, reading)));
+    const { unlogged, mapped } = await mappingSteps(warehouse, reading, undeclared);
+    const classified = classifiedRows(
+      { ...reading, columns: mapped.columns, reached: progress.of(flow).reached },
+      mapped,
+    );
+    flows.push({ flow, steps: { unlogged, mapped, classified, entries: logEntries(log, reading, classified) } });
   }
   const dating = findNamed(undeclared, table.sequence[0]);
   return {
@@ -62,7 +57,11 @@ export async function compileMappings(
     stores,
     progress,
     flows,
-    batch: batchSql(log, queries, since !== undefined && progress.lastWrite > 0),
+    batch: newEntries(
+      log,
+      flows.map(({ steps }) => steps.entries),
+      since !== undefined && progress.lastWrite > 0,
+    ),
     changes: [
       [eventLog.name, changesToHold(undeclared, eventLog.columns)],
       [target.name, changesToHold(dating ? unifiedVersionColumns(dating.type) : [], target.columns)],
@@ -70,13 +69,12 @@ export async function compileMappings(
   };
 }
 
-/** The last step is `mapped`, which has the `columns`. */
 async function mappingSteps(
   warehouse: Warehouse,
   reading: FlowReading,
   undeclared: readonly Column[],
-): Promise<{ steps: Record<string, string>; columns: readonly Column[] }> {
-  const { table, flow } = reading;
+): Promise<{ unlogged: Relation; mapped: TypedRelation }> {
+  const { table, flow, number } = reading;
   const blame =
     (part: string) =>
     (error: unknown): never => {
@@ -84,15 +82,21 @@ async function mappingSteps(
       const message = `${table.file}: The ${part} of "${flow.name}", ${showTable(flow.source)}: ${error.message}`;
       throw new ViewCreationError(message, flow.viewName, flow.name, error);
     };
-  const steps: Record<string, string> = { arrived: arrivedSql(reading) };
-  if (flow.filter !== undefined) {
-    const arrived = { sql: arrivedSql(reading), columns: flow.columns };
-    steps.routed = (await warehouse.prepareSparkSql(routedSql(flow.filter), { arrived }).catch(blame("filter"))).sql;
-  }
-  Object.assign(steps, unclassifiedSteps(reading, flow.filter === undefined ? "arrived" : "routed"));
-  const unjudged = { sql: withSteps(steps, "SELECT * FROM unjudged"), columns: unclassifiedColumns(flow) };
-  const { sql, columns } = await warehouse
-    .prepareSparkSql(mappedSql(table, flow, undeclared), { unjudged })
-    .catch(blame("mapping or delete_condition"));
-  return { steps: { ...steps, mapped: sql }, columns };
+  const arrived = { ...arrivedRows(reading), columns: flow.columns };
+  const filtered =
+    flow.filter === undefined
+      ? arrived
+      : await userStep(
+          warehouse,
+          `filtered_${number}`,
+          "The rows that meet the filter",
+          arrived,
+          filteredSql(flow.filter, arrived),
+        ).catch(blame("filter"));
+  const unlogged = { ...unloggedRows(reading, filtered), columns: [...flow.columns, ...ROW_COLUMNS] };
+  const mapping = mappedSql(reading, undeclared, unlogged);
+  const mapped = await userStep(warehouse, `mapped_${number}`, "The column mapping", unlogged, mapping).catch(
+    blame("mapping or delete_condition"),
+  );
+  return { unlogged, mapped };
 }

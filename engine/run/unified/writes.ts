@@ -1,6 +1,6 @@
 import { CurationError } from "../../base/errors";
 import { CDCFlowCreationError } from "../../base/unified-errors";
-import { appendSql, outboxSql } from "../../compile/event-log/unified-log";
+import { appendSql, outboxOf } from "../../compile/event-log/unified-log";
 import { versionsMerge } from "../../compile/merge/unified-versions";
 import type { UnifiedTable } from "../../model/unified-table";
 import { showTable } from "../../sql/table-name";
@@ -8,7 +8,10 @@ import type { Attempt, Writes } from "../pipeline";
 import { countChanges, type Destination } from "../writers/counted-write";
 import type { UnifiedBatch } from "./scan";
 
-/** Appends a unified table's batch to its event log, and rebuilds the versions of the entities that the target is behind on. */
+/**
+ * Appends a unified table's batch to its event log, and rebuilds the versions of the entities that the target is behind
+ * on.
+ */
 export function unifiedWrites(
   { warehouse, writer, table }: Attempt<UnifiedTable>,
   { compiled, staged }: UnifiedBatch,
@@ -37,7 +40,7 @@ export function unifiedWrites(
         changed: rows,
       },
       counts: staged?.counts,
-      outbox: progress.hasOutbox || staged?.rejected ? outboxSql(compiled.eventLog, through) : undefined,
+      outbox: progress.hasOutbox || staged?.rejected ? outboxOf(compiled.eventLog, through) : undefined,
     },
     merge: async () =>
       through > (after ?? 0) ? countChanges(target, versionsMerge(compiled, { after, through })) : undefined,

@@ -6,7 +6,9 @@ import { exclusiveWriter } from "./exclusive";
 import { optimisticWriter } from "./optimistic";
 import type { Writer } from "./writer";
 
-/** Makes attempts until one meets no write conflict. Each has its own writer, whose staged rows are dropped at its end. */
+/**
+ * Makes attempts until one meets no write conflict. Each has its own writer, whose staged rows are dropped at its end.
+ */
 export function withWriter<T>(run: TableRun<AnyTable>, attempt: (writer: Writer) => Promise<T>): Promise<T> {
   const { warehouse, table, signal } = run;
   const once = async (number: number): Promise<T> => {

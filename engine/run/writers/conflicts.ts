@@ -7,7 +7,7 @@ const LONGEST_PAUSE_MS = 10_000;
 
 /**
  * Delta fails the later of two writers that touch the same data, and nothing of that write remains. `action` is then
- * started again, so it must do its own reading. The pauses are random, or the same two would meet again.
+ * started again, so it must do its own reading. The pauses are random, or the same two would conflict again.
  */
 export async function retryingConflicts<T>(
   action: (attempt: number) => Promise<T>,
@@ -26,7 +26,10 @@ export async function retryingConflicts<T>(
   }
 }
 
-/** A conflict is tried again, and a write that may have been made must say so. */
+/**
+ * Whether a statement has definitely failed. A conflict is retried, and a write of unknown outcome must be reported as
+ * that.
+ */
 export function isFinal(error: unknown): error is SqlError {
   return error instanceof SqlError && !(error instanceof ConflictError) && !(error instanceof UnknownOutcomeError);
 }

@@ -1,8 +1,9 @@
 import { ConflictError } from "../../base/errors";
-import { actionCountsSql, type Merge } from "../../compile/merge/merge-statement";
+import { actionCountsSql, type ActionCount, type Merge } from "../../compile/merge/merge";
+import type { Relation } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Warehouse } from "../../warehouse/warehouse";
-import { affectedRows, numbers, written } from "../results";
+import { affectedRows, readCounts, written } from "../results";
 import type { CountedWrite, Writer } from "./writer";
 
 /** Counting what a merge will do, and then doing it by the cheapest statement that is safe. */
@@ -18,21 +19,19 @@ export interface Destination {
 
 export async function countChanges(into: Destination, merge: Merge): Promise<CountedWrite> {
   const changes = await into.writer.holdChanges(merge, into.hasRows);
-  const [repeated, ...counts] = await numbers(
-    into.warehouse,
-    actionCountsSql(changes, into.hasRows ? merge.rowKey : undefined),
-  );
-  if (repeated !== 0) throw await into.duplicateError(merge);
+  const counts = await readCounts(into.warehouse, actionCountsSql(changes, into.hasRows ? merge.rowKey : undefined));
+  if (counts.repeated_rows !== 0) throw await into.duplicateError(merge);
   return writeByCounts(into, merge, changes, counts);
 }
 
 export async function writeByCounts(
   into: Destination,
   merge: Merge,
-  changes: string,
-  [inserted = 0, updated = 0, changed = 0, unsure = 0]: readonly number[],
+  changes: Relation,
+  counts: Record<ActionCount, number>,
 ): Promise<CountedWrite> {
-  if (unsure > 0 && merge.thorough) return countChanges(into, merge.thorough);
+  const { inserted_rows: inserted, updated_rows: updated, written_rows: changed } = counts;
+  if (counts.undecided_rows > 0 && merge.thorough) return countChanges(into, merge.thorough);
   return updated === 0 && inserted === changed
     ? insertAll(into, merge, changed, changes)
     : { ...merge, inserted, updated, changed, statement: merge.over(changes) };
@@ -43,7 +42,7 @@ export function insertAll(
   { writer, hasRows }: Destination,
   merge: Merge,
   rows: number,
-  changes: string = merge.allInserted ?? merge.changes,
+  changes: Relation = merge.allInserted ?? merge.changes,
 ): CountedWrite {
   const insertion = writer.insertOnly(merge, hasRows);
   const statement = (insertion ?? merge.over)(changes);

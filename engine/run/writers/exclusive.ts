@@ -1,9 +1,10 @@
+import { selectAll } from "../../sql/steps";
 import type { Scratch } from "../../warehouse/warehouse";
-import { stageAndCheck, type Stage, type Writer } from "./writer";
+import { stageAndCheck, stagingIn, type Writer } from "./writer";
 
 /** For an engine that no other process can write, such as DuckDB. Statements are cheap, and staged rows stay true. */
 export function exclusiveWriter(scratch: Scratch): Writer {
-  const stage: Stage = (query) => scratch.stage(query);
+  const stage = stagingIn(scratch);
   return {
     stage,
     async stageBatch(batch) {
@@ -14,7 +15,7 @@ export function exclusiveWriter(scratch: Scratch): Writer {
     loadDirectly: () => Promise.resolve(undefined),
     // The comparison is made once. A first load of one row for each entity has nothing to compare.
     holdChanges: async ({ changes, unique }, hasRows) =>
-      hasRows || unique.length > 0 ? `SELECT * FROM ${await stage(changes)}` : changes,
+      hasRows || unique.length > 0 ? stage(selectAll(changes)) : changes,
     // DuckDB appends in parallel only by a plain INSERT.
     insertOnly: (merge, hasRows) => (hasRows ? merge.insertion : merge.filling),
   };

@@ -1,9 +1,10 @@
 import { ConflictError, within } from "../../base/errors";
+import { selectAll } from "../../sql/steps";
 import { showTable } from "../../sql/table-name";
 import type { Scratch, Warehouse } from "../../warehouse/warehouse";
 import { affectedRows } from "../results";
 import { isFinal } from "./conflicts";
-import { stageAndCheck, type FirstLoad, type PendingBatch, type Stage, type StagedBatch, type Writer } from "./writer";
+import { stageAndCheck, stagingIn, type FirstLoad, type PendingBatch, type StagedBatch, type Writer } from "./writer";
 
 /**
  * For Delta, where another run may write at any time, and each statement takes a second or so. So a MERGE makes or
@@ -11,12 +12,13 @@ import { stageAndCheck, type FirstLoad, type PendingBatch, type Stage, type Stag
  * @param isRetry After a write conflict, no shortcut is taken: the batch is staged, and compared inside the MERGE.
  */
 export function optimisticWriter(warehouse: Warehouse, scratch: Scratch, isRetry: boolean): Writer {
-  const stage: Stage = (query) => scratch.stage(query);
+  const stage = stagingIn(scratch);
 
   async function stageBatch(batch: PendingBatch): Promise<StagedBatch> {
     await batch.checkInputs();
     const comparison = isRetry ? undefined : batch.comparison();
-    const compared = comparison && (await comparison.count(await within(batch.file, () => stage(comparison.query))));
+    const compared =
+      comparison && (await comparison.count(await within(batch.file, () => stage(selectAll(comparison.rows)))));
     // If a check has failed, the usual checks explain it.
     return compared ?? stageAndCheck(stage, batch);
   }

@@ -1,9 +1,15 @@
 import { within } from "../../base/errors";
-import type { Merge } from "../../compile/merge/merge-statement";
+import type { Merge } from "../../compile/merge/merge";
+import { selectAll, type Relation } from "../../sql/steps";
 import type { TableName } from "../../sql/table-name";
+import type { Scratch } from "../../warehouse/warehouse";
 
-/** Holds a query's rows until the attempt ends, and returns what to write after FROM. */
-export type Stage = (query: string) => Promise<string>;
+/** Holds a query's rows until the attempt ends. */
+export type Stage = (query: string) => Promise<Relation>;
+
+export function stagingIn(scratch: Scratch): Stage {
+  return async (query) => ({ name: await scratch.stage(query) });
+}
 
 /**
  * How one attempt stages rows, makes a first load and guards against other writers. That is all that differs between
@@ -17,34 +23,33 @@ export interface Writer {
   stageAhead(batch: PendingBatch): Promise<StagedBatch> | undefined;
   /** Returns the number of rows inserted. Undefined if nothing was written, and the batch must be staged after all. */
   loadDirectly(load: FirstLoad): Promise<number | undefined>;
-  /** The query of a merge's changes that its count and its statement both read. */
-  holdChanges(merge: Merge, hasRows: boolean): Promise<string>;
+  /** A merge's changes, as both its count and its statement are to read them. */
+  holdChanges(merge: Merge, hasRows: boolean): Promise<Relation>;
   /** The cheapest safe statement for changes that are all inserts, if the merge has one. */
   insertOnly(merge: Merge, hasRows: boolean): Merge["insertion"];
 }
 
 export interface PendingBatch {
-  readonly query: string;
-  /** The file to blame if the query fails. */
+  readonly rows: Relation;
+  /** The file to blame if staging them fails. */
   readonly file: string;
   /** Runs before anything is staged. */
   checkInputs(): Promise<void>;
   /** Returns the number of staged rows. */
-  check(staged: string): Promise<number>;
+  check(staged: Relation): Promise<number>;
   /** Undefined if the batch cannot be compared with the target while it is staged. */
   comparison(): Comparison | undefined;
 }
 
 /** A batch whose rows are staged together with their actions. */
 export interface Comparison {
-  readonly query: string;
+  readonly rows: Relation;
   /** Checks the staged rows and counts their actions in one query. Undefined if a check fails. */
-  count(staged: string): Promise<StagedBatch | undefined>;
+  count(staged: Relation): Promise<StagedBatch | undefined>;
 }
 
 export interface StagedBatch {
-  /** What to write after FROM. */
-  readonly relation: string;
+  readonly relation: Relation;
   readonly rows: number;
   /** The target's merge, if the rows were compared with it as they were staged. */
   readonly merge?: CountedWrite;
@@ -60,7 +65,8 @@ export interface FirstLoad {
 }
 
 /** A statement, and the number of rows that it is expected to write. */
-export interface CountedWrite extends Pick<Merge, "into" | "statement" | "isSequenced"> {
+export interface CountedWrite extends Pick<Merge, "into" | "isSequenced"> {
+  readonly statement: string;
   readonly inserted: number;
   readonly updated: number;
   /** The rows to be written in any way. */
@@ -70,6 +76,6 @@ export interface CountedWrite extends Pick<Merge, "into" | "statement" | "isSequ
 }
 
 export async function stageAndCheck(stage: Stage, batch: PendingBatch): Promise<StagedBatch> {
-  const relation = await within(batch.file, () => stage(batch.query));
+  const relation = await within(batch.file, () => stage(selectAll(batch.rows)));
   return { relation, rows: await batch.check(relation) };
 }

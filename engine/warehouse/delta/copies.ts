@@ -1,11 +1,11 @@
 import { CurationError } from "../../base/errors";
+import { shadowTableName } from "../../formats/scratch-names";
 import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../sql/quote";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { TableShape } from "../../sql/table-shape";
 import type { ShadowTables } from "../warehouse";
 import { createTableSql, fillTableSql, settable } from "./definitions";
 import { describeMasks, describeTable, orNothingIfAbsent, orNothingIfUnsupported } from "./describe";
-import { shadowTableName } from "./scratch";
 import type { Statements } from "./statements";
 
 /**

@@ -1,9 +1,10 @@
 import { ConflictError, SqlError } from "../../base/errors";
 import { findNamed } from "../../base/names";
 import { sameType, showType } from "../../sql/data-type";
-import { indent, withSteps } from "../../sql/layout";
+import { indent } from "../../sql/layout";
 import { sparkSchemaName } from "../../sql/quote";
 import { sparkDialect as dialect } from "../../sql/spark-dialect";
+import { step, withSteps } from "../../sql/steps";
 import type { TableName } from "../../sql/table-name";
 import type { TableShape } from "../../sql/table-shape";
 import type { Warehouse } from "../warehouse";
@@ -70,9 +71,9 @@ export function deltaWarehouse(transport: Transport, options: DeltaOptions): War
       },
       async prepareSparkSql(written, views) {
         const sql = rewriteUserSql(written);
-        const steps = Object.fromEntries(Object.entries(views).map(([name, view]) => [name, view.sql]));
+        const steps = Object.entries(views).map(([name, view]) => step(name, "What the query reads", [], view.sql));
         const query = `SELECT * FROM (${indent(sql)}) prepared`;
-        const columns = await statements.columnsOf(Object.keys(steps).length > 0 ? withSteps(steps, query) : query);
+        const columns = await statements.columnsOf(withSteps(steps, query));
         return { sql, columns: columns.map((column) => storedColumn(column, "the query")) };
       },
       pin: (table) => pinTable(statements, table),

@@ -1,37 +1,22 @@
-import { randomBytes } from "node:crypto";
-import { shortDigest } from "../../formats/digest";
+import {
+  SCRATCH_TABLE_PREFIX,
+  decodeScratchName,
+  encodeScratchName,
+  newAttempt,
+  scratchOwnerOf,
+  type ScratchTable,
+} from "../../formats/scratch-names";
 import { sparkQuoting, sparkSchemaName, sparkTableName } from "../../sql/quote";
-import { showTable, type TableName } from "../../sql/table-name";
+import type { TableName } from "../../sql/table-name";
 import type { Scratch } from "../warehouse";
 import { COLUMN_MAPPING, INDEXED_COLUMNS, propertiesClause } from "./definitions";
 import { orNothingIfAbsent } from "./describe";
 import type { Statements } from "./statements";
 
-const PREFIX = "curation_scratch_";
-/**
- * A scratch table's name holds a digest of the target, the attempt's start time and a random part, `r` for a retry, and
- * the table's number.
- */
-const NAME = new RegExp(`^${PREFIX}([\\da-f]{12})_((\\d{13})_[\\da-f]{8}(r?))_\\d+$`);
 /** Longer than any run takes. */
 const ABANDONED_AFTER_MS = 2 * 24 * 3600 * 1000;
 /** How many other unfinished attempts on one target may keep their scratch tables. */
 const MAX_ATTEMPTS = 4;
-
-const newAttempt = (): string => `${Date.now()}_${randomBytes(4).toString("hex")}`;
-
-/** No table's run owns a shadow table, so other runs drop it only once it is old enough to count as abandoned. */
-export function shadowTableName(table: TableName): TableName {
-  return { ...table, name: `${PREFIX}${shortDigest(`in place of ${showTable(table)}`)}_${newAttempt()}_0` };
-}
-
-interface ScratchTable {
-  readonly name: string;
-  readonly owner: string;
-  readonly attempt: string;
-  readonly began: number;
-  readonly isRetry: boolean;
-}
 
 /**
  * Stages rows in scratch tables, because a SQL warehouse has no cache, and recomputes a temporary view on each use.
@@ -54,8 +39,8 @@ export class DeltaScratch implements Scratch {
     private readonly target: TableName,
     private readonly isRetry: boolean,
   ) {
-    this.#owner = shortDigest(showTable(target));
-    this.#attempt = `${newAttempt()}${isRetry ? "r" : ""}`;
+    this.#owner = scratchOwnerOf(target);
+    this.#attempt = newAttempt(isRetry);
   }
 
   async takeOver(): Promise<void> {
@@ -64,7 +49,7 @@ export class DeltaScratch implements Scratch {
 
   async stage(query: string): Promise<string> {
     await this.takeOver();
-    const name = `${PREFIX}${this.#owner}_${this.#attempt}_${this.#staged.length + 1}`;
+    const name = encodeScratchName(this.#owner, this.#attempt, this.#staged.length + 1);
     const properties = propertiesClause({ ...COLUMN_MAPPING, [INDEXED_COLUMNS]: "0" });
     try {
       await this.statements.command(`CREATE TABLE ${this.#relation(name)} USING DELTA ${properties} AS\n${query}`);
@@ -88,12 +73,9 @@ export class DeltaScratch implements Scratch {
   /** Drops abandoned tables, and the oldest beyond `MAX_ATTEMPTS`. Returns the target's remaining scratch tables. */
   async #sweep(): Promise<ScratchTable[]> {
     const { rows } = await this.statements.command(
-      `SHOW TABLES IN ${sparkSchemaName(this.target)} LIKE ${sparkQuoting.string(`${PREFIX}*`)}`,
+      `SHOW TABLES IN ${sparkSchemaName(this.target)} LIKE ${sparkQuoting.string(`${SCRATCH_TABLE_PREFIX}*`)}`,
     );
-    const found = (rows as string[][]).flatMap(([, listed = ""]): ScratchTable[] => {
-      const [name, owner = "", attempt = "", began, mark] = NAME.exec(listed) ?? [];
-      return name === undefined ? [] : [{ name, owner, attempt, began: Number(began), isRetry: mark === "r" }];
-    });
+    const found = (rows as string[][]).flatMap(([, name = ""]) => decodeScratchName(name) ?? []);
     const own = found.filter(({ owner }) => owner === this.#owner);
     const surplus = this.isRetry ? [] : [...new Set(own.map(({ attempt }) => attempt))].sort().slice(0, -MAX_ATTEMPTS);
     const dropped = found.filter(

@@ -1,5 +1,5 @@
-import { z } from "zod";
 import { createMutex } from "../../base/mutex";
+import { decodeNotes, encodeNotes, type Notes } from "../../formats/duckdb-notes";
 import { duckdbQuoting } from "../../sql/quote";
 import { showTable, type TableName } from "../../sql/table-name";
 import type { StoredColumn, TableChange, TableShape } from "../../sql/table-shape";
@@ -8,17 +8,6 @@ import { duckdbType } from "../../transpiler/duckdb-type";
 import type { Session } from "./session";
 
 const { name: quoteName, string: quoteString } = duckdbQuoting;
-
-/**
- * DuckDB has no table properties or clustering, so they are kept as JSON in the table's comment. That way they are
- * created, renamed and dropped together with the table.
- */
-const notesSchema = z.object({
-  comment: z.string().optional(),
-  properties: z.record(z.string(), z.string()),
-  clusterBy: z.array(z.string()).readonly(),
-});
-type Notes = z.infer<typeof notesSchema>;
 
 interface Entry {
   readonly notes: Notes;
@@ -60,11 +49,12 @@ export class Catalog {
   }
 
   async createSchemaOf(table: TableName): Promise<void> {
-    await this.change(table, [`CREATE SCHEMA IF NOT EXISTS ${duckdbSchema(table)}`]);
+    // No table changes, so the catalog is not read again.
+    await this.#mutex(() => this.session.execute(`CREATE SCHEMA IF NOT EXISTS ${duckdbSchema(table)}`));
   }
 
   async alter(table: TableName, changes: readonly TableChange[]): Promise<void> {
-    const before = (await this.#all()).get(showTable(table))?.notes ?? readNotes(null);
+    const before = (await this.#all()).get(showTable(table))?.notes ?? decodeNotes(null);
     const statements = changes.flatMap((change) => columnStatements(table, change));
     await this.change(table, [...statements, writeNotes(table, changes.reduce(applyToNotes, before))]);
   }
@@ -99,7 +89,7 @@ export class Catalog {
     const entries = new Map<string, Entry>();
     for (const row of rows) {
       const [table, notes, column, comment, nullable] = row as [string, string | null, string, string | null, boolean];
-      const entry = entries.get(table) ?? { notes: readNotes(notes), columns: new Map() };
+      const entry = entries.get(table) ?? { notes: decodeNotes(notes), columns: new Map() };
       entry.columns.set(column, { comment: comment || undefined, notNull: !nullable });
       entries.set(table, entry);
     }
@@ -161,16 +151,6 @@ function applyToNotes(notes: Notes, change: TableChange): Notes {
   }
 }
 
-function writeNotes(table: TableName, { comment, properties, clusterBy }: Notes): string {
-  const json = JSON.stringify({ comment: comment || undefined, properties, clusterBy });
-  return `COMMENT ON TABLE ${duckdbTable(table)} IS ${quoteString(json)}`;
-}
-
-function readNotes(comment: string | null): Notes {
-  try {
-    return notesSchema.parse(JSON.parse(comment ?? ""));
-  } catch {
-    // The table was made or commented with another tool.
-    return { comment: comment ?? undefined, properties: {}, clusterBy: [] };
-  }
+function writeNotes(table: TableName, notes: Notes): string {
+  return `COMMENT ON TABLE ${duckdbTable(table)} IS ${quoteString(encodeNotes(notes))}`;
 }

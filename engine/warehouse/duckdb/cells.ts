@@ -11,7 +11,10 @@ import {
 import { floatCell, integerCell } from "../number-cells";
 import type { Cell } from "../warehouse";
 
-/** Turns what the driver returns into an exact value. Nothing passes through `Date`, or through a float unless it is one. */
+/**
+ * Turns what the driver returns into an exact value. Nothing passes through `Date`, or through a float unless it is
+ * one.
+ */
 export function toCell(value: DuckDBValue, type: DuckDBType): Cell {
   if (value === null || typeof value === "string" || typeof value === "boolean") return value;
   if (typeof value === "bigint") return integerCell(value);

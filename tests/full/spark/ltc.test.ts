@@ -5,7 +5,7 @@ import { applyProject, loadProject, runProject, type Project } from "../../../en
 import { tablesWritten } from "../../../engine/compile/schema/stored-tables";
 import { allTables } from "../../../engine/model/any-table";
 import { showTable } from "../../../engine/sql/table-name";
-import { loadDay, playSamples } from "../../../samples/start";
+import { loadDay, runSamples } from "../../../samples/start";
 import { checkOut } from "../../support/deployment";
 import { EXHAUSTIVE, itOnSpark, onEngines } from "../../support/engines";
 import { ROOT } from "../../support/folder";
@@ -15,7 +15,7 @@ import { Sandbox, inSandbox } from "../../support/sandbox";
 const SAMPLES = join(ROOT, "samples");
 
 const play = (sandbox: Sandbox, project: Project) =>
-  playSamples(project, sandbox.warehouse, SAMPLES, new AbortController().signal);
+  runSamples(project, sandbox.warehouse, SAMPLES, new AbortController().signal);
 
 describe("the LTC project", () => {
   let project: Project;

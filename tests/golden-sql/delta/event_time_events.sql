@@ -12,7 +12,7 @@ SHOW TBLPROPERTIES `silver`.`curation_audit_log`;
 
 SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
-DESCRIBE QUERY SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE TABLE EXTENDED `silver`.`event_time_events`;
 
@@ -25,23 +25,31 @@ DESCRIBE TABLE EXTENDED `silver`.`curation_memory_event_time_events`;
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name
+  SELECT
+    table_name,
+    min(watermark_value) AS stored_watermark,
+    min(watermark_scope) AS stored_scope,
+    min(settled_digest) AS fingerprint
+  FROM `silver`.`curation_control`
+  GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_event_time_events`;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`curation_memory_event_time_events` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`event_time_events` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`event_time_events`
+  LIMIT 1
 ) AS result(`c0`);
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`curation_memory_event_time_events` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`curation_memory_event_time_events`
+  LIMIT 1
 ) AS result(`c0`);
 
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
@@ -52,41 +60,71 @@ DESCRIBE HISTORY `bronze`.`events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`events` VERSION AS OF 1;
 
-DESCRIBE QUERY WITH source_deduped AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 1
-),
+DESCRIBE QUERY WITH
+-- What the query reads
 source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
-)
-SELECT * FROM source_deduped
+  WITH
+  -- The whole source
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 1
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
+    SELECT
+      *,
+      CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+      md5(concat_ws('|',
+        'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+        'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+        'id='
+          || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        'note='
+          || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+        'source_system='
+          || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        'v='
+          || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NULL
+  ),
+  -- One row for each instant or source system of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+      ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+        `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+        `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash
+    FROM winning_rows
+  )
+  SELECT * FROM source_deduped
 )
 SELECT * FROM (
   SELECT
@@ -107,95 +145,128 @@ SELECT * FROM (
   FROM source_deduped src
 ) prepared;
 
-DESCRIBE QUERY WITH curated AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 1
-),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
-),
-transformed AS (
-  SELECT
-    src._curation_pk_hash AS _pk_hash,
-    `src`.`id` AS `id`,
-    `src`.`source_system` AS `source_system`,
-    `src`.`v` AS `v`,
-    `src`.`note` AS `note`,
-    `src`.`deleted_ind` AS `deleted_ind`,
-    `src`.`event_ts` AS `event_ts`,
-    `src`.`ingestion_ts` AS `ingestion_ts`,
-    `src`.`_curation_mark` AS `_curation_carried__curation_mark`,
-    `src`.`_curation_diff_hash` AS `_curation_carried__curation_diff_hash`,
-    `src`.`_curation_starts_at` AS `_curation_carried__curation_starts_at`,
-    `src`.`_curation_content` AS `_curation_carried__curation_content`,
-    `src`.`ingestion_ts` AS `_curation_carried_ingestion_ts`,
-    `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
-  FROM source_deduped src
-),
-typed AS (
-  SELECT
-    CAST(t.`id` AS STRING) AS `id`,
-    CAST(t.`source_system` AS STRING) AS `source_system`,
-    CAST(t.`v` AS STRING) AS `v`,
-    CAST(t.`note` AS STRING) AS `note`,
-    CAST(t.`event_ts` AS TIMESTAMP) AS `event_ts`,
-    CAST(t.`ingestion_ts` AS TIMESTAMP) AS `ingestion_ts`,
-    t.`_pk_hash`,
-    t.`deleted_ind`,
-    t.`_curation_carried__curation_mark`,
-    t.`_curation_carried__curation_diff_hash`,
-    t.`_curation_carried__curation_starts_at`,
-    t.`_curation_carried__curation_content`,
-    t.`_curation_carried_ingestion_ts`,
-    t.`_curation_carried_deleted_ind`
-  FROM transformed t
-),
+DESCRIBE QUERY WITH
+-- What the query reads
 curated AS (
-  SELECT
-    t._pk_hash AS _pk_hash,
-    t.`id`,
-    t.`source_system`,
-    t.`v`,
-    t.`note`,
-    t.`event_ts`,
-    t.`ingestion_ts`,
-    coalesce(CAST(t.deleted_ind AS BOOLEAN), false) AS deleted_ind,
-    t.`_curation_carried__curation_diff_hash` AS _diff_hash,
-    'e05fc6659d40' AS _diff_recipe,
-    CAST(t.`_curation_carried__curation_starts_at` AS TIMESTAMP) AS `_seen__starts_at`,
-    CAST(t.`_curation_carried__curation_content` AS STRING) AS `_seen__content`,
-    CAST(t.`_curation_carried_ingestion_ts` AS TIMESTAMP) AS `_seen_ingestion_ts`,
-    t.`_curation_carried__curation_mark` AS _curation_mark
-  FROM typed t
-)
-SELECT * FROM curated
+  WITH
+  -- The whole source
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 1
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
+    SELECT
+      *,
+      CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+      md5(concat_ws('|',
+        'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+        'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+        'id='
+          || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        'note='
+          || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+        'source_system='
+          || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        'v='
+          || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NULL
+  ),
+  -- One row for each instant or source system of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+      ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+        `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+        `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash
+    FROM winning_rows
+  ),
+  -- The columns of the table
+  transformed AS (
+    SELECT
+      src._curation_pk_hash AS _pk_hash,
+      `src`.`id` AS `id`,
+      `src`.`source_system` AS `source_system`,
+      `src`.`v` AS `v`,
+      `src`.`note` AS `note`,
+      `src`.`deleted_ind` AS `deleted_ind`,
+      `src`.`event_ts` AS `event_ts`,
+      `src`.`ingestion_ts` AS `ingestion_ts`,
+      `src`.`_curation_mark` AS `_curation_carried__curation_mark`,
+      `src`.`_curation_diff_hash` AS `_curation_carried__curation_diff_hash`,
+      `src`.`_curation_starts_at` AS `_curation_carried__curation_starts_at`,
+      `src`.`_curation_content` AS `_curation_carried__curation_content`,
+      `src`.`ingestion_ts` AS `_curation_carried_ingestion_ts`,
+      `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
+    FROM source_deduped src
+  ),
+  -- The output in the types and time zone of the target
+  typed AS (
+    SELECT
+      CAST(t.`id` AS STRING) AS `id`,
+      CAST(t.`source_system` AS STRING) AS `source_system`,
+      CAST(t.`v` AS STRING) AS `v`,
+      CAST(t.`note` AS STRING) AS `note`,
+      CAST(t.`event_ts` AS TIMESTAMP) AS `event_ts`,
+      CAST(t.`ingestion_ts` AS TIMESTAMP) AS `ingestion_ts`,
+      t.`_pk_hash`,
+      t.`deleted_ind`,
+      t.`_curation_carried__curation_mark`,
+      t.`_curation_carried__curation_diff_hash`,
+      t.`_curation_carried__curation_starts_at`,
+      t.`_curation_carried__curation_content`,
+      t.`_curation_carried_ingestion_ts`,
+      t.`_curation_carried_deleted_ind`
+    FROM transformed t
+  ),
+  -- With the columns that the engine adds
+  curated AS (
+    SELECT
+      t._pk_hash AS _pk_hash,
+      t.`id`,
+      t.`source_system`,
+      t.`v`,
+      t.`note`,
+      t.`event_ts`,
+      t.`ingestion_ts`,
+      coalesce(CAST(t.deleted_ind AS BOOLEAN), false) AS deleted_ind,
+      t.`_curation_carried__curation_diff_hash` AS _diff_hash,
+      'e05fc6659d40' AS _diff_recipe,
+      CAST(t.`_curation_carried__curation_starts_at` AS TIMESTAMP) AS `_seen__starts_at`,
+      CAST(t.`_curation_carried__curation_content` AS STRING) AS `_seen__content`,
+      CAST(t.`_curation_carried_ingestion_ts` AS TIMESTAMP) AS `_seen_ingestion_ts`,
+      t.`_curation_carried__curation_mark` AS _curation_mark
+    FROM typed t
+  )
+  SELECT * FROM curated
 )
 SELECT * FROM (
   SELECT
@@ -208,55 +279,88 @@ SELECT * FROM (
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  WITH incremental AS (
+  WITH
+  -- The whole source
+  incremental AS (
     SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
     FROM `bronze`.`events` VERSION AS OF 1
   )
   SELECT
-    count(CASE WHEN true THEN 1 END),
-    max(CAST(`ingestion_ts` AS TIMESTAMP)),
-    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
-    count(CASE WHEN false THEN 1 END),
-    count(*)
+    count(*) AS new_rows,
+    max(CAST(`ingestion_ts` AS TIMESTAMP)) AS newest_arrival,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END) AS faulty_rows,
+    0 AS ignored_rows,
+    count(*) AS all_rows
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 SHOW TABLES IN `silver` LIKE 'curation_scratch_*';
 
 CREATE TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
   FROM `bronze`.`events` VERSION AS OF 1
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+    md5(concat_ws('|',
+      'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+      'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+      'id='
+        || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+      'note='
+        || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+      'source_system='
+        || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+      'v='
+        || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+    THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+    THEN 'empty_version' END IS NULL
 ),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+    ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+      `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash
+  FROM winning_rows
+),
+-- The columns of the table
 transformed AS (
   SELECT
     src._curation_pk_hash AS _pk_hash,
@@ -275,6 +379,7 @@ transformed AS (
     `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
   FROM source_deduped src
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     CAST(t.`id` AS STRING) AS `id`,
@@ -293,6 +398,7 @@ typed AS (
     t.`_curation_carried_deleted_ind`
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -311,19 +417,24 @@ curated AS (
     t.`_curation_carried__curation_mark` AS _curation_mark
   FROM typed t
 ),
-judged AS (
+-- Whether each row breaks each expectation
+evaluated AS (
   SELECT
     *,
     CASE WHEN (deleted_ind OR v <> 'bad') THEN false ELSE true END AS _curation_broke_0,
     CASE WHEN (note IS NOT NULL) THEN false ELSE true END AS _curation_broke_1
   FROM curated
 )
-SELECT * FROM judged;
+SELECT * FROM evaluated;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT count(*), count(DISTINCT xxhash64(_pk_hash, `_seen__starts_at`, `_seen__content`)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END)
+  SELECT
+    count(*) AS all_rows,
+    count(DISTINCT xxhash64(_pk_hash, `_seen__starts_at`, `_seen__content`)) AS distinct_rows,
+    count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END) AS keyless_rows
   FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
@@ -331,10 +442,10 @@ DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
   SELECT
-    count(CASE WHEN _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+    count(CASE WHEN _curation_broke_0 THEN 1 END) AS rejected_rows,
+    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS warned_rows,
+    count(CASE WHEN _curation_broke_0 THEN 1 END) AS breaking_0,
+    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS breaking_1
   FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
@@ -347,69 +458,40 @@ ALTER TABLE `silver`.`event_time_events` SET TBLPROPERTIES ('curation.key_spelli
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-  FROM (
-  SELECT
-    b.`_pk_hash`,
-    b.`id`,
-    b.`source_system`,
-    b.`v`,
-    b.`note`,
-    b.`event_ts`,
-    b.`ingestion_ts`,
-    b.`deleted_ind`,
-    b.`_diff_hash`,
-    b.`_diff_recipe`,
-    b.`_seen__starts_at`,
-    b.`_seen__content`,
-    b.`_seen_ingestion_ts`,
-    CASE
-      WHEN t._pk_hash IS NULL THEN 'insert'
-      WHEN CASE
-        WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind` THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-        WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content` THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-        WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
-        ELSE true END THEN NULL
-      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-        OR b.`id` IS DISTINCT FROM t.`id`
-        OR b.`source_system` IS DISTINCT FROM t.`source_system`
-        OR b.`v` IS DISTINCT FROM t.`v`
-        OR b.`note` IS DISTINCT FROM t.`note`
-        OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-        OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-      WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-        OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-        OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-        OR b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-        OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'remember'
-    END AS _curation_action
-  FROM (
-    SELECT * FROM (
-      SELECT
-        b.`_pk_hash`,
-        b.`id`,
-        b.`source_system`,
-        b.`v`,
-        b.`note`,
-        b.`event_ts`,
-        b.`ingestion_ts`,
-        b.`deleted_ind`,
-        b.`_diff_hash`,
-        b.`_diff_recipe`,
-        b.`_seen__starts_at`,
-        b.`_seen__content`,
-        b.`_seen_ingestion_ts`
-      FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) b
-      QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST, `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-    ) winners
-  ) b
-  LEFT JOIN (SELECT * FROM `silver`.`curation_memory_event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
-  ) changes
-) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
-
-MERGE INTO `silver`.`curation_memory_event_time_events` AS t
-USING (
-  WITH changes AS (
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- One event for each entity and instant
+  winning_events AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`
+    FROM accepted b
+    QUALIFY row_number()
+      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
+        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k
+      WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b.`_pk_hash`,
       b.`id`,
@@ -427,180 +509,283 @@ USING (
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
         WHEN CASE
-          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind` THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content` THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
+          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
+            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
+          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
+            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
+          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
+            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
           ELSE true END THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system`
-          OR b.`v` IS DISTINCT FROM t.`v`
-          OR b.`note` IS DISTINCT FROM t.`note`
-          OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-          OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-          OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-          OR b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-          OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
+          THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
+          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
       END AS _curation_action
-    FROM (
-      SELECT * FROM (
-        SELECT
-          b.`_pk_hash`,
-          b.`id`,
-          b.`source_system`,
-          b.`v`,
-          b.`note`,
-          b.`event_ts`,
-          b.`ingestion_ts`,
-          b.`deleted_ind`,
-          b.`_diff_hash`,
-          b.`_diff_recipe`,
-          b.`_seen__starts_at`,
-          b.`_seen__content`,
-          b.`_seen_ingestion_ts`
-        FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) b
-        QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST, `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-      ) winners
-    ) b
-    LEFT JOIN (SELECT * FROM `silver`.`curation_memory_event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
+    FROM winning_events b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
+  )
+  SELECT
+    0 AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
+) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
+
+MERGE INTO `silver`.`curation_memory_event_time_events` AS t
+USING (
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- One event for each entity and instant
+  winning_events AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`
+    FROM accepted b
+    QUALIFY row_number()
+      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
+        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k
+      WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN CASE
+          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
+            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
+          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
+            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
+          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
+            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
+          ELSE true END THEN NULL
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT
+            FROM t.`ingestion_ts`
+          THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
+          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
+      END AS _curation_action
+    FROM winning_events b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
   )
   SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `_seen__starts_at`, `_seen__content`, `_seen_ingestion_ts`)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen__content`, b.`_seen_ingestion_ts`);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `_seen__starts_at`, `_seen__content`, `_seen_ingestion_ts`)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`,
+    b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen__content`, b.`_seen_ingestion_ts`);
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-WITH remembered AS (
-  SELECT * FROM `silver`.`curation_memory_event_time_events`
-),
-spelt AS (
-SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')) END AS _curation_values
-FROM remembered
-),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
-),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
-),
-wanted AS (
-  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
-),
-stored AS (
-  SELECT * FROM `silver`.`event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
-)
-SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
-  b.`id`,
-  b.`source_system`,
-  b.`v`,
-  b.`note`,
-  b.`event_ts`,
-  b.`ingestion_ts`,
-  b.`deleted_ind`,
-  b.`_diff_hash`,
-  b.`_diff_recipe`,
-  coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
-  b._curation_ends_at IS NULL AS `is_current`,
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b.`id` IS DISTINCT FROM t.`id`
-      OR b.`source_system` IS DISTINCT FROM t.`source_system`
-      OR b.`v` IS DISTINCT FROM t.`v`
-      OR b.`note` IS DISTINCT FROM t.`note`
-      OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-      OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`) THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
-    WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe` THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
-) changes
+  WITH
+  -- The whole event log
+  logged AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+  ),
+  -- Where an entity has hashes of different recipes, its tracked values are compared instead
+  comparable_events AS (
+    SELECT
+      *,
+      CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+        THEN concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')) END AS _curation_values
+    FROM logged
+  ),
+  -- Whether each event opens a version
+  compared_events AS (
+    SELECT
+      *,
+      CASE
+        WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+          THEN true
+        WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+          THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      END AS _curation_opens
+    FROM comparable_events
+  ),
+  -- The event that opens each version
+  dated_events AS (
+    SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
+  ),
+  -- The history as it should be. A version ends where the next one starts
+  wanted_versions AS (
+    SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+    FROM dated_events
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
+      coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
+      b._curation_ends_at IS NULL AS `is_current`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b._pk_hash IS NULL THEN 'remove'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
+          OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`)
+          THEN 'update'
+        WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          THEN 'update_seen'
+      END AS _curation_action
+    FROM wanted_versions b
+    FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
+  )
+  SELECT
+    0 AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 MERGE INTO `silver`.`event_time_events` AS t
 USING (
-WITH changes AS (
-WITH remembered AS (
-  SELECT * FROM `silver`.`curation_memory_event_time_events`
-),
-spelt AS (
-SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')) END AS _curation_values
-FROM remembered
-),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
-),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
-),
-wanted AS (
-  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
-),
-stored AS (
-  SELECT * FROM `silver`.`event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
-)
-SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
-  b.`id`,
-  b.`source_system`,
-  b.`v`,
-  b.`note`,
-  b.`event_ts`,
-  b.`ingestion_ts`,
-  b.`deleted_ind`,
-  b.`_diff_hash`,
-  b.`_diff_recipe`,
-  coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
-  b._curation_ends_at IS NULL AS `is_current`,
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b.`id` IS DISTINCT FROM t.`id`
-      OR b.`source_system` IS DISTINCT FROM t.`source_system`
-      OR b.`v` IS DISTINCT FROM t.`v`
-      OR b.`note` IS DISTINCT FROM t.`note`
-      OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-      OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`) THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
-    WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe` THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
-)
-SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  WITH
+  -- The whole event log
+  logged AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+  ),
+  -- Where an entity has hashes of different recipes, its tracked values are compared instead
+  comparable_events AS (
+    SELECT
+      *,
+      CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+        THEN concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')) END AS _curation_values
+    FROM logged
+  ),
+  -- Whether each event opens a version
+  compared_events AS (
+    SELECT
+      *,
+      CASE
+        WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+          THEN true
+        WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+          THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      END AS _curation_opens
+    FROM comparable_events
+  ),
+  -- The event that opens each version
+  dated_events AS (
+    SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
+  ),
+  -- The history as it should be. A version ends where the next one starts
+  wanted_versions AS (
+    SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+    FROM dated_events
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
+      coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
+      b._curation_ends_at IS NULL AS `is_current`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b._pk_hash IS NULL THEN 'remove'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT
+            FROM t.`ingestion_ts`
+          OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`)
+          THEN 'update'
+        WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          THEN 'redate'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          THEN 'update_seen'
+      END AS _curation_action
+    FROM wanted_versions b
+    FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
+  )
+  SELECT * FROM changes WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b.`effective_start_date`
 WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
@@ -619,22 +804,44 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
 WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
   `effective_end_date` = b.`effective_end_date`,
   `is_current` = b.`is_current`
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   `_diff_hash` = b.`_diff_hash`,
   `_diff_recipe` = b.`_diff_recipe`
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `effective_start_date`, `effective_end_date`, `is_current`)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`effective_start_date`, b.`effective_end_date`, b.`is_current`);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `effective_start_date`, `effective_end_date`, `is_current`)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`,
+    b.`_diff_hash`, b.`_diff_recipe`, b.`effective_start_date`, b.`effective_end_date`, b.`is_current`);
 
 DROP TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`;
 
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '3737f126f97f', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '3737f126f97f', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '3737f126f97f',
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('event_time_events', '<run id>', 'SUCCESS', '3737f126f97f',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
-INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -650,7 +857,7 @@ SHOW TBLPROPERTIES `silver`.`curation_audit_log`;
 
 SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
-DESCRIBE QUERY SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE TABLE EXTENDED `silver`.`event_time_events`;
 
@@ -663,23 +870,31 @@ DESCRIBE TABLE EXTENDED `silver`.`curation_memory_event_time_events`;
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name
+  SELECT
+    table_name,
+    min(watermark_value) AS stored_watermark,
+    min(watermark_scope) AS stored_scope,
+    min(settled_digest) AS fingerprint
+  FROM `silver`.`curation_control`
+  GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_event_time_events`;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`curation_memory_event_time_events` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`event_time_events` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`event_time_events`
+  LIMIT 1
 ) AS result(`c0`);
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`curation_memory_event_time_events` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`curation_memory_event_time_events`
+  LIMIT 1
 ) AS result(`c0`);
 
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
@@ -690,42 +905,72 @@ DESCRIBE HISTORY `bronze`.`events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`events` VERSION AS OF 2;
 
-DESCRIBE QUERY WITH source_deduped AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 2
-  WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
-),
+DESCRIBE QUERY WITH
+-- What the query reads
 source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
-)
-SELECT * FROM source_deduped
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 2
+    WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
+    SELECT
+      *,
+      CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+      md5(concat_ws('|',
+        'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+        'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+        'id='
+          || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        'note='
+          || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+        'source_system='
+          || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        'v='
+          || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NULL
+  ),
+  -- One row for each instant or source system of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+      ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+        `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+        `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash
+    FROM winning_rows
+  )
+  SELECT * FROM source_deduped
 )
 SELECT * FROM (
   SELECT
@@ -746,96 +991,129 @@ SELECT * FROM (
   FROM source_deduped src
 ) prepared;
 
-DESCRIBE QUERY WITH curated AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 2
-  WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
-),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
-),
-transformed AS (
-  SELECT
-    src._curation_pk_hash AS _pk_hash,
-    `src`.`id` AS `id`,
-    `src`.`source_system` AS `source_system`,
-    `src`.`v` AS `v`,
-    `src`.`note` AS `note`,
-    `src`.`deleted_ind` AS `deleted_ind`,
-    `src`.`event_ts` AS `event_ts`,
-    `src`.`ingestion_ts` AS `ingestion_ts`,
-    `src`.`_curation_mark` AS `_curation_carried__curation_mark`,
-    `src`.`_curation_diff_hash` AS `_curation_carried__curation_diff_hash`,
-    `src`.`_curation_starts_at` AS `_curation_carried__curation_starts_at`,
-    `src`.`_curation_content` AS `_curation_carried__curation_content`,
-    `src`.`ingestion_ts` AS `_curation_carried_ingestion_ts`,
-    `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
-  FROM source_deduped src
-),
-typed AS (
-  SELECT
-    CAST(t.`id` AS STRING) AS `id`,
-    CAST(t.`source_system` AS STRING) AS `source_system`,
-    CAST(t.`v` AS STRING) AS `v`,
-    CAST(t.`note` AS STRING) AS `note`,
-    CAST(t.`event_ts` AS TIMESTAMP) AS `event_ts`,
-    CAST(t.`ingestion_ts` AS TIMESTAMP) AS `ingestion_ts`,
-    t.`_pk_hash`,
-    t.`deleted_ind`,
-    t.`_curation_carried__curation_mark`,
-    t.`_curation_carried__curation_diff_hash`,
-    t.`_curation_carried__curation_starts_at`,
-    t.`_curation_carried__curation_content`,
-    t.`_curation_carried_ingestion_ts`,
-    t.`_curation_carried_deleted_ind`
-  FROM transformed t
-),
+DESCRIBE QUERY WITH
+-- What the query reads
 curated AS (
-  SELECT
-    t._pk_hash AS _pk_hash,
-    t.`id`,
-    t.`source_system`,
-    t.`v`,
-    t.`note`,
-    t.`event_ts`,
-    t.`ingestion_ts`,
-    coalesce(CAST(t.deleted_ind AS BOOLEAN), false) AS deleted_ind,
-    t.`_curation_carried__curation_diff_hash` AS _diff_hash,
-    'e05fc6659d40' AS _diff_recipe,
-    CAST(t.`_curation_carried__curation_starts_at` AS TIMESTAMP) AS `_seen__starts_at`,
-    CAST(t.`_curation_carried__curation_content` AS STRING) AS `_seen__content`,
-    CAST(t.`_curation_carried_ingestion_ts` AS TIMESTAMP) AS `_seen_ingestion_ts`,
-    t.`_curation_carried__curation_mark` AS _curation_mark
-  FROM typed t
-)
-SELECT * FROM curated
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 2
+    WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
+    SELECT
+      *,
+      CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+      md5(concat_ws('|',
+        'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+        'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+        'id='
+          || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        'note='
+          || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+        'source_system='
+          || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        'v='
+          || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NULL
+  ),
+  -- One row for each instant or source system of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+      ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+        `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+        `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash
+    FROM winning_rows
+  ),
+  -- The columns of the table
+  transformed AS (
+    SELECT
+      src._curation_pk_hash AS _pk_hash,
+      `src`.`id` AS `id`,
+      `src`.`source_system` AS `source_system`,
+      `src`.`v` AS `v`,
+      `src`.`note` AS `note`,
+      `src`.`deleted_ind` AS `deleted_ind`,
+      `src`.`event_ts` AS `event_ts`,
+      `src`.`ingestion_ts` AS `ingestion_ts`,
+      `src`.`_curation_mark` AS `_curation_carried__curation_mark`,
+      `src`.`_curation_diff_hash` AS `_curation_carried__curation_diff_hash`,
+      `src`.`_curation_starts_at` AS `_curation_carried__curation_starts_at`,
+      `src`.`_curation_content` AS `_curation_carried__curation_content`,
+      `src`.`ingestion_ts` AS `_curation_carried_ingestion_ts`,
+      `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
+    FROM source_deduped src
+  ),
+  -- The output in the types and time zone of the target
+  typed AS (
+    SELECT
+      CAST(t.`id` AS STRING) AS `id`,
+      CAST(t.`source_system` AS STRING) AS `source_system`,
+      CAST(t.`v` AS STRING) AS `v`,
+      CAST(t.`note` AS STRING) AS `note`,
+      CAST(t.`event_ts` AS TIMESTAMP) AS `event_ts`,
+      CAST(t.`ingestion_ts` AS TIMESTAMP) AS `ingestion_ts`,
+      t.`_pk_hash`,
+      t.`deleted_ind`,
+      t.`_curation_carried__curation_mark`,
+      t.`_curation_carried__curation_diff_hash`,
+      t.`_curation_carried__curation_starts_at`,
+      t.`_curation_carried__curation_content`,
+      t.`_curation_carried_ingestion_ts`,
+      t.`_curation_carried_deleted_ind`
+    FROM transformed t
+  ),
+  -- With the columns that the engine adds
+  curated AS (
+    SELECT
+      t._pk_hash AS _pk_hash,
+      t.`id`,
+      t.`source_system`,
+      t.`v`,
+      t.`note`,
+      t.`event_ts`,
+      t.`ingestion_ts`,
+      coalesce(CAST(t.deleted_ind AS BOOLEAN), false) AS deleted_ind,
+      t.`_curation_carried__curation_diff_hash` AS _diff_hash,
+      'e05fc6659d40' AS _diff_recipe,
+      CAST(t.`_curation_carried__curation_starts_at` AS TIMESTAMP) AS `_seen__starts_at`,
+      CAST(t.`_curation_carried__curation_content` AS STRING) AS `_seen__content`,
+      CAST(t.`_curation_carried_ingestion_ts` AS TIMESTAMP) AS `_seen_ingestion_ts`,
+      t.`_curation_carried__curation_mark` AS _curation_mark
+    FROM typed t
+  )
+  SELECT * FROM curated
 )
 SELECT * FROM (
   SELECT
@@ -850,55 +1128,89 @@ DESCRIBE QUERY <the query inside a SELECT below>;
 SHOW TABLES IN `silver` LIKE 'curation_scratch_*';
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  WITH incremental AS (
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
     SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
     FROM `bronze`.`events` VERSION AS OF 2
     WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
   )
   SELECT
-    count(CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL THEN 1 END),
-    max(CAST(`ingestion_ts` AS TIMESTAMP)),
-    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
-    count(CASE WHEN false THEN 1 END),
-    count(*)
+    count(CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+      THEN 1 END) AS new_rows,
+    max(CAST(`ingestion_ts` AS TIMESTAMP)) AS newest_arrival,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END) AS faulty_rows,
+    0 AS ignored_rows,
+    count(*) AS all_rows
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 CREATE TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
   FROM `bronze`.`events` VERSION AS OF 2
   WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash
-FROM (
-SELECT * FROM (
-SELECT
-  *,
-  CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
-  md5(concat_ws('|',
-    'deleted_ind=' || CAST(`deleted_ind` AS STRING),
-    'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
-    'id=' || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
-    'note=' || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
-    'source_system=' || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
-    'v=' || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-) usable
-QUALIFY row_number() OVER (
-  PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
-  ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST, `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-) = 1
-) newest
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`event_ts` AS TIMESTAMP) AS _curation_starts_at,
+    md5(concat_ws('|',
+      'deleted_ind=' || CAST(`deleted_ind` AS STRING),
+      'event_ts=' || date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'),
+      'id='
+        || CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+      'note='
+        || CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+      'source_system='
+        || CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+      'v='
+        || CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+    THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+    THEN 'empty_version' END IS NULL
 ),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim(`id`), trim(`source_system`), _curation_starts_at, _curation_content
+    ORDER BY coalesce(CAST(`deleted_ind` AS BOOLEAN), false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      `ingestion_ts` ASC NULLS LAST, `deleted_ind` DESC NULLS LAST, `event_ts` DESC NULLS LAST, `id` DESC NULLS LAST,
+      `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash
+  FROM winning_rows
+),
+-- The columns of the table
 transformed AS (
   SELECT
     src._curation_pk_hash AS _pk_hash,
@@ -917,6 +1229,7 @@ transformed AS (
     `src`.`deleted_ind` AS `_curation_carried_deleted_ind`
   FROM source_deduped src
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     CAST(t.`id` AS STRING) AS `id`,
@@ -935,6 +1248,7 @@ typed AS (
     t.`_curation_carried_deleted_ind`
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -953,19 +1267,24 @@ curated AS (
     t.`_curation_carried__curation_mark` AS _curation_mark
   FROM typed t
 ),
-judged AS (
+-- Whether each row breaks each expectation
+evaluated AS (
   SELECT
     *,
     CASE WHEN (deleted_ind OR v <> 'bad') THEN false ELSE true END AS _curation_broke_0,
     CASE WHEN (note IS NOT NULL) THEN false ELSE true END AS _curation_broke_1
   FROM curated
 )
-SELECT * FROM judged;
+SELECT * FROM evaluated;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT count(*), count(DISTINCT xxhash64(_pk_hash, `_seen__starts_at`, `_seen__content`)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END)
+  SELECT
+    count(*) AS all_rows,
+    count(DISTINCT xxhash64(_pk_hash, `_seen__starts_at`, `_seen__content`)) AS distinct_rows,
+    count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END) AS keyless_rows
   FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
@@ -973,186 +1292,50 @@ DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
   SELECT
-    count(CASE WHEN _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_0 THEN 1 END),
-    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+    count(CASE WHEN _curation_broke_0 THEN 1 END) AS rejected_rows,
+    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS warned_rows,
+    count(CASE WHEN _curation_broke_0 THEN 1 END) AS breaking_0,
+    count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS breaking_1
   FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  SELECT count(*) - count(DISTINCT (_pk_hash, `_seen__starts_at`)), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-  FROM (
-  SELECT
-    b.`_pk_hash`,
-    b.`id`,
-    b.`source_system`,
-    b.`v`,
-    b.`note`,
-    b.`event_ts`,
-    b.`ingestion_ts`,
-    b.`deleted_ind`,
-    b.`_diff_hash`,
-    b.`_diff_recipe`,
-    b.`_seen__starts_at`,
-    b.`_seen__content`,
-    b.`_seen_ingestion_ts`,
-    CASE
-      WHEN t._pk_hash IS NULL THEN 'insert'
-      WHEN CASE
-        WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind` THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-        WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content` THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-        WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
-        ELSE true END THEN NULL
-      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-        OR b.`id` IS DISTINCT FROM t.`id`
-        OR b.`source_system` IS DISTINCT FROM t.`source_system`
-        OR b.`v` IS DISTINCT FROM t.`v`
-        OR b.`note` IS DISTINCT FROM t.`note`
-        OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-        OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-      WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-        OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-        OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-        OR b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-        OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'remember'
-    END AS _curation_action
-  FROM (
-    SELECT * FROM (
-      SELECT
-        b.`_pk_hash`,
-        b.`id`,
-        b.`source_system`,
-        b.`v`,
-        b.`note`,
-        b.`event_ts`,
-        b.`ingestion_ts`,
-        b.`deleted_ind`,
-        b.`_diff_hash`,
-        b.`_diff_recipe`,
-        b.`_seen__starts_at`,
-        b.`_seen__content`,
-        b.`_seen_ingestion_ts`
-      FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) b
-      QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST, `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-    ) winners
-  ) b
-  LEFT JOIN (SELECT * FROM `silver`.`curation_memory_event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
-  ) changes
-) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
-
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-WITH r AS (
-SELECT * FROM (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 2
-  WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
-)
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) ORDER BY sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256)) AS STRING) AS fingerprint,
-  CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'deleted_ind', `deleted_ind`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
-) rejected
-UNION ALL
-SELECT * FROM (
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `_pk_hash` IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim(`_pk_hash`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`_pk_hash`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `_seen__starts_at` IS NOT NULL THEN '_seen__starts_at=' || coalesce(date_format(`_seen__starts_at`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `_seen_ingestion_ts` IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(date_format(`_seen_ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END), 256) AS fingerprint,
-  concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'deleted_ind', `deleted_ind`), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
-WHERE _curation_broke_0
-) rejected
-)
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM `silver`.`curation_quarantine` q WHERE q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint)
-) AS result(`c0`);
-
-MERGE INTO `silver`.`curation_quarantine` AS q
-USING (
-SELECT * FROM (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
-  FROM `bronze`.`events` VERSION AS OF 2
-  WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
-)
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) ORDER BY sha2(concat_ws('|',
-    CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
-    CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts=' || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256)) AS STRING) AS fingerprint,
-  CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'deleted_ind', `deleted_ind`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
-) rejected
-UNION ALL
-SELECT * FROM (
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `_pk_hash` IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim(`_pk_hash`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`_pk_hash`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `_seen__starts_at` IS NOT NULL THEN '_seen__starts_at=' || coalesce(date_format(`_seen__starts_at`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `_seen_ingestion_ts` IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(date_format(`_seen_ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END), 256) AS fingerprint,
-  concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'deleted_ind', `deleted_ind`), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
-WHERE _curation_broke_0
-) rejected
-) AS r
-ON q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint
-WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
-  VALUES ('event_time_events', '<run id>', r.reason, r.record, r.fingerprint);
-
-MERGE INTO `silver`.`curation_memory_event_time_events` AS t
-USING (
-  WITH changes AS (
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- One event for each entity and instant
+  winning_events AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`
+    FROM accepted b
+    QUALIFY row_number()
+      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
+        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k
+      WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b.`_pk_hash`,
       b.`id`,
@@ -1170,182 +1353,550 @@ USING (
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
         WHEN CASE
-          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind` THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content` THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
+          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
+            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
+          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
+            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
+          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
+            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
           ELSE true END THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system`
-          OR b.`v` IS DISTINCT FROM t.`v`
-          OR b.`note` IS DISTINCT FROM t.`note`
-          OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-          OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-          OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-          OR b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-          OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
+          THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
+          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
       END AS _curation_action
-    FROM (
-      SELECT * FROM (
-        SELECT
-          b.`_pk_hash`,
-          b.`id`,
-          b.`source_system`,
-          b.`v`,
-          b.`note`,
-          b.`event_ts`,
-          b.`ingestion_ts`,
-          b.`deleted_ind`,
-          b.`_diff_hash`,
-          b.`_diff_recipe`,
-          b.`_seen__starts_at`,
-          b.`_seen__content`,
-          b.`_seen_ingestion_ts`
-        FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) b
-        QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST, `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-      ) winners
-    ) b
-    LEFT JOIN (SELECT * FROM `silver`.`curation_memory_event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
+    FROM winning_events b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
+  )
+  SELECT
+    count(*) - count(DISTINCT (_pk_hash, `_seen__starts_at`)) AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
+) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
+
+DESCRIBE QUERY <the query inside a SELECT below>;
+
+SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 2
+    WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          ORDER BY sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)) AS STRING) AS fingerprint,
+      CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+        THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+        THEN 'empty_version' END AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'deleted_ind',
+        `deleted_ind`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NOT NULL
+  ),
+  -- The output rows that an expectation rejects
+  violating_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `_pk_hash` IS NOT NULL THEN '_pk_hash='
+          || coalesce(CASE WHEN trim(`_pk_hash`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`_pk_hash`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `_seen__starts_at` IS NOT NULL THEN '_seen__starts_at='
+          || coalesce(date_format(`_seen__starts_at`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `_seen_ingestion_ts` IS NOT NULL THEN '_seen_ingestion_ts='
+          || coalesce(date_format(`_seen_ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END),
+          256) AS fingerprint,
+      concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'event_ts',
+        date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'deleted_ind', `deleted_ind`),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
+    WHERE _curation_broke_0
+  ),
+  -- All rows for the quarantine
+  rejected AS (
+    SELECT * FROM faulty_rows
+    UNION ALL
+    SELECT * FROM violating_rows
+  )
+  SELECT
+    count(*) AS new_rows
+  FROM rejected
+  WHERE NOT EXISTS (SELECT 1 FROM `silver`.`curation_quarantine` q WHERE q.table_name = 'event_time_events'
+    AND q.fingerprint = rejected.fingerprint)
+) AS result(`c0`);
+
+MERGE INTO `silver`.`curation_quarantine` AS q
+USING (
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `deleted_ind`, `event_ts`, `ingestion_ts`
+    FROM `bronze`.`events` VERSION AS OF 2
+    WHERE CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          ORDER BY sha2(concat_ws('|',
+        CASE WHEN `deleted_ind` IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST(`deleted_ind` AS STRING), '__NULL__') END,
+        CASE WHEN `event_ts` IS NOT NULL THEN 'event_ts='
+          || coalesce(date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)) AS STRING) AS fingerprint,
+      CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+        THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+        THEN 'empty_version' END AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'deleted_ind',
+        `deleted_ind`, 'event_ts', date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' WHEN CAST(`event_ts` AS TIMESTAMP) IS NULL
+      THEN 'missing_sequence' WHEN CAST(`event_ts` AS TIMESTAMP) >= TIMESTAMP '9999-12-31 23:59:59'
+      THEN 'empty_version' END IS NOT NULL
+  ),
+  -- The output rows that an expectation rejects
+  violating_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `_pk_hash` IS NOT NULL THEN '_pk_hash='
+          || coalesce(CASE WHEN trim(`_pk_hash`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`_pk_hash`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `_seen__starts_at` IS NOT NULL THEN '_seen__starts_at='
+          || coalesce(date_format(`_seen__starts_at`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `_seen_ingestion_ts` IS NOT NULL THEN '_seen_ingestion_ts='
+          || coalesce(date_format(`_seen_ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END),
+          256) AS fingerprint,
+      concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'event_ts',
+        date_format(`event_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), 'deleted_ind', `deleted_ind`),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`
+    WHERE _curation_broke_0
+  ),
+  -- All rows for the quarantine
+  rejected AS (
+    SELECT * FROM faulty_rows
+    UNION ALL
+    SELECT * FROM violating_rows
+  )
+  SELECT * FROM rejected
+) AS r
+ON q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint
+WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
+  VALUES ('event_time_events', '<run id>', r.reason, r.record, r.fingerprint);
+
+MERGE INTO `silver`.`curation_memory_event_time_events` AS t
+USING (
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- One event for each entity and instant
+  winning_events AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`
+    FROM accepted b
+    QUALIFY row_number()
+      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
+        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` k
+      WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen__content`,
+      b.`_seen_ingestion_ts`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN CASE
+          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
+            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
+          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
+            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
+          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
+            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
+          ELSE true END THEN NULL
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT
+            FROM t.`ingestion_ts`
+          THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
+          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
+      END AS _curation_action
+    FROM winning_events b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
   )
   SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `_seen__starts_at`, `_seen__content`, `_seen_ingestion_ts`)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen__content`, b.`_seen_ingestion_ts`);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `_seen__starts_at`, `_seen__content`, `_seen_ingestion_ts`)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`,
+    b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen__content`, b.`_seen_ingestion_ts`);
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-SELECT count(*) - count(DISTINCT (_pk_hash, `effective_start_date`)), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-WITH remembered AS (
-  SELECT * FROM `silver`.`curation_memory_event_time_events`
-  WHERE _pk_hash IN (SELECT _pk_hash FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) k WHERE _pk_hash <> '')
-),
-spelt AS (
-SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')) END AS _curation_values
-FROM remembered
-),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
-),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
-),
-wanted AS (
-  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
-),
-stored AS (
-  SELECT * FROM `silver`.`event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
-)
-SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
-  b.`id`,
-  b.`source_system`,
-  b.`v`,
-  b.`note`,
-  b.`event_ts`,
-  b.`ingestion_ts`,
-  b.`deleted_ind`,
-  b.`_diff_hash`,
-  b.`_diff_recipe`,
-  coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
-  b._curation_ends_at IS NULL AS `is_current`,
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b.`id` IS DISTINCT FROM t.`id`
-      OR b.`source_system` IS DISTINCT FROM t.`source_system`
-      OR b.`v` IS DISTINCT FROM t.`v`
-      OR b.`note` IS DISTINCT FROM t.`note`
-      OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-      OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`) THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
-    WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe` THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
-) changes
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- What the event log has of the entities in the batch
+  logged AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM accepted k WHERE _pk_hash <> '')
+  ),
+  -- Where an entity has hashes of different recipes, its tracked values are compared instead
+  comparable_events AS (
+    SELECT
+      *,
+      CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+        THEN concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')) END AS _curation_values
+    FROM logged
+  ),
+  -- Whether each event opens a version
+  compared_events AS (
+    SELECT
+      *,
+      CASE
+        WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+          THEN true
+        WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+          THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      END AS _curation_opens
+    FROM comparable_events
+  ),
+  -- The event that opens each version
+  dated_events AS (
+    SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
+  ),
+  -- The history as it should be. A version ends where the next one starts
+  wanted_versions AS (
+    SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+    FROM dated_events
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
+      coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
+      b._curation_ends_at IS NULL AS `is_current`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b._pk_hash IS NULL THEN 'remove'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
+          OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`)
+          THEN 'update'
+        WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          THEN 'update_seen'
+      END AS _curation_action
+    FROM wanted_versions b
+    FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
+  )
+  SELECT
+    count(*) - count(DISTINCT (_pk_hash, `effective_start_date`)) AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 MERGE INTO `silver`.`event_time_events` AS t
 USING (
-WITH changes AS (
-WITH remembered AS (
-  SELECT * FROM `silver`.`curation_memory_event_time_events`
-  WHERE _pk_hash IN (SELECT _pk_hash FROM (SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0) k WHERE _pk_hash <> '')
-),
-spelt AS (
-SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')) END AS _curation_values
-FROM remembered
-),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
-),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
-),
-wanted AS (
-  SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
-),
-stored AS (
-  SELECT * FROM `silver`.`event_time_events` WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
-)
-SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
-  b.`id`,
-  b.`source_system`,
-  b.`v`,
-  b.`note`,
-  b.`event_ts`,
-  b.`ingestion_ts`,
-  b.`deleted_ind`,
-  b.`_diff_hash`,
-  b.`_diff_recipe`,
-  coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
-  b._curation_ends_at IS NULL AS `is_current`,
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b.`id` IS DISTINCT FROM t.`id`
-      OR b.`source_system` IS DISTINCT FROM t.`source_system`
-      OR b.`v` IS DISTINCT FROM t.`v`
-      OR b.`note` IS DISTINCT FROM t.`note`
-      OR b.`event_ts` IS DISTINCT FROM t.`event_ts`
-      OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`) THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END THEN 'redate'
-    WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-      OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe` THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
-)
-SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1` WHERE NOT _curation_broke_0
+  ),
+  -- What the event log has of the entities in the batch
+  logged AS (
+    SELECT * FROM `silver`.`curation_memory_event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM accepted k WHERE _pk_hash <> '')
+  ),
+  -- Where an entity has hashes of different recipes, its tracked values are compared instead
+  comparable_events AS (
+    SELECT
+      *,
+      CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+        THEN concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')) END AS _curation_values
+    FROM logged
+  ),
+  -- Whether each event opens a version
+  compared_events AS (
+    SELECT
+      *,
+      CASE
+        WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+          THEN true
+        WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+          THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      END AS _curation_opens
+    FROM comparable_events
+  ),
+  -- The event that opens each version
+  dated_events AS (
+    SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
+  ),
+  -- The history as it should be. A version ends where the next one starts
+  wanted_versions AS (
+    SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
+    FROM dated_events
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`event_time_events`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      coalesce(b._pk_hash, t._pk_hash) AS `_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`event_ts`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      coalesce(b._curation_starts_at, t.`effective_start_date`) AS `effective_start_date`,
+      coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS `effective_end_date`,
+      b._curation_ends_at IS NULL AS `is_current`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b._pk_hash IS NULL THEN 'remove'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT
+            FROM t.`ingestion_ts`
+          OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          AND (b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`)
+          THEN 'update'
+        WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t.`is_current` THEN t.`effective_end_date` END
+          THEN 'redate'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          THEN 'update_seen'
+      END AS _curation_action
+    FROM wanted_versions b
+    FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b._curation_starts_at
+  )
+  SELECT * FROM changes WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash AND t.`effective_start_date` = b.`effective_start_date`
 WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
@@ -1364,19 +1915,41 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
 WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
   `effective_end_date` = b.`effective_end_date`,
   `is_current` = b.`is_current`
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   `_diff_hash` = b.`_diff_hash`,
   `_diff_recipe` = b.`_diff_recipe`
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `effective_start_date`, `effective_end_date`, `is_current`)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`effective_start_date`, b.`effective_end_date`, b.`is_current`);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `event_ts`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `effective_start_date`, `effective_end_date`, `is_current`)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`event_ts`, b.`ingestion_ts`, b.`deleted_ind`,
+    b.`_diff_hash`, b.`_diff_recipe`, b.`effective_start_date`, b.`effective_end_date`, b.`is_current`);
 
 DROP TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`;
 
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '4f19fe8d6784', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 9, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '4f19fe8d6784', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '4f19fe8d6784',
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 9,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('event_time_events', '<run id>', 'SUCCESS', '4f19fe8d6784',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
-INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

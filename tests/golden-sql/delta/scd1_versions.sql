@@ -12,7 +12,7 @@ SHOW TBLPROPERTIES `silver`.`curation_audit_log`;
 
 SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
-DESCRIBE QUERY SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE TABLE EXTENDED `silver`.`scd1_versions`;
 
@@ -21,15 +21,22 @@ DESCRIBE TABLE EXTENDED `silver`.`scd1_versions`;
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name
+  SELECT
+    table_name,
+    min(watermark_value) AS stored_watermark,
+    min(watermark_scope) AS stored_scope,
+    min(settled_digest) AS fingerprint
+  FROM `silver`.`curation_control`
+  GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 SHOW TBLPROPERTIES `silver`.`scd1_versions`;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`scd1_versions` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`scd1_versions` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`scd1_versions`
+  LIMIT 1
 ) AS result(`c0`);
 
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
@@ -40,38 +47,68 @@ DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 1;
 
-DESCRIBE QUERY WITH source_deduped AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM `bronze`.`versions` VERSION AS OF 1
-),
+DESCRIBE QUERY WITH
+-- What the query reads
 source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
+  WITH
+  -- The whole source
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
+    FROM `bronze`.`versions` VERSION AS OF 1
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
     SELECT
       *,
       CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
+      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+    FROM incremental
     WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
-  QUALIFY row_number() OVER (
-    PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-  ) = 1
-) newest
-)
-SELECT * FROM source_deduped
+  ),
+  -- The newest row of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`)
+      ORDER BY _curation_starts_at DESC NULLS LAST,
+        coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+          THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+          false) ASC NULLS LAST,
+        `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+        `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+        `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_entity
+    FROM winning_rows
+  )
+  SELECT * FROM source_deduped
 )
 SELECT * FROM (
   SELECT
@@ -92,52 +129,83 @@ SELECT * FROM (
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  WITH incremental AS (
+  WITH
+  -- The whole source
+  incremental AS (
     SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
     FROM `bronze`.`versions` VERSION AS OF 1
   )
   SELECT
-    count(CASE WHEN true THEN 1 END),
-    max(CAST(`ingestion_ts` AS TIMESTAMP)),
-    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END),
-    count(CASE WHEN false THEN 1 END),
-    count(*)
+    count(*) AS new_rows,
+    max(CAST(`ingestion_ts` AS TIMESTAMP)) AS newest_arrival,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END) AS faulty_rows,
+    0 AS ignored_rows,
+    count(*) AS all_rows
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 SHOW TABLES IN `silver` LIKE 'curation_scratch_*';
 
 CREATE TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_1` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
   FROM `bronze`.`versions` VERSION AS OF 1
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
-    SELECT
-      *,
-      CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
-    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
+    CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+      THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
   QUALIFY row_number() OVER (
     PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+        false) ASC NULLS LAST,
+      `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+      `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+      `v` DESC NULLS LAST
   ) = 1
-) newest
 ),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_entity
+  FROM winning_rows
+),
+-- The columns of the table
 transformed AS (
   SELECT
     src._curation_pk_hash AS _pk_hash,
@@ -153,6 +221,7 @@ transformed AS (
     `src`.`_curation_ends_at` AS `_curation_carried__curation_ends_at`
   FROM source_deduped src
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     CAST(t.`id` AS STRING) AS `id`,
@@ -168,6 +237,7 @@ typed AS (
     t.`_curation_carried__curation_ends_at`
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -190,7 +260,11 @@ SELECT * FROM curated;
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT count(*), count(DISTINCT xxhash64(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END)
+  SELECT
+    count(*) AS all_rows,
+    count(DISTINCT xxhash64(_pk_hash)) AS distinct_rows,
+    count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END) AS keyless_rows
   FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
@@ -199,90 +273,96 @@ ALTER TABLE `silver`.`scd1_versions` ADD COLUMNS (`id` STRING, `source_system` S
 ALTER TABLE `silver`.`scd1_versions` SET TBLPROPERTIES ('curation.key_spelling' = 'plain, plain');
 
 CREATE TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_2` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
   FROM `bronze`.`versions` VERSION AS OF 1
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
-    SELECT
-      *,
-      CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
-    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
+    CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+      THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
   QUALIFY row_number() OVER (
     PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+        false) ASC NULLS LAST,
+      `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+      `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+      `v` DESC NULLS LAST
   ) = 1
-) newest
+),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_entity
+  FROM winning_rows
+),
+-- The entities whose last version is closed, or that have no row left in the source
+inferred_deletes AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+    '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+  FROM source_deduped WHERE _curation_ends_at IS NOT NULL
 )
-SELECT * FROM (
-SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
-  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
-FROM source_deduped WHERE _curation_ends_at IS NOT NULL
-) absences;
+SELECT * FROM inferred_deletes;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2` GROUP BY system_name, absent_from ORDER BY system_name, absent_from
+  SELECT
+    system_name,
+    absent_from,
+    count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+    max(alive) AS alive_before
+  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2`
+  GROUP BY system_name, absent_from ORDER BY system_name, absent_from
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-  FROM (
-  SELECT
-    b.`_pk_hash`,
-    b.`id`,
-    b.`source_system`,
-    b.`v`,
-    b.`note`,
-    b.`ingestion_ts`,
-    b.`deleted_ind`,
-    b.`_diff_hash`,
-    b.`_diff_recipe`,
-    b.`_seen__starts_at`,
-    b.`_seen_ingestion_ts`,
-    b.`_seen__ends_at`,
-    CASE
-      WHEN t._pk_hash IS NULL THEN 'insert'
-      WHEN false THEN NULL
-      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-        OR b.`id` IS DISTINCT FROM t.`id`
-        OR b.`source_system` IS DISTINCT FROM t.`source_system`
-        OR b.`v` IS DISTINCT FROM t.`v`
-        OR b.`note` IS DISTINCT FROM t.`note`
-        OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-      WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-        OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-        OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-        OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-        OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'remember'
-    END AS _curation_action
-  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` b
-  LEFT JOIN (SELECT * FROM `silver`.`scd1_versions` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-  ) changes
-) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
-
-MERGE INTO `silver`.`scd1_versions` AS t
-USING (
-  WITH proposed AS (
+  WITH
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`scd1_versions`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` k
+      WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b.`_pk_hash`,
       b.`id`,
@@ -298,33 +378,78 @@ USING (
       b.`_seen__ends_at`,
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN false THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system`
-          OR b.`v` IS DISTINCT FROM t.`v`
-          OR b.`note` IS DISTINCT FROM t.`note`
-          OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-          OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-          OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-          OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen_ingestion_ts` IS DISTINCT
+          FROM t.`_seen_ingestion_ts` OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'update_seen'
       END AS _curation_action
     FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` b
-    LEFT JOIN (SELECT * FROM `silver`.`scd1_versions` WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  )
+  SELECT
+    0 AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
+) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
+
+MERGE INTO `silver`.`scd1_versions` AS t
+USING (
+  WITH
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`scd1_versions`
+    WHERE _pk_hash IN (SELECT _pk_hash FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` k
+      WHERE _pk_hash <> '')
   ),
-  later AS (
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen_ingestion_ts`,
+      b.`_seen__ends_at`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen_ingestion_ts` IS DISTINCT
+          FROM t.`_seen_ingestion_ts` OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'update_seen'
+      END AS _curation_action
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  ),
+  -- The rows that another run has written since this one read its source
+  later_writes AS (
     SELECT count(*) AS _curation_later_writes FROM `silver`.`scd1_versions` WHERE _seen__turn > 0
   ),
-  changes AS (
-    SELECT * FROM proposed CROSS JOIN later WHERE _curation_later_writes = 0
+  -- Nothing is written if there are any
+  confirmed AS (
+    SELECT * FROM changes CROSS JOIN later_writes WHERE _curation_later_writes = 0
   )
-  SELECT * FROM changes WHERE _curation_action = 'insert'
+  SELECT * FROM confirmed WHERE _curation_action = 'insert'
 ) AS b
 ON t._pk_hash = b._pk_hash
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `_seen__starts_at`, `_seen_ingestion_ts`, `_seen__ends_at`, _seen__turn)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen_ingestion_ts`, b.`_seen__ends_at`, 1);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `_seen__starts_at`, `_seen_ingestion_ts`, `_seen__ends_at`, _seen__turn)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`,
+    b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen_ingestion_ts`, b.`_seen__ends_at`, 1);
 
 DROP TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_1`;
 
@@ -333,11 +458,29 @@ DROP TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
-INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -353,7 +496,7 @@ SHOW TBLPROPERTIES `silver`.`curation_audit_log`;
 
 SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
-DESCRIBE QUERY SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE TABLE EXTENDED `silver`.`scd1_versions`;
 
@@ -362,25 +505,34 @@ DESCRIBE TABLE EXTENDED `silver`.`scd1_versions`;
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM `silver`.`curation_control` GROUP BY table_name
+  SELECT
+    table_name,
+    min(watermark_value) AS stored_watermark,
+    min(watermark_scope) AS stored_scope,
+    min(settled_digest) AS fingerprint
+  FROM `silver`.`curation_control`
+  GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 SHOW TBLPROPERTIES `silver`.`scd1_versions`;
 
-DESCRIBE QUERY SELECT 1 FROM `silver`.`scd1_versions` WHERE true LIMIT 1;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`scd1_versions` WHERE true LIMIT 1
+  SELECT 1 FROM `silver`.`scd1_versions`
+  LIMIT 1
 ) AS result(`c0`);
 
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 
 SHOW TBLPROPERTIES `bronze`.`versions`;
 
-DESCRIBE QUERY SELECT max(`_seen__turn`) FROM `silver`.`scd1_versions` WHERE true;
+DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT max(`_seen__turn`) FROM `silver`.`scd1_versions` WHERE true
+  SELECT
+    max(`_seen__turn`) AS greatest_value
+  FROM `silver`.`scd1_versions`
 ) AS result(`c0`);
 
 DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
@@ -390,76 +542,133 @@ DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 2;
 SHOW TABLES IN `silver` LIKE 'curation_scratch_*';
 
 CREATE TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_1` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH dates AS (
-SELECT sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS entity, CAST(`__START_AT` AS TIMESTAMP) AS starts_at, CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS ends_at,
-  1 AS delivered, CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL THEN 1 ELSE 0 END AS is_new, NULL AS claim
-FROM `bronze`.`versions` VERSION AS OF 2
-UNION ALL
-SELECT _pk_hash, _seen__starts_at, _seen__ends_at, 0, 0, CASE WHEN NOT deleted_ind AND _seen__starts_at IS NOT NULL THEN 1 END
-FROM `silver`.`scd1_versions` WHERE true
+WITH
+-- The key and dates of each version, in the source and as stored
+version_dates AS (
+  SELECT
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS entity,
+    CAST(`__START_AT` AS TIMESTAMP) AS starts_at,
+    CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+      THEN CAST(`__END_AT` AS TIMESTAMP) END AS ends_at,
+    1 AS delivered,
+    CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL THEN 1
+      ELSE 0 END AS is_new,
+    NULL AS claim
+  FROM `bronze`.`versions` VERSION AS OF 2
+  UNION ALL
+  SELECT _pk_hash, _seen__starts_at, _seen__ends_at, 0, 0,
+    CASE WHEN NOT deleted_ind AND _seen__starts_at IS NOT NULL THEN 1 END
+  FROM `silver`.`scd1_versions`
 ),
-versions AS (
+-- Each distinct version once. It is not delivered if the source no longer has it in that form
+compared_versions AS (
   SELECT entity, starts_at, max(delivered) AS delivered, max(is_new) AS is_new, max(claim) AS claim
-  FROM dates GROUP BY entity, starts_at, ends_at
+  FROM version_dates GROUP BY entity, starts_at, ends_at
 ),
-touched AS (
-  SELECT entity FROM versions GROUP BY entity
+-- The entities that have a new row, or a stored version that the source contradicts
+changed_entities AS (
+  SELECT entity FROM compared_versions GROUP BY entity
   HAVING max(is_new) = 1 OR min(delivered) = 0 AND (max(delivered) = 1 OR max(claim) = 1)
-)
-SELECT
-  s.`id`,
-  s.`source_system`,
-  s.`v`,
-  s.`note`,
-  s.`ingestion_ts`,
-  s.`__START_AT`,
-  s.`__END_AT`,
-  touched.entity AS _curation_entity,
-  s._curation_entity IS NOT NULL AS _curation_in_source
-FROM touched
-LEFT JOIN (
-SELECT *, sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity FROM `bronze`.`versions` VERSION AS OF 2
-) s ON s._curation_entity = touched.entity;
-
-DESCRIBE QUERY WITH source_deduped AS (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched
-  WHERE _curation_in_source
 ),
+-- The source's rows, with their entities
+keyed_source AS (
+  SELECT *, sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_entity
+  FROM `bronze`.`versions` VERSION AS OF 2
+),
+-- Every source row of those entities, and one empty row for an entity that has none left
+changed_rows AS (
+  SELECT
+    s.`id`,
+    s.`source_system`,
+    s.`v`,
+    s.`note`,
+    s.`ingestion_ts`,
+    s.`__START_AT`,
+    s.`__END_AT`,
+    e.entity AS _curation_entity,
+    s._curation_entity IS NOT NULL AS _curation_in_source
+  FROM changed_entities e
+  LEFT JOIN keyed_source s ON s._curation_entity = e.entity
+)
+SELECT * FROM changed_rows;
+
+DESCRIBE QUERY WITH
+-- What the query reads
 source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
+  WITH
+  -- The source rows of the entities that have changed
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
+    WHERE _curation_in_source
+  ),
+  -- Without the rows that cannot be placed, which go to the quarantine
+  usable_rows AS (
     SELECT
       *,
       CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
+      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+    FROM incremental
     WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
-  QUALIFY row_number() OVER (
-    PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
-  ) = 1
-) newest
-)
-SELECT * FROM source_deduped
+  ),
+  -- The newest row of each entity
+  winning_rows AS (
+    SELECT * FROM usable_rows
+    QUALIFY row_number() OVER (
+      PARTITION BY trim(`id`), trim(`source_system`)
+      ORDER BY _curation_starts_at DESC NULLS LAST,
+        coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+          THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+          false) ASC NULLS LAST,
+        `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+        `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+        `v` DESC NULLS LAST
+    ) = 1
+  ),
+  -- The deduplicated rows, with their hashes
+  source_deduped AS (
+    SELECT
+      *,
+      true AS _curation_mark,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_pk_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_diff_hash,
+      sha2(concat_ws('|',
+        coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__'),
+        coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+          ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+          '__NULL__')),
+          256) AS _curation_entity
+    FROM winning_rows
+  )
+  SELECT * FROM source_deduped
 )
 SELECT * FROM (
   SELECT
@@ -480,58 +689,84 @@ SELECT * FROM (
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  WITH incremental AS (
+  WITH
+  -- The source rows of the entities that have changed
+  incremental AS (
     SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-    FROM (
-      SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-    ) touched
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
     WHERE _curation_in_source
   )
   SELECT
-    count(CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL THEN 1 END),
-    max(CAST(`ingestion_ts` AS TIMESTAMP)),
-    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END),
-    count(CASE WHEN false THEN 1 END),
-    (SELECT count(*) FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched)
+    count(CASE WHEN CAST(`ingestion_ts` AS TIMESTAMP) > TIMESTAMP '2025-04-09 22:00:00' OR `ingestion_ts` IS NULL
+      THEN 1 END) AS new_rows,
+    max(CAST(`ingestion_ts` AS TIMESTAMP)) AS newest_arrival,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END) AS faulty_rows,
+    0 AS ignored_rows,
+    (SELECT count(*) FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`) AS all_rows
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
 
 CREATE TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_2` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The source rows of the entities that have changed
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched
+  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
   WHERE _curation_in_source
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
-    SELECT
-      *,
-      CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
-    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
+    CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+      THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
   QUALIFY row_number() OVER (
     PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+        false) ASC NULLS LAST,
+      `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+      `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+      `v` DESC NULLS LAST
   ) = 1
-) newest
 ),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_entity
+  FROM winning_rows
+),
+-- The columns of the table
 transformed AS (
   SELECT
     src._curation_pk_hash AS _pk_hash,
@@ -547,6 +782,7 @@ transformed AS (
     `src`.`_curation_ends_at` AS `_curation_carried__curation_ends_at`
   FROM source_deduped src
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     CAST(t.`id` AS STRING) AS `id`,
@@ -562,6 +798,7 @@ typed AS (
     t.`_curation_carried__curation_ends_at`
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -584,136 +821,146 @@ SELECT * FROM curated;
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT count(*), count(DISTINCT xxhash64(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END)
+  SELECT
+    count(*) AS all_rows,
+    count(DISTINCT xxhash64(_pk_hash)) AS distinct_rows,
+    count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+    count(CASE WHEN coalesce(trim(`id`), '') = '' THEN 1 END) AS keyless_rows
   FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2`
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 CREATE TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_3` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0') AS
-WITH incremental AS (
+WITH
+-- The source rows of the entities that have changed
+incremental AS (
   SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched
+  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
   WHERE _curation_in_source
 ),
-source_deduped AS (
-SELECT
-  *,
-  true AS _curation_mark,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_pk_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_diff_hash,
-  sha2(concat_ws('|',
-    coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__'),
-    coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__')), 256) AS _curation_entity
-FROM (
-  SELECT * FROM (
-    SELECT
-      *,
-      CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
-      CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at FROM incremental
-    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
-  ) usable
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    CAST(`__START_AT` AS TIMESTAMP) AS _curation_starts_at,
+    CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+      THEN CAST(`__END_AT` AS TIMESTAMP) END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
   QUALIFY row_number() OVER (
     PARTITION BY trim(`id`), trim(`source_system`)
-    ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00' THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP), false) ASC NULLS LAST, `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST, `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST, `v` DESC NULLS LAST
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN CAST(`__END_AT` AS TIMESTAMP) < TIMESTAMP '9999-01-01 00:00:00'
+        THEN CAST(`__END_AT` AS TIMESTAMP) END <= CAST(`__START_AT` AS TIMESTAMP),
+        false) ASC NULLS LAST,
+      `ingestion_ts` DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, `__END_AT` DESC NULLS LAST,
+      `__START_AT` DESC NULLS LAST, `id` DESC NULLS LAST, `note` DESC NULLS LAST, `source_system` DESC NULLS LAST,
+      `v` DESC NULLS LAST
   ) = 1
-) newest
+),
+-- The deduplicated rows, with their hashes
+source_deduped AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_pk_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_diff_hash,
+    sha2(concat_ws('|',
+      coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+        ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+        '__NULL__')),
+        256) AS _curation_entity
+  FROM winning_rows
+),
+-- The entities whose last version is closed, or that have no row left in the source
+inferred_deletes AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+    '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+  FROM source_deduped WHERE _curation_ends_at IS NOT NULL
+  UNION ALL
+  SELECT _curation_entity, NULL, NULL, '', '', true, (SELECT count(*) FROM `silver`.`scd1_versions` WHERE NOT deleted_ind)
+  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1` WHERE NOT _curation_in_source
 )
-SELECT * FROM (
-SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
-  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
-FROM source_deduped WHERE _curation_ends_at IS NOT NULL
-UNION ALL
-SELECT _curation_entity, NULL, NULL, '', '', true, (SELECT count(*) FROM `silver`.`scd1_versions` WHERE true AND NOT deleted_ind)
-FROM (
-  SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-) touched WHERE NOT _curation_in_source
-) absences;
+SELECT * FROM inferred_deletes;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING>)) AS exact FROM (
-  SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3` GROUP BY system_name, absent_from ORDER BY system_name, absent_from
+  SELECT
+    system_name,
+    absent_from,
+    count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+    max(alive) AS alive_before
+  FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3`
+  GROUP BY system_name, absent_from ORDER BY system_name, absent_from
 ) AS result(`c0`, `c1`, `c2`, `c3`);
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
-  SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-  FROM (
-  SELECT
-    b.`_pk_hash`,
-    b.`id`,
-    b.`source_system`,
-    b.`v`,
-    b.`note`,
-    b.`ingestion_ts`,
-    b.`deleted_ind`,
-    b.`_diff_hash`,
-    b.`_diff_recipe`,
-    b.`_seen__starts_at`,
-    b.`_seen_ingestion_ts`,
-    b.`_seen__ends_at`,
-    CASE
-      WHEN t._pk_hash IS NULL THEN 'insert'
-      WHEN false THEN NULL
-      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-        OR b.`id` IS DISTINCT FROM t.`id`
-        OR b.`source_system` IS DISTINCT FROM t.`source_system`
-        OR b.`v` IS DISTINCT FROM t.`v`
-        OR b.`note` IS DISTINCT FROM t.`note`
-        OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-      WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-        OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-        OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-        OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-        OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'remember'
-    END AS _curation_action
-  FROM (
-    WITH known AS (
-      SELECT
-        b.`_pk_hash`,
-        b.`id`,
-        b.`source_system`,
-        b.`v`,
-        b.`note`,
-        b.`ingestion_ts`,
-        b.`deleted_ind`,
-        b.`_diff_hash`,
-        b.`_diff_recipe`,
-        b.`_seen__starts_at`,
-        b.`_seen_ingestion_ts`,
-        b.`_seen__ends_at`,
-        _pk_hash AS _curation_entity,
-        true AS _curation_is_fresh
-      FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2` b
-      UNION ALL
-      SELECT
-        t.`_pk_hash`,
-        t.`id`,
-        t.`source_system`,
-        t.`v`,
-        t.`note`,
-        t.`ingestion_ts`,
-        t.`deleted_ind`,
-        t.`_diff_hash`,
-        t.`_diff_recipe`,
-        t.`_seen__starts_at`,
-        t.`_seen_ingestion_ts`,
-        t.`_seen__ends_at`,
-        _pk_hash AS _curation_entity,
-        false AS _curation_is_fresh
-      FROM `silver`.`scd1_versions` t
-      WHERE true AND NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a)
-    ),
-    last_known AS (
-      SELECT * FROM known
-      QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
-    )
+  WITH
+  -- The batch, and the stored rows of the entities that are gone
+  known_rows AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen_ingestion_ts`,
+      b.`_seen__ends_at`,
+      _pk_hash AS _curation_entity,
+      true AS _curation_is_fresh
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2` b
+    UNION ALL
+    SELECT
+      t.`_pk_hash`,
+      t.`id`,
+      t.`source_system`,
+      t.`v`,
+      t.`note`,
+      t.`ingestion_ts`,
+      t.`deleted_ind`,
+      t.`_diff_hash`,
+      t.`_diff_recipe`,
+      t.`_seen__starts_at`,
+      t.`_seen_ingestion_ts`,
+      t.`_seen__ends_at`,
+      _pk_hash AS _curation_entity,
+      false AS _curation_is_fresh
+    FROM `silver`.`scd1_versions` t
+    WHERE NOT coalesce(deleted_ind, false)
+      AND _pk_hash IN (SELECT entity FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a)
+  ),
+  -- The last values of each entity
+  last_known AS (
+    SELECT * FROM known_rows
+    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
+  ),
+  -- The entities that are gone are marked as deleted
+  with_deletes AS (
     SELECT
       b.`_pk_hash`,
       b.`id`,
@@ -729,101 +976,13 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
       CASE WHEN a.entity IS NULL THEN b.`_seen__ends_at` ELSE a._seen__ends_at END AS `_seen__ends_at`
     FROM last_known b
     LEFT JOIN `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a ON a.entity = b._curation_entity
-  ) b
-  LEFT JOIN (SELECT * FROM `silver`.`scd1_versions` WHERE true) t ON t._pk_hash = b._pk_hash
-  ) changes
-) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
-
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-WITH r AS (
-SELECT * FROM (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched
-  WHERE _curation_in_source
-)
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) ORDER BY sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256)) AS STRING) AS fingerprint,
-  CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__START_AT', date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__END_AT', date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NOT NULL
-) rejected
-)
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM `silver`.`curation_quarantine` q WHERE q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint)
-) AS result(`c0`);
-
-MERGE INTO `silver`.`curation_quarantine` AS q
-USING (
-SELECT * FROM (
-WITH incremental AS (
-  SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
-  FROM (
-    SELECT * FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
-  ) touched
-  WHERE _curation_in_source
-)
-SELECT
-  sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256) ORDER BY sha2(concat_ws('|',
-    CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at=' || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at=' || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `id` IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts=' || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
-    CASE WHEN `note` IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `source_system` IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END,
-    CASE WHEN `v` IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__' ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END, '__NULL__') END), 256)) AS STRING) AS fingerprint,
-  CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END AS reason,
-  to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'ingestion_ts', date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__START_AT', date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__END_AT', date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')), map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
-FROM incremental
-WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NOT NULL
-) rejected
-) AS r
-ON q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint
-WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
-  VALUES ('scd1_versions', '<run id>', r.reason, r.record, r.fingerprint);
-
-MERGE INTO `silver`.`scd1_versions` AS t
-USING (
-  WITH proposed AS (
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`scd1_versions`
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b.`_pk_hash`,
       b.`id`,
@@ -839,85 +998,330 @@ USING (
       b.`_seen__ends_at`,
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN false THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system`
-          OR b.`v` IS DISTINCT FROM t.`v`
-          OR b.`note` IS DISTINCT FROM t.`note`
-          OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash`
-          OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at`
-          OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-          OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen_ingestion_ts` IS DISTINCT
+          FROM t.`_seen_ingestion_ts` OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'update_seen'
       END AS _curation_action
-    FROM (
-      WITH known AS (
-        SELECT
-          b.`_pk_hash`,
-          b.`id`,
-          b.`source_system`,
-          b.`v`,
-          b.`note`,
-          b.`ingestion_ts`,
-          b.`deleted_ind`,
-          b.`_diff_hash`,
-          b.`_diff_recipe`,
-          b.`_seen__starts_at`,
-          b.`_seen_ingestion_ts`,
-          b.`_seen__ends_at`,
-          _pk_hash AS _curation_entity,
-          true AS _curation_is_fresh
-        FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2` b
-        UNION ALL
-        SELECT
-          t.`_pk_hash`,
-          t.`id`,
-          t.`source_system`,
-          t.`v`,
-          t.`note`,
-          t.`ingestion_ts`,
-          t.`deleted_ind`,
-          t.`_diff_hash`,
-          t.`_diff_recipe`,
-          t.`_seen__starts_at`,
-          t.`_seen_ingestion_ts`,
-          t.`_seen__ends_at`,
-          _pk_hash AS _curation_entity,
-          false AS _curation_is_fresh
-        FROM `silver`.`scd1_versions` t
-        WHERE true AND NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a)
-      ),
-      last_known AS (
-        SELECT * FROM known
-        QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
-      )
-      SELECT
-        b.`_pk_hash`,
-        b.`id`,
-        b.`source_system`,
-        b.`v`,
-        b.`note`,
-        b.`ingestion_ts`,
-        CASE WHEN a.entity IS NULL THEN b.`deleted_ind` ELSE true END AS `deleted_ind`,
-        b.`_diff_hash`,
-        b.`_diff_recipe`,
-        CASE WHEN a.entity IS NULL THEN b.`_seen__starts_at` ELSE a._seen__starts_at END AS `_seen__starts_at`,
-        b.`_seen_ingestion_ts`,
-        CASE WHEN a.entity IS NULL THEN b.`_seen__ends_at` ELSE a._seen__ends_at END AS `_seen__ends_at`
-      FROM last_known b
-      LEFT JOIN `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a ON a.entity = b._curation_entity
-    ) b
-    LEFT JOIN (SELECT * FROM `silver`.`scd1_versions` WHERE true) t ON t._pk_hash = b._pk_hash
+    FROM with_deletes b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  )
+  SELECT
+    count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+    count(_curation_action) AS written_rows,
+    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+  FROM changes
+) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
+
+DESCRIBE QUERY <the query inside a SELECT below>;
+
+SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
+  WITH
+  -- The source rows of the entities that have changed
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
+    WHERE _curation_in_source
   ),
-  later AS (
+  -- The source rows that cannot be placed
+  faulty_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          ORDER BY sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)) AS STRING) AS fingerprint,
+      CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__START_AT',
+        date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__END_AT',
+        date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NOT NULL
+  )
+  SELECT
+    count(*) AS new_rows
+  FROM faulty_rows
+  WHERE NOT EXISTS (SELECT 1 FROM `silver`.`curation_quarantine` q WHERE q.table_name = 'scd1_versions'
+    AND q.fingerprint = faulty_rows.fingerprint)
+) AS result(`c0`);
+
+MERGE INTO `silver`.`curation_quarantine` AS q
+USING (
+  WITH
+  -- The source rows of the entities that have changed
+  incremental AS (
+    SELECT `id`, `source_system`, `v`, `note`, `ingestion_ts`, `__START_AT`, `__END_AT`
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_1`
+    WHERE _curation_in_source
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
+    SELECT
+      sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          || '-' || CAST(row_number() OVER (PARTITION BY sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)
+          ORDER BY sha2(concat_ws('|',
+        CASE WHEN `__END_AT` IS NOT NULL THEN '__end_at='
+          || coalesce(date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `__START_AT` IS NOT NULL THEN '__start_at='
+          || coalesce(date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `id` IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim(`id`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`id`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `ingestion_ts` IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__NULL__') END,
+        CASE WHEN `note` IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim(`note`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`note`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `source_system` IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim(`source_system`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`source_system`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END,
+        CASE WHEN `v` IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim(`v`) = '__NULL__' THEN '\\__NULL__'
+            ELSE replace(replace(trim(`v`), '\\', '\\\\'), '|', '\\|') END,
+            '__NULL__') END),
+          256)) AS STRING) AS fingerprint,
+      CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END AS reason,
+      to_json(named_struct('id', `id`, 'source_system', `source_system`, 'v', `v`, 'note', `note`, 'ingestion_ts',
+        date_format(`ingestion_ts`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__START_AT',
+        date_format(`__START_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS'), '__END_AT',
+        date_format(`__END_AT`, 'yyyy-MM-dd HH:mm:ss.SSSSSS')),
+        map('ignoreNullFields', 'false', 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')) AS record
+    FROM incremental
+    WHERE CASE WHEN coalesce(trim(`id`), '') = '' THEN 'missing_key' END IS NOT NULL
+  )
+  SELECT * FROM faulty_rows
+) AS r
+ON q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint
+WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
+  VALUES ('scd1_versions', '<run id>', r.reason, r.record, r.fingerprint);
+
+MERGE INTO `silver`.`scd1_versions` AS t
+USING (
+  WITH
+  -- The batch, and the stored rows of the entities that are gone
+  known_rows AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen_ingestion_ts`,
+      b.`_seen__ends_at`,
+      _pk_hash AS _curation_entity,
+      true AS _curation_is_fresh
+    FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_2` b
+    UNION ALL
+    SELECT
+      t.`_pk_hash`,
+      t.`id`,
+      t.`source_system`,
+      t.`v`,
+      t.`note`,
+      t.`ingestion_ts`,
+      t.`deleted_ind`,
+      t.`_diff_hash`,
+      t.`_diff_recipe`,
+      t.`_seen__starts_at`,
+      t.`_seen_ingestion_ts`,
+      t.`_seen__ends_at`,
+      _pk_hash AS _curation_entity,
+      false AS _curation_is_fresh
+    FROM `silver`.`scd1_versions` t
+    WHERE NOT coalesce(deleted_ind, false)
+      AND _pk_hash IN (SELECT entity FROM `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a)
+  ),
+  -- The last values of each entity
+  last_known AS (
+    SELECT * FROM known_rows
+    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
+  ),
+  -- The entities that are gone are marked as deleted
+  with_deletes AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`ingestion_ts`,
+      CASE WHEN a.entity IS NULL THEN b.`deleted_ind` ELSE true END AS `deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      CASE WHEN a.entity IS NULL THEN b.`_seen__starts_at` ELSE a._seen__starts_at END AS `_seen__starts_at`,
+      b.`_seen_ingestion_ts`,
+      CASE WHEN a.entity IS NULL THEN b.`_seen__ends_at` ELSE a._seen__ends_at END AS `_seen__ends_at`
+    FROM last_known b
+    LEFT JOIN `silver`.`curation_scratch_691e5aff141d_<attempt>_3` a ON a.entity = b._curation_entity
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM `silver`.`scd1_versions`
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT
+      b.`_pk_hash`,
+      b.`id`,
+      b.`source_system`,
+      b.`v`,
+      b.`note`,
+      b.`ingestion_ts`,
+      b.`deleted_ind`,
+      b.`_diff_hash`,
+      b.`_diff_recipe`,
+      b.`_seen__starts_at`,
+      b.`_seen_ingestion_ts`,
+      b.`_seen__ends_at`,
+      CASE
+        WHEN t._pk_hash IS NULL THEN 'insert'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
+          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
+            OR b.`note` IS DISTINCT
+          FROM t.`note` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts` THEN 'update'
+        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
+          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen_ingestion_ts` IS DISTINCT
+          FROM t.`_seen_ingestion_ts` OR b.`_seen__ends_at` IS DISTINCT FROM t.`_seen__ends_at` THEN 'update_seen'
+      END AS _curation_action
+    FROM with_deletes b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  ),
+  -- The rows that another run has written since this one read its source
+  later_writes AS (
     SELECT count(*) AS _curation_later_writes FROM `silver`.`scd1_versions` WHERE _seen__turn > 1
   ),
-  changes AS (
-    SELECT * FROM proposed CROSS JOIN later WHERE _curation_later_writes = 0
+  -- Nothing is written if there are any
+  confirmed AS (
+    SELECT * FROM changes CROSS JOIN later_writes WHERE _curation_later_writes = 0
   )
-  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  SELECT * FROM confirmed WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash
 WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
@@ -933,15 +1337,18 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
   `_seen_ingestion_ts` = b.`_seen_ingestion_ts`,
   `_seen__ends_at` = b.`_seen__ends_at`,
   _seen__turn = 2
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   `_diff_hash` = b.`_diff_hash`,
   `_diff_recipe` = b.`_diff_recipe`,
   `_seen__starts_at` = b.`_seen__starts_at`,
   `_seen_ingestion_ts` = b.`_seen_ingestion_ts`,
   `_seen__ends_at` = b.`_seen__ends_at`,
   _seen__turn = 2
-WHEN NOT MATCHED THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `ingestion_ts`, `deleted_ind`, `_diff_hash`, `_diff_recipe`, `_seen__starts_at`, `_seen_ingestion_ts`, `_seen__ends_at`, _seen__turn)
-  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`, b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen_ingestion_ts`, b.`_seen__ends_at`, 2);
+WHEN NOT MATCHED
+  THEN INSERT (`_pk_hash`, `id`, `source_system`, `v`, `note`, `ingestion_ts`, `deleted_ind`, `_diff_hash`,
+    `_diff_recipe`, `_seen__starts_at`, `_seen_ingestion_ts`, `_seen__ends_at`, _seen__turn)
+  VALUES (b._pk_hash, b.`id`, b.`source_system`, b.`v`, b.`note`, b.`ingestion_ts`, b.`deleted_ind`, b.`_diff_hash`,
+    b.`_diff_recipe`, b.`_seen__starts_at`, b.`_seen_ingestion_ts`, b.`_seen__ends_at`, 2);
 
 DROP TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_1`;
 
@@ -952,8 +1359,26 @@ DROP TABLE `silver`.`curation_scratch_691e5aff141d_<attempt>_3`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 8, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 8,
+  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
-INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

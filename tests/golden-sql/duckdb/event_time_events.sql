@@ -50,63 +50,98 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."event_time_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."event_time_events"
+LIMIT 1;
 
-SELECT 1 FROM stack."silver"."curation_memory_event_time_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."curation_memory_event_time_events"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "event_ts" AS _curation_starts_at,
+    md5(concat_ws('|',
+      'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
+      'event_ts='
+        || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+      'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+      'source_system='
+        || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+      'v='
+        || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence'
+    WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
+),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
+    ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "event_ts" AS _curation_starts_at,
-        md5(concat_ws('|',
-          'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
-          'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
-          'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
-          'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
-          'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
-          'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
-      ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -125,6 +160,7 @@ transformed AS (
     "src"."deleted_ind" AS "_curation_carried_deleted_ind"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -143,6 +179,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -161,7 +198,8 @@ curated AS (
     t."_curation_carried__curation_mark" AS _curation_mark
   FROM typed t
 ),
-judged AS (
+-- Whether each row breaks each expectation
+evaluated AS (
   SELECT
     "curated"."_pk_hash" AS "_pk_hash",
     "curated"."id" AS "id",
@@ -181,16 +219,20 @@ judged AS (
     CASE WHEN (NOT "curated"."note" IS NULL) THEN false ELSE true END AS "_curation_broke_1"
   FROM "curated" AS "curated"
 )
-SELECT * FROM judged;
+SELECT * FROM evaluated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 SELECT
-  count(CASE WHEN _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+  count(CASE WHEN _curation_broke_0 THEN 1 END) AS rejected_rows,
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS warned_rows,
+  count(CASE WHEN _curation_broke_0 THEN 1 END) AS breaking_0,
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS breaking_1
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -223,152 +265,197 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen__starts_at",
-  b."_seen__content",
-  b."_seen_ingestion_ts",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind" THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
-      WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      ELSE true END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen__content" IS DISTINCT FROM t."_seen__content"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'remember'
-  END AS _curation_action
-FROM (
-  SELECT * FROM (
-    SELECT
-      b."_pk_hash",
-      b."id",
-      b."source_system",
-      b."v",
-      b."note",
-      b."event_ts",
-      b."ingestion_ts",
-      b."deleted_ind",
-      b."_diff_hash",
-      b."_diff_recipe",
-      b."_seen__starts_at",
-      b."_seen__content",
-      b."_seen_ingestion_ts"
-    FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) b
-    QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST, "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
-  ) winners
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at";
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- Without the rows that an expectation sends to the quarantine
+accepted AS (
+  SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0
+),
+-- One event for each entity and instant
+winning_events AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__content",
+    b."_seen_ingestion_ts"
+  FROM accepted b
+  QUALIFY row_number()
+    OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST,
+      "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."curation_memory_event_time_events"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__content",
+    b."_seen_ingestion_ts",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind"
+          THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
+        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content"
+          THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        ELSE true END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen__content" IS DISTINCT
+        FROM t."_seen__content" OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'update_seen'
+    END AS _curation_action
+  FROM winning_events b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at"
+)
+SELECT * FROM changes;
 
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
+SELECT
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
-INSERT INTO stack."silver"."curation_memory_event_time_events" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content", "_seen_ingestion_ts")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts"
+INSERT INTO stack."silver"."curation_memory_event_time_events" ("_pk_hash", "id", "source_system", "v", "note",
+  "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content",
+  "_seen_ingestion_ts")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+  b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts"
 FROM (
-  SELECT * FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) changes WHERE _curation_action = 'insert'
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_memory_event_time_events");
 
-CREATE TABLE memory.main.batch_<n> AS WITH remembered AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole event log
+logged AS (
   SELECT * FROM stack."silver"."curation_memory_event_time_events"
 ),
-spelt AS (
-  SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__')) END AS _curation_values
-  FROM remembered
+-- Where an entity has hashes of different recipes, its tracked values are compared instead
+comparable_events AS (
+  SELECT
+    *,
+    CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+      THEN concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__')) END AS _curation_values
+  FROM logged
 ),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
+-- Whether each event opens a version
+compared_events AS (
+  SELECT
+    *,
+    CASE
+      WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+        THEN true
+      WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+    END AS _curation_opens
+  FROM comparable_events
 ),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
+-- The event that opens each version
+dated_events AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
 ),
-wanted AS (
+-- The history as it should be. A version ends where the next one starts
+wanted_versions AS (
   SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
+  FROM dated_events
 ),
+-- The stored rows that the batch is compared with
 stored AS (
-  SELECT * FROM stack."silver"."event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
+  SELECT * FROM stack."silver"."event_time_events"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+    coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+    b._curation_ends_at IS NULL AS "is_current",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN b._pk_hash IS NULL THEN 'remove'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END
+        AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe")
+        THEN 'update'
+      WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        THEN 'update_seen'
+    END AS _curation_action
+  FROM wanted_versions b
+  FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at
 )
+SELECT * FROM changes;
+
 SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
-  b._curation_ends_at IS NULL AS "is_current",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe") THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe" THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+INSERT INTO stack."silver"."event_time_events" ("_pk_hash", "id", "source_system", "v", "note", "event_ts",
+  "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "effective_start_date", "effective_end_date",
+  "is_current")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+  b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current"
 FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-INSERT INTO stack."silver"."event_time_events" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "effective_start_date", "effective_end_date", "is_current")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current"
-FROM (
-  SELECT * FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) changes WHERE _curation_action = 'insert'
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."event_time_events");
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -379,11 +466,30 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '8134176e2ee6', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '8134176e2ee6', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '8134176e2ee6',
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('event_time_events', '<run id>', 'SUCCESS', '8134176e2ee6',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -437,69 +543,110 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_memory_event_time_events" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."event_time_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."event_time_events"
+LIMIT 1;
 
-SELECT 1 FROM stack."silver"."curation_memory_event_time_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."curation_memory_event_time_events"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
-WITH incremental AS (
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "event_ts" AS _curation_starts_at,
+    md5(concat_ws('|',
+      'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
+      'event_ts='
+        || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+      'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+      'source_system='
+        || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+      'v='
+        || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence'
+    WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
+),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
+    ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "event_ts" AS _curation_starts_at,
-        md5(concat_ws('|',
-          'deleted_ind=' || CAST("deleted_ind" AS VARCHAR),
-          'event_ts=' || CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
-          'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
-          'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
-          'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
-          'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at, _curation_content
-      ORDER BY coalesce("deleted_ind", false) DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" ASC NULLS LAST, "deleted_ind" DESC NULLS LAST, "event_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -518,6 +665,7 @@ transformed AS (
     "src"."deleted_ind" AS "_curation_carried_deleted_ind"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -536,6 +684,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -554,7 +703,8 @@ curated AS (
     t."_curation_carried__curation_mark" AS _curation_mark
   FROM typed t
 ),
-judged AS (
+-- Whether each row breaks each expectation
+evaluated AS (
   SELECT
     "curated"."_pk_hash" AS "_pk_hash",
     "curated"."id" AS "id",
@@ -574,177 +724,424 @@ judged AS (
     CASE WHEN (NOT "curated"."note" IS NULL) THEN false ELSE true END AS "_curation_broke_1"
   FROM "curated" AS "curated"
 )
-SELECT * FROM judged;
+SELECT * FROM evaluated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash, "_seen__starts_at", "_seen__content")) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 SELECT
-  count(CASE WHEN _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_0 THEN 1 END),
-  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END)
+  count(CASE WHEN _curation_broke_0 THEN 1 END) AS rejected_rows,
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS warned_rows,
+  count(CASE WHEN _curation_broke_0 THEN 1 END) AS breaking_0,
+  count(CASE WHEN _curation_broke_1 AND NOT _curation_broke_0 THEN 1 END) AS breaking_1
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen__starts_at",
-  b."_seen__content",
-  b."_seen_ingestion_ts",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind" THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
-      WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      ELSE true END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen__content" IS DISTINCT FROM t."_seen__content"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'remember'
-  END AS _curation_action
-FROM (
-  SELECT * FROM (
-    SELECT
-      b."_pk_hash",
-      b."id",
-      b."source_system",
-      b."v",
-      b."note",
-      b."event_ts",
-      b."ingestion_ts",
-      b."deleted_ind",
-      b."_diff_hash",
-      b."_diff_recipe",
-      b."_seen__starts_at",
-      b."_seen__content",
-      b."_seen_ingestion_ts"
-    FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) b
-    QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST, "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
-  ) winners
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at";
-
-SELECT count(*) - count(DISTINCT (_pk_hash, "_seen__starts_at")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
-  ) rejected
-  UNION ALL
-  SELECT * FROM (
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("_pk_hash")) END, '__NULL__') END,
-        CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at=' || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+' || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END)) AS fingerprint,
-      concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'deleted_ind', "deleted_ind") AS VARCHAR) AS record
-    FROM memory.main.batch_<n>
-    WHERE _curation_broke_0
-  ) rejected
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- Without the rows that an expectation sends to the quarantine
+accepted AS (
+  SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0
+),
+-- One event for each entity and instant
+winning_events AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__content",
+    b."_seen_ingestion_ts"
+  FROM accepted b
+  QUALIFY row_number()
+    OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST,
+      "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."curation_memory_event_time_events"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__content",
+    b."_seen_ingestion_ts",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind"
+          THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
+        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content"
+          THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        ELSE true END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen__content" IS DISTINCT
+        FROM t."_seen__content" OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'update_seen'
+    END AS _curation_action
+  FROM winning_events b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at"
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT (_pk_hash, "_seen__starts_at")) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence'
+      WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind",
+      'event_ts',
+      CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "event_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence'
+    WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
+),
+-- The output rows that an expectation rejects
+violating_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash='
+        || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("_pk_hash")) END,
+          '__NULL__') END,
+      CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at='
+        || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+'
+          || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts='
+        || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END)) AS fingerprint,
+    concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts',
+      CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "event_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'deleted_ind', "deleted_ind") AS VARCHAR) AS record
+  FROM memory.main.batch_<n>
+  WHERE _curation_broke_0
+),
+-- All rows for the quarantine
+rejected AS (
+  SELECT * FROM faulty_rows
+  UNION ALL
+  SELECT * FROM violating_rows
+)
+SELECT
+  count(*) AS new_rows
+FROM rejected
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'event_time_events'
+  AND q.fingerprint = rejected.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+    FROM stack."bronze"."events"
+    WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence'
+        WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind',
+        "deleted_ind",
+        'event_ts',
+        CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
     FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_sequence' WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
-  ) rejected
-  UNION ALL
-  SELECT * FROM (
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+      THEN 'missing_sequence'
+      WHEN "event_ts" >= TIMESTAMP '9999-12-31 23:59:59' THEN 'empty_version' END IS NOT NULL
+  ),
+  -- The output rows that an expectation rejects
+  violating_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash=' || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("_pk_hash")) END, '__NULL__') END,
-        CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at=' || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+' || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts=' || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END)) AS fingerprint,
+        CASE WHEN "_pk_hash" IS NOT NULL THEN '_pk_hash='
+          || coalesce(CASE WHEN trim_spaces("_pk_hash") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("_pk_hash")) END,
+            '__NULL__') END,
+        CASE WHEN "_seen__starts_at" IS NOT NULL THEN '_seen__starts_at='
+          || coalesce(CASE WHEN "_seen__starts_at" >= DATE '10000-01-01' THEN '+'
+            || strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen__starts_at" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("_seen__starts_at", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "_seen_ingestion_ts" IS NOT NULL THEN '_seen_ingestion_ts='
+          || coalesce(CASE WHEN "_seen_ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "_seen_ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("_seen_ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END)) AS fingerprint,
       concat_ws(', ', CASE WHEN _curation_broke_0 THEN 'good' END) AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'deleted_ind', "deleted_ind") AS VARCHAR) AS record
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts',
+        CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'deleted_ind', "deleted_ind") AS VARCHAR) AS record
     FROM memory.main.batch_<n>
     WHERE _curation_broke_0
-  ) rejected
+  ),
+  -- All rows for the quarantine
+  rejected AS (
+    SELECT * FROM faulty_rows
+    UNION ALL
+    SELECT * FROM violating_rows
+  )
+  SELECT * FROM rejected
 ) AS r
 ON q.table_name = 'event_time_events' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -752,86 +1149,107 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."curation_memory_event_time_events" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT * FROM changes WHERE _curation_action = 'insert'
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
 ) AS b
 ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at"
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content", "_seen_ingestion_ts")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts");
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen__starts_at", "_seen__content", "_seen_ingestion_ts")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+    b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts");
 
-CREATE TABLE memory.main.batch_<n> AS WITH remembered AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- Without the rows that an expectation sends to the quarantine
+accepted AS (
+  SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0
+),
+-- What the event log has of the entities in the batch
+logged AS (
   SELECT * FROM stack."silver"."curation_memory_event_time_events"
-  WHERE _pk_hash IN (SELECT _pk_hash FROM (SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0) k WHERE _pk_hash <> '')
+  WHERE _pk_hash IN (SELECT _pk_hash FROM accepted k WHERE _pk_hash <> '')
 ),
-spelt AS (
-  SELECT *, CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash) THEN concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__')) END AS _curation_values
-  FROM remembered
+-- Where an entity has hashes of different recipes, its tracked values are compared instead
+comparable_events AS (
+  SELECT
+    *,
+    CASE WHEN min(_diff_recipe) OVER (PARTITION BY _pk_hash) <> max(_diff_recipe) OVER (PARTITION BY _pk_hash)
+      THEN concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__')) END AS _curation_values
+  FROM logged
 ),
-compared AS (
-  SELECT *, CASE
-    WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true) THEN true
-    WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-    ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
-  END AS _curation_opens
-  FROM spelt
+-- Whether each event opens a version
+compared_events AS (
+  SELECT
+    *,
+    CASE
+      WHEN coalesce(deleted_ind <> lag(deleted_ind) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at), true)
+        THEN true
+      WHEN _diff_recipe <> lag(_diff_recipe) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+        THEN _curation_values <> lag(_curation_values) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+      ELSE _diff_hash <> lag(_diff_hash) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)
+    END AS _curation_opens
+  FROM comparable_events
 ),
-dated AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared WHERE _curation_opens
+-- The event that opens each version
+dated_events AS (
+  SELECT *, _seen__starts_at AS _curation_starts_at FROM compared_events WHERE _curation_opens
 ),
-wanted AS (
+-- The history as it should be. A version ends where the next one starts
+wanted_versions AS (
   SELECT *, lead(_curation_starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at) AS _curation_ends_at
-  FROM dated
+  FROM dated_events
 ),
+-- The stored rows that the batch is compared with
 stored AS (
-  SELECT * FROM stack."silver"."event_time_events" WHERE _pk_hash IN (SELECT _pk_hash FROM remembered k WHERE _pk_hash <> '')
+  SELECT * FROM stack."silver"."event_time_events"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM logged k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+    coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+    b._curation_ends_at IS NULL AS "is_current",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN b._pk_hash IS NULL THEN 'remove'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END
+        AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe")
+        THEN 'update'
+      WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        THEN 'update_seen'
+    END AS _curation_action
+  FROM wanted_versions b
+  FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at
 )
-SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
-  b._curation_ends_at IS NULL AS "is_current",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe") THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe" THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+SELECT * FROM changes;
 
-SELECT count(*) - count(DISTINCT (_pk_hash, "effective_start_date")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
+SELECT
+  count(*) - count(DISTINCT (_pk_hash, "effective_start_date")) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
 MERGE INTO stack."silver"."event_time_events" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b."effective_start_date"
 WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
@@ -850,15 +1268,24 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
 WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
   "effective_end_date" = b."effective_end_date",
   "is_current" = b."is_current"
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_diff_hash" = b."_diff_hash",
   "_diff_recipe" = b."_diff_recipe"
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "effective_start_date", "effective_end_date", "is_current")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current");
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "effective_start_date", "effective_end_date", "is_current")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+    b."_diff_hash", b."_diff_recipe", b."effective_start_date", b."effective_end_date", b."is_current");
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -869,8 +1296,27 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '643cec22cefe', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 9, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '643cec22cefe', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '643cec22cefe',
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 9,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('event_time_events', '<run id>', 'SUCCESS', '643cec22cefe',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

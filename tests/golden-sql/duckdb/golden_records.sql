@@ -50,53 +50,74 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."golden_records" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."golden_records" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."golden_records"
+LIMIT 1;
 
-SELECT 1 FROM stack."silver"."curation_memory_golden_records" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."curation_memory_golden_records"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    coalesce(trim_spaces("source_system"), '') AS _curation_system
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), _curation_system
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'))) AS _curation_pk_hash
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        coalesce(trim_spaces("source_system"), '') AS _curation_system FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), _curation_system
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'))) AS _curation_pk_hash
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -114,6 +135,7 @@ transformed AS (
     "src"."deleted_ind" AS "_curation_carried_deleted_ind"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -131,6 +153,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -142,7 +165,8 @@ curated AS (
     t."ingestion_ts",
     coalesce(t.deleted_ind, false) AS deleted_ind,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces(t."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(t."v")) END, '__NULL__'))) AS _diff_hash,
+      coalesce(CASE WHEN trim_spaces(t."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(t."v")) END,
+        '__NULL__'))) AS _diff_hash,
     '2497dc519d0a' AS _diff_recipe,
     t."_curation_carried_event_ts" AS "_seen_event_ts",
     t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
@@ -152,7 +176,11 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__system")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash, "_seen__system")) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -189,136 +217,241 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.golden_records';
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      ELSE false END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action
-FROM memory.main.batch_<n> b
-LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_golden_records" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__system" = b."_seen__system";
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."curation_memory_golden_records"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+          THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        ELSE false END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."_seen__system" = b."_seen__system"
+)
+SELECT * FROM changes;
 
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
+SELECT
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
-INSERT INTO stack."silver"."curation_memory_golden_records" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system"
+INSERT INTO stack."silver"."curation_memory_golden_records" ("_pk_hash", "id", "source_system", "v", "note", "event_ts",
+  "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+  b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system"
 FROM (
-  SELECT * FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) changes WHERE _curation_action = 'insert'
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_memory_golden_records");
 
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
+WITH
+-- The whole event log
+logged AS (
+  SELECT * FROM stack."silver"."curation_memory_golden_records"
+),
+-- The records of each entity, ranked: live ones first, and then by the priority of their systems
+ranked_records AS (
+  SELECT *, row_number()
+    OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST,
+      CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST,
+      CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST,
+      CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST,
+      _seen__system ASC NULLS LAST) AS _curation_rank
+  FROM logged
+),
+-- Each column takes its value from the best live record that has one
+filled_records AS (
+  SELECT
+    _pk_hash,
+    min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_rank END) AS "id",
+    min_by("source_system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "source_system",
+    min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_rank END) AS "v",
+    min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_rank END) AS "note",
+    min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_rank END) AS "event_ts",
+    min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_rank END) AS "ingestion_ts",
+    min_by("deleted_ind", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "deleted_ind",
+    min_by("_diff_hash", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_hash",
+    min_by("_diff_recipe", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_recipe",
+    min_by("_seen_event_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_event_ts",
+    min_by("_seen_ingestion_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_ingestion_ts",
+    min_by("_seen__system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen__system"
+  FROM (SELECT * FROM ranked_records WHERE _curation_rank = 1 OR NOT deleted_ind) live
+  GROUP BY _pk_hash
+),
+-- One record for each entity
+golden_records AS (
+  SELECT
+    r."_pk_hash",
+    r."id",
+    r."source_system",
+    r."v",
+    r."note",
+    r."event_ts",
+    r."ingestion_ts",
+    r."deleted_ind",
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces(r."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(r."v")) END,
+        '__NULL__'))) AS "_diff_hash",
+    '2497dc519d0a' AS "_diff_recipe",
+    r."_seen_event_ts",
+    r."_seen_ingestion_ts",
+    r."_seen__system"
+  FROM filled_records r
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."golden_records"
+  WHERE "is_current"
+),
+-- The last end of each entity that has a version which closes after the clock of this run
+closed_later AS (
+  SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records"
+  WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-10 00:00:00' GROUP BY _pk_hash
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action,
+    greatest(TIMESTAMP '2025-04-10 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND,
+      closed.last_end) AS _curation_starts_at
+  FROM golden_records b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  LEFT JOIN closed_later closed ON closed._pk_hash = b._pk_hash
+)
 SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN false THEN NULL
-    WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
-    WHEN false THEN NULL
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action,
-  greatest(TIMESTAMP '2025-04-10 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND, closed.last_end) AS _curation_starts_at
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM changes;
+
+INSERT INTO stack."silver"."golden_records" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts",
+  "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system",
+  "effective_start_date", "effective_end_date", "is_current")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+  b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system",
+  b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true
 FROM (
-  WITH remembered AS (
+  WITH
+  -- The whole event log
+  logged AS (
     SELECT * FROM stack."silver"."curation_memory_golden_records"
   ),
-  records AS (
-    SELECT *, row_number() OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST, CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST, _seen__system ASC NULLS LAST) AS _curation_place
-    FROM remembered
+  -- The records of each entity, ranked: live ones first, and then by the priority of their systems
+  ranked_records AS (
+    SELECT *, row_number()
+      OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST,
+        CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST,
+        CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST,
+        CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST,
+        _seen__system ASC NULLS LAST) AS _curation_rank
+    FROM logged
   ),
-  filled AS (
+  -- Each column takes its value from the best live record that has one
+  filled_records AS (
     SELECT
       _pk_hash,
-      min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_place END) AS "id",
-      min_by("source_system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "source_system",
-      min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_place END) AS "v",
-      min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_place END) AS "note",
-      min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_place END) AS "event_ts",
-      min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_place END) AS "ingestion_ts",
-      min_by("deleted_ind", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "deleted_ind",
-      min_by("_diff_hash", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_hash",
-      min_by("_diff_recipe", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_recipe",
-      min_by("_seen_event_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_event_ts",
-      min_by("_seen_ingestion_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_ingestion_ts",
-      min_by("_seen__system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen__system"
-    FROM (SELECT * FROM records WHERE _curation_place = 1 OR NOT deleted_ind) live
+      min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_rank END) AS "id",
+      min_by("source_system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "source_system",
+      min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_rank END) AS "v",
+      min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_rank END) AS "note",
+      min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_rank END) AS "event_ts",
+      min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_rank END) AS "ingestion_ts",
+      min_by("deleted_ind", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "deleted_ind",
+      min_by("_diff_hash", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_hash",
+      min_by("_diff_recipe", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_recipe",
+      min_by("_seen_event_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_event_ts",
+      min_by("_seen_ingestion_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_ingestion_ts",
+      min_by("_seen__system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen__system"
+    FROM (SELECT * FROM ranked_records WHERE _curation_rank = 1 OR NOT deleted_ind) live
     GROUP BY _pk_hash
-  )
-  SELECT
-    f."_pk_hash",
-    f."id",
-    f."source_system",
-    f."v",
-    f."note",
-    f."event_ts",
-    f."ingestion_ts",
-    f."deleted_ind",
-    sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces(f."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(f."v")) END, '__NULL__'))) AS "_diff_hash",
-    '2497dc519d0a' AS "_diff_recipe",
-    f."_seen_event_ts",
-    f."_seen_ingestion_ts",
-    f."_seen__system"
-  FROM filled f
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."golden_records" WHERE "is_current" AND true) t ON t._pk_hash = b._pk_hash
-LEFT JOIN (SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records" WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-10 00:00:00' GROUP BY _pk_hash) closed ON closed._pk_hash = b._pk_hash
-) changes;
-
-INSERT INTO stack."silver"."golden_records" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system", "effective_start_date", "effective_end_date", "is_current")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true
-FROM (
-  SELECT * FROM (
+  ),
+  -- One record for each entity
+  golden_records AS (
+    SELECT
+      r."_pk_hash",
+      r."id",
+      r."source_system",
+      r."v",
+      r."note",
+      r."event_ts",
+      r."ingestion_ts",
+      r."deleted_ind",
+      sha256(concat_ws('|',
+        coalesce(CASE WHEN trim_spaces(r."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(r."v")) END,
+          '__NULL__'))) AS "_diff_hash",
+      '2497dc519d0a' AS "_diff_recipe",
+      r."_seen_event_ts",
+      r."_seen_ingestion_ts",
+      r."_seen__system"
+    FROM filled_records r
+  ),
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM stack."silver"."golden_records"
+    WHERE "is_current"
+  ),
+  -- The last end of each entity that has a version which closes after the clock of this run
+  closed_later AS (
+    SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records"
+    WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-10 00:00:00' GROUP BY _pk_hash
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b."_pk_hash",
       b."id",
@@ -335,71 +468,33 @@ FROM (
       b."_seen__system",
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN false THEN NULL
         WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
         WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
-        WHEN false THEN NULL
-        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-          OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-          OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-          OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-          OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
+        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+          OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+          FROM t."_seen_ingestion_ts" OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
       END AS _curation_action,
-      greatest(TIMESTAMP '2025-04-10 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND, closed.last_end) AS _curation_starts_at
-    FROM (
-      WITH remembered AS (
-        SELECT * FROM stack."silver"."curation_memory_golden_records"
-      ),
-      records AS (
-        SELECT *, row_number() OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST, CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST, _seen__system ASC NULLS LAST) AS _curation_place
-        FROM remembered
-      ),
-      filled AS (
-        SELECT
-          _pk_hash,
-          min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_place END) AS "id",
-          min_by("source_system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "source_system",
-          min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_place END) AS "v",
-          min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_place END) AS "note",
-          min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_place END) AS "event_ts",
-          min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_place END) AS "ingestion_ts",
-          min_by("deleted_ind", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "deleted_ind",
-          min_by("_diff_hash", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_hash",
-          min_by("_diff_recipe", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_recipe",
-          min_by("_seen_event_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_event_ts",
-          min_by("_seen_ingestion_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_ingestion_ts",
-          min_by("_seen__system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen__system"
-        FROM (SELECT * FROM records WHERE _curation_place = 1 OR NOT deleted_ind) live
-        GROUP BY _pk_hash
-      )
-      SELECT
-        f."_pk_hash",
-        f."id",
-        f."source_system",
-        f."v",
-        f."note",
-        f."event_ts",
-        f."ingestion_ts",
-        f."deleted_ind",
-        sha256(concat_ws('|',
-          coalesce(CASE WHEN trim_spaces(f."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(f."v")) END, '__NULL__'))) AS "_diff_hash",
-        '2497dc519d0a' AS "_diff_recipe",
-        f."_seen_event_ts",
-        f."_seen_ingestion_ts",
-        f."_seen__system"
-      FROM filled f
-    ) b
-    LEFT JOIN (SELECT * FROM stack."silver"."golden_records" WHERE "is_current" AND true) t ON t._pk_hash = b._pk_hash
-    LEFT JOIN (SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records" WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-10 00:00:00' GROUP BY _pk_hash) closed ON closed._pk_hash = b._pk_hash
-  ) changes WHERE _curation_action = 'insert'
+      greatest(TIMESTAMP '2025-04-10 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND,
+        closed.last_end) AS _curation_starts_at
+    FROM golden_records b
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+    LEFT JOIN closed_later closed ON closed._pk_hash = b._pk_hash
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."golden_records");
 
-SELECT DISTINCT _seen__system FROM stack."silver"."curation_memory_golden_records" ORDER BY 1 LIMIT 50;
+SELECT DISTINCT _seen__system AS system_name FROM stack."silver"."curation_memory_golden_records" ORDER BY 1 LIMIT 50;
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -408,11 +503,30 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'golden_records' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'golden_records'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '2aab9c1f543c', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('golden_records', '<run id>', 'SUCCESS', '2aab9c1f543c', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '2aab9c1f543c',
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('golden_records', '<run id>', 'SUCCESS', '2aab9c1f543c',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 2, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 2, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -466,59 +580,86 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."golden_records" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_memory_golden_records" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."golden_records" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."golden_records"
+LIMIT 1;
 
-SELECT 1 FROM stack."silver"."curation_memory_golden_records" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."curation_memory_golden_records"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
-WITH incremental AS (
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    coalesce(trim_spaces("source_system"), '') AS _curation_system
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), _curation_system
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'))) AS _curation_pk_hash
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        coalesce(trim_spaces("source_system"), '') AS _curation_system FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), _curation_system
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'))) AS _curation_pk_hash
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -536,6 +677,7 @@ transformed AS (
     "src"."deleted_ind" AS "_curation_carried_deleted_ind"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -553,6 +695,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -564,7 +707,8 @@ curated AS (
     t."ingestion_ts",
     coalesce(t.deleted_ind, false) AS deleted_ind,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces(t."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(t."v")) END, '__NULL__'))) AS _diff_hash,
+      coalesce(CASE WHEN trim_spaces(t."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(t."v")) END,
+        '__NULL__'))) AS _diff_hash,
     '2497dc519d0a' AS _diff_recipe,
     t."_curation_carried_event_ts" AS "_seen_event_ts",
     t."_curation_carried_ingestion_ts" AS "_seen_ingestion_ts",
@@ -574,124 +718,301 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__system")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash, "_seen__system")) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      ELSE false END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action
-FROM memory.main.batch_<n> b
-LEFT JOIN (SELECT * FROM stack."silver"."curation_memory_golden_records" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash AND t."_seen__system" = b."_seen__system";
-
-SELECT count(*) - count(DISTINCT (_pk_hash, "_seen__system")), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."curation_memory_golden_records"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+          THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        ELSE false END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."_seen__system" = b."_seen__system"
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'golden_records' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT (_pk_hash, "_seen__system")) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind",
+      'event_ts',
+      CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "event_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+)
+SELECT
+  count(*) AS new_rows
+FROM faulty_rows
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'golden_records'
+  AND q.fingerprint = faulty_rows.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+    FROM stack."bronze"."events"
+    WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
       CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind',
+        "deleted_ind",
+        'event_ts',
+        CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
     FROM incremental
     WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+  )
+  SELECT * FROM faulty_rows
 ) AS r
 ON q.table_name = 'golden_records' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -699,10 +1020,7 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."curation_memory_golden_records" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash AND t."_seen__system" = b."_seen__system"
 WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
@@ -718,116 +1036,157 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
   "_seen_event_ts" = b."_seen_event_ts",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__system" = b."_seen__system"
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_diff_hash" = b."_diff_hash",
   "_diff_recipe" = b."_diff_recipe",
   "_seen_event_ts" = b."_seen_event_ts",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__system" = b."_seen__system"
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system");
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+    b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system");
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN false THEN NULL
-    WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
-    WHEN false THEN NULL
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action,
-  greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND, closed.last_end) AS _curation_starts_at
-FROM (
-  WITH remembered AS (
-    SELECT * FROM stack."silver"."curation_memory_golden_records"
-    WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
-  ),
-  records AS (
-    SELECT *, row_number() OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST, CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST, CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST, _seen__system ASC NULLS LAST) AS _curation_place
-    FROM remembered
-  ),
-  filled AS (
-    SELECT
-      _pk_hash,
-      min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_place END) AS "id",
-      min_by("source_system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "source_system",
-      min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_place END) AS "v",
-      min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_place END) AS "note",
-      min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_place END) AS "event_ts",
-      min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_place END) AS "ingestion_ts",
-      min_by("deleted_ind", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "deleted_ind",
-      min_by("_diff_hash", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_hash",
-      min_by("_diff_recipe", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_diff_recipe",
-      min_by("_seen_event_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_event_ts",
-      min_by("_seen_ingestion_ts", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen_ingestion_ts",
-      min_by("_seen__system", CASE WHEN _curation_place = 1 THEN _curation_place END) AS "_seen__system"
-    FROM (SELECT * FROM records WHERE _curation_place = 1 OR NOT deleted_ind) live
-    GROUP BY _pk_hash
-  )
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- What the event log has of the entities in the batch
+logged AS (
+  SELECT * FROM stack."silver"."curation_memory_golden_records"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- The records of each entity, ranked: live ones first, and then by the priority of their systems
+ranked_records AS (
+  SELECT *, row_number()
+    OVER (PARTITION BY _pk_hash ORDER BY deleted_ind ASC NULLS LAST,
+      CASE WHEN deleted_ind THEN "_seen_event_ts" END DESC NULLS LAST,
+      CASE WHEN deleted_ind THEN "_seen_ingestion_ts" END DESC NULLS LAST,
+      CASE lower(_seen__system) WHEN lower('app') THEN 0 WHEN lower('crm') THEN 1 END ASC NULLS LAST,
+      _seen__system ASC NULLS LAST) AS _curation_rank
+  FROM logged
+),
+-- Each column takes its value from the best live record that has one
+filled_records AS (
   SELECT
-    f."_pk_hash",
-    f."id",
-    f."source_system",
-    f."v",
-    f."note",
-    f."event_ts",
-    f."ingestion_ts",
-    f."deleted_ind",
+    _pk_hash,
+    min_by("id", CASE WHEN "id" IS NOT NULL THEN _curation_rank END) AS "id",
+    min_by("source_system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "source_system",
+    min_by("v", CASE WHEN "v" IS NOT NULL THEN _curation_rank END) AS "v",
+    min_by("note", CASE WHEN "note" IS NOT NULL THEN _curation_rank END) AS "note",
+    min_by("event_ts", CASE WHEN "event_ts" IS NOT NULL THEN _curation_rank END) AS "event_ts",
+    min_by("ingestion_ts", CASE WHEN "ingestion_ts" IS NOT NULL THEN _curation_rank END) AS "ingestion_ts",
+    min_by("deleted_ind", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "deleted_ind",
+    min_by("_diff_hash", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_hash",
+    min_by("_diff_recipe", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_diff_recipe",
+    min_by("_seen_event_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_event_ts",
+    min_by("_seen_ingestion_ts", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen_ingestion_ts",
+    min_by("_seen__system", CASE WHEN _curation_rank = 1 THEN _curation_rank END) AS "_seen__system"
+  FROM (SELECT * FROM ranked_records WHERE _curation_rank = 1 OR NOT deleted_ind) live
+  GROUP BY _pk_hash
+),
+-- One record for each entity
+golden_records AS (
+  SELECT
+    r."_pk_hash",
+    r."id",
+    r."source_system",
+    r."v",
+    r."note",
+    r."event_ts",
+    r."ingestion_ts",
+    r."deleted_ind",
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces(f."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(f."v")) END, '__NULL__'))) AS "_diff_hash",
+      coalesce(CASE WHEN trim_spaces(r."v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces(r."v")) END,
+        '__NULL__'))) AS "_diff_hash",
     '2497dc519d0a' AS "_diff_recipe",
-    f."_seen_event_ts",
-    f."_seen_ingestion_ts",
-    f."_seen__system"
-  FROM filled f
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."golden_records" WHERE "is_current" AND true) t ON t._pk_hash = b._pk_hash
-LEFT JOIN (SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records" WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash) closed ON closed._pk_hash = b._pk_hash;
+    r."_seen_event_ts",
+    r."_seen_ingestion_ts",
+    r."_seen__system"
+  FROM filled_records r
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."golden_records"
+  WHERE "is_current"
+),
+-- The last end of each entity that has a version which closes after the clock of this run
+closed_later AS (
+  SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."golden_records"
+  WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action,
+    greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND,
+      closed.last_end) AS _curation_starts_at
+  FROM golden_records b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  LEFT JOIN closed_later closed ON closed._pk_hash = b._pk_hash
+)
+SELECT * FROM changes;
 
-SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
+SELECT
+  count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
 MERGE INTO stack."silver"."golden_records" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT *, _pk_hash AS _curation_matches FROM changes WHERE _curation_action IS NOT NULL
+  -- A changed entity appears twice: once to match and close its current row, and once to be inserted
+  SELECT *, _pk_hash AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
   UNION ALL
-  SELECT *, NULL AS _curation_matches FROM changes WHERE _curation_action = 'version'
+  SELECT *, NULL AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action = 'version'
 ) AS b
 ON t._pk_hash = b._curation_matches AND t."is_current"
-WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at, "is_current" = false
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at,
+  "is_current" = false
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_seen_event_ts" = b."_seen_event_ts",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__system" = b."_seen__system"
-WHEN MATCHED AND b._curation_action = 'compare' THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare' THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system", "effective_start_date", "effective_end_date", "is_current")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true);
+WHEN MATCHED AND b._curation_action = 'compare'
+  THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare'
+    THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__system", "effective_start_date",
+    "effective_end_date", "is_current")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+    b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__system",
+    b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true);
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -838,8 +1197,27 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'golden_records' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'golden_records'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = 'e30748bd204e', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 9, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('golden_records', '<run id>', 'SUCCESS', 'e30748bd204e', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = 'e30748bd204e',
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 9,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('golden_records', '<run id>', 'SUCCESS', 'e30748bd204e',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

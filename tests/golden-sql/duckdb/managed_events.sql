@@ -50,11 +50,18 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."managed_events" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."managed_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."managed_events"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
@@ -62,49 +69,69 @@ SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
 SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
-SELECT count(*), sum(CAST(hash("v", "label") AS DECIMAL(38,0))) FROM stack."bronze"."labels";
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("v", "label") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."labels";
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
 SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
 SELECT
-  count(1) AS "col1"
+  count(1) AS "row_count"
 FROM stack."bronze"."labels" AS "labels";
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT *
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash
+  FROM winning_rows
 ),
+-- The template
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -122,6 +149,7 @@ transformed AS (
   FROM "source_deduped" AS "src"
   LEFT JOIN stack."bronze"."labels" AS "l" ON ("l"."v" = "src"."v")
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -138,6 +166,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -156,7 +185,11 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -174,29 +207,64 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_events';
 
-INSERT INTO stack."silver"."managed_events" ("_pk_hash", "id", "source_system", "v", "label", "event_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "effective_start_date", "effective_end_date", "is_current", "sk")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."label", b."event_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true, CAST('0x' || substr(b._pk_hash, 1, 8) AS BIGINT) % 2147483648 * 4294967296 + CAST('0x' || substr(b._pk_hash, 9, 8) AS BIGINT)
+INSERT INTO stack."silver"."managed_events" ("_pk_hash", "id", "source_system", "v", "label", "event_ts", "deleted_ind",
+  "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "effective_start_date", "effective_end_date",
+  "is_current", "sk")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."label", b."event_ts", b."deleted_ind", b."_diff_hash",
+  b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59',
+  true,
+  CAST('0x' || substr(b._pk_hash, 1, 8) AS BIGINT) % 2147483648 * 4294967296 + CAST('0x'
+    || substr(b._pk_hash, 9, 8) AS BIGINT)
 FROM (
-  SELECT * FROM (
-    SELECT b.*, 'insert' AS _curation_action, TIMESTAMP '2025-04-10 00:00:00' AS _curation_starts_at FROM memory.main.batch_<n> b
-  ) changes WHERE _curation_action = 'insert'
+  WITH
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT b.*, 'insert' AS _curation_action, TIMESTAMP '2025-04-10 00:00:00' AS _curation_starts_at
+      FROM memory.main.batch_<n> b
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."managed_events");
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'managed_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'managed_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '3dd645288a1b', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('managed_events', '<run id>', 'SUCCESS', '3dd645288a1b', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '3dd645288a1b',
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('managed_events', '<run id>', 'SUCCESS', '3dd645288a1b',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'managed_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'managed_events', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -250,11 +318,18 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."managed_events" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."managed_events" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."managed_events"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."events" LIMIT 0;
 
@@ -262,55 +337,81 @@ SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
 SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
-SELECT count(*), sum(CAST(hash("v", "label") AS DECIMAL(38,0))) FROM stack."bronze"."labels";
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("v", "label") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."labels";
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
-WITH incremental AS (
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
 SELECT * FROM stack."bronze"."labels" LIMIT 0;
 
 SELECT
-  count(1) AS "col1"
+  count(1) AS "row_count"
 FROM stack."bronze"."labels" AS "labels";
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT *
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "deleted_ind" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash
+  FROM winning_rows
 ),
+-- The template
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -328,6 +429,7 @@ transformed AS (
   FROM "source_deduped" AS "src"
   LEFT JOIN stack."bronze"."labels" AS "l" ON ("l"."v" = "src"."v")
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -344,6 +446,7 @@ typed AS (
     t."_curation_carried_deleted_ind"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -362,119 +465,305 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."label",
-  b."event_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      ELSE false END THEN NULL
-    WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
-    WHEN false THEN NULL
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'remember'
-  END AS _curation_action,
-  greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND, closed.last_end) AS _curation_starts_at
-FROM memory.main.batch_<n> b
-LEFT JOIN (SELECT * FROM stack."silver"."managed_events" WHERE "is_current" AND _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-LEFT JOIN (SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."managed_events" WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash) closed ON closed._pk_hash = b._pk_hash;
-
-SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."managed_events"
+  WHERE "is_current" AND _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- The last end of each entity that has a version which closes after the clock of this run
+closed_later AS (
+  SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."managed_events"
+  WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."label",
+    b."event_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+          THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        ELSE false END THEN NULL
+      WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" THEN 'update_seen'
+    END AS _curation_action,
+    greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND,
+      closed.last_end) AS _curation_starts_at
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  LEFT JOIN closed_later closed ON closed._pk_hash = b._pk_hash
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'managed_events' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind",
+      'event_ts',
+      CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "event_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+)
+SELECT
+  count(*) AS new_rows
+FROM faulty_rows
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'managed_events'
+  AND q.fingerprint = faulty_rows.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."events"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    )
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+    FROM stack."bronze"."events"
+    WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind=' || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "deleted_ind" IS NOT NULL THEN 'deleted_ind='
+          || coalesce(CAST("deleted_ind" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
       CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind', "deleted_ind", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'deleted_ind',
+        "deleted_ind",
+        'event_ts',
+        CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
     FROM incremental
     WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+  )
+  SELECT * FROM faulty_rows
 ) AS r
 ON q.table_name = 'managed_events' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -482,25 +771,38 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."managed_events" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT *, _pk_hash AS _curation_matches FROM changes WHERE _curation_action IS NOT NULL
+  -- A changed entity appears twice: once to match and close its current row, and once to be inserted
+  SELECT *, _pk_hash AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
   UNION ALL
-  SELECT *, NULL AS _curation_matches FROM changes WHERE _curation_action = 'version'
+  SELECT *, NULL AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action = 'version'
 ) AS b
 ON t._pk_hash = b._curation_matches AND t."is_current"
-WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at, "is_current" = false
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at,
+  "is_current" = false
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_seen_event_ts" = b."_seen_event_ts",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts"
-WHEN MATCHED AND b._curation_action = 'compare' THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare' THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "label", "event_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "effective_start_date", "effective_end_date", "is_current", "sk")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."label", b."event_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true, CAST('0x' || substr(b._pk_hash, 1, 8) AS BIGINT) % 2147483648 * 4294967296 + CAST('0x' || substr(b._pk_hash, 9, 8) AS BIGINT));
+WHEN MATCHED AND b._curation_action = 'compare'
+  THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare'
+    THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "label", "event_ts", "deleted_ind", "_diff_hash", "_diff_recipe",
+    "_seen_event_ts", "_seen_ingestion_ts", "effective_start_date", "effective_end_date", "is_current", "sk")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."label", b."event_ts", b."deleted_ind", b."_diff_hash",
+    b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b._curation_starts_at,
+    TIMESTAMP '9999-12-31 23:59:59', true,
+    CAST('0x' || substr(b._pk_hash, 1, 8) AS BIGINT) % 2147483648 * 4294967296 + CAST('0x'
+      || substr(b._pk_hash, 9, 8) AS BIGINT));
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
-FROM stack."bronze"."events"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "deleted_ind", "event_ts",
+    "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "deleted_ind", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."events"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -509,8 +811,27 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'managed_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'managed_events'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '5a3ac8fc0be1', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 9, watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('managed_events', '<run id>', 'SUCCESS', '5a3ac8fc0be1', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9, 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '5a3ac8fc0be1',
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 9,
+  watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('managed_events', '<run id>', 'SUCCESS', '5a3ac8fc0be1',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_events');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'managed_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'managed_events', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

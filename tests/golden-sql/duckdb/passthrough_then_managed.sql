@@ -50,76 +50,127 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."passthrough_then_managed"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
   FROM stack."bronze"."flagged_versions"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END),
-  count(CASE WHEN "effective_start_date" IS NULL THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key'
+    WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00'
+      AND NOT coalesce("is_current", false) THEN "effective_end_date" END,
+      TIMESTAMP '9999-12-31 23:59:59')
+    THEN 'empty_version' END) AS faulty_rows,
+  count(CASE WHEN "effective_start_date" IS NULL THEN 1 END) AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
   FROM stack."bronze"."flagged_versions"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "effective_start_date" AS _curation_starts_at,
+    CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false)
+      THEN "effective_end_date" END AS _curation_ends_at,
+    md5(concat_ws('|',
+      'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+      'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+      'source_system='
+        || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+      'v='
+        || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key'
+    WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00'
+      AND NOT coalesce("is_current", false) THEN "effective_end_date" END,
+      TIMESTAMP '9999-12-31 23:59:59')
+    THEN 'empty_version' END IS NULL
+    AND NOT ("effective_start_date" IS NULL)
+),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+    ORDER BY "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, "effective_end_date" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST,
+      "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
+hashed_rows AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
+),
+-- The versions of each entity, ranked from the newest delivery
+aged_versions AS (
+  SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "ingestion_ts" DESC NULLS LAST) AS _curation_age
+  FROM hashed_rows
+),
+-- Whether a newer delivery has moved this open version to an earlier start
+moved_versions AS (
+  SELECT *,
+    coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age
+      AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL
+      AND lag(_curation_diff_hash)
+      OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+  FROM aged_versions
+),
+-- The rows that the template reads
 source_deduped AS (
-  WITH delivered AS (
-    SELECT
-      *,
-      true AS _curation_mark,
-      sha256(concat_ws('|',
-        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
-      sha256(concat_ws('|',
-        coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
-      sha256(concat_ws('|',
-        coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-        coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-    FROM (
-      SELECT * FROM (
-        SELECT
-          *,
-          "effective_start_date" AS _curation_starts_at,
-          CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END AS _curation_ends_at,
-          md5(concat_ws('|',
-            'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
-            'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
-            'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
-            'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
-        WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL AND NOT ("effective_start_date" IS NULL)
-      ) usable
-      QUALIFY row_number() OVER (
-        PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
-        ORDER BY "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "effective_end_date" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST, "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-      ) = 1
-    ) newest
-  ),
-  aged AS (
-    SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "ingestion_ts" DESC NULLS LAST) AS _curation_age
-    FROM delivered
-  ),
-  compared AS (
-    SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
-    FROM aged
-  )
-  SELECT v."id", v."source_system", v."v", v."note", v."ingestion_ts", v."effective_start_date", v."effective_end_date", v."is_current", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
-  FROM compared v
-  LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+  SELECT v."id", v."source_system", v."v", v."note", v."ingestion_ts", v."effective_start_date", v."effective_end_date",
+    v."is_current", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark",
+    v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+  FROM moved_versions v
+  LEFT JOIN aged_versions newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
     AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
   WHERE NOT v._curation_moved AND newer._curation_age IS NULL
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -137,6 +188,7 @@ transformed AS (
     "src"."_curation_content" AS "_curation_carried__curation_content"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -154,6 +206,7 @@ typed AS (
     t."_curation_carried__curation_content"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -175,7 +228,11 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash, "_seen__starts_at")), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash, "_seen__starts_at")) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -196,69 +253,110 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_then_managed';
 
-CREATE TABLE memory.main.batch_<n> AS WITH spans AS (
-  SELECT _curation_entity AS entity, _curation_starts_at AS starts_at, _curation_ends_at AS ends_at, "ingestion_ts" AS arrived
-  FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
-      FROM stack."bronze"."flagged_versions"
-    ),
-    source_deduped AS (
-      WITH delivered AS (
-        SELECT
-          *,
-          true AS _curation_mark,
-          sha256(concat_ws('|',
-            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
-          sha256(concat_ws('|',
-            coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
-          sha256(concat_ws('|',
-            coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-            coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-        FROM (
-          SELECT * FROM (
-            SELECT
-              *,
-              "effective_start_date" AS _curation_starts_at,
-              CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END AS _curation_ends_at,
-              md5(concat_ws('|',
-                'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
-                'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
-                'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
-                'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
-            WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END, TIMESTAMP '9999-12-31 23:59:59') THEN 'empty_version' END IS NULL AND NOT ("effective_start_date" IS NULL)
-          ) usable
-          QUALIFY row_number() OVER (
-            PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
-            ORDER BY "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "effective_end_date" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST, "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-          ) = 1
-        ) newest
-      ),
-      aged AS (
-        SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "ingestion_ts" DESC NULLS LAST) AS _curation_age
-        FROM delivered
-      ),
-      compared AS (
-        SELECT *, coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL AND lag(_curation_diff_hash) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
-        FROM aged
-      )
-      SELECT v."id", v."source_system", v."v", v."note", v."ingestion_ts", v."effective_start_date", v."effective_end_date", v."is_current", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark", v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
-      FROM compared v
-      LEFT JOIN aged newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
-        AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
-      WHERE NOT v._curation_moved AND newer._curation_age IS NULL
-    )
-    SELECT * FROM source_deduped LIMIT 0
-  ) deduplicated
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
+  FROM stack."bronze"."flagged_versions"
 ),
-oldest AS (
-  SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM spans GROUP BY entity
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "effective_start_date" AS _curation_starts_at,
+    CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false)
+      THEN "effective_end_date" END AS _curation_ends_at,
+    md5(concat_ws('|',
+      'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+      'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+      'source_system='
+        || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+      'v='
+        || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key'
+    WHEN "effective_start_date" >= coalesce(CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00'
+      AND NOT coalesce("is_current", false) THEN "effective_end_date" END,
+      TIMESTAMP '9999-12-31 23:59:59')
+    THEN 'empty_version' END IS NULL
+    AND NOT ("effective_start_date" IS NULL)
 ),
+-- One row for each instant or source system of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system"), _curation_starts_at
+    ORDER BY "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, "effective_end_date" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST,
+      "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST,
+      "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
+hashed_rows AS (
+  SELECT
+    *,
+    true AS _curation_mark,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
+),
+-- The versions of each entity, ranked from the newest delivery
+aged_versions AS (
+  SELECT *, dense_rank() OVER (PARTITION BY _curation_pk_hash ORDER BY "ingestion_ts" DESC NULLS LAST) AS _curation_age
+  FROM hashed_rows
+),
+-- Whether a newer delivery has moved this open version to an earlier start
+moved_versions AS (
+  SELECT *,
+    coalesce(lag(_curation_age) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) < _curation_age
+      AND lag(_curation_ends_at) OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) IS NULL
+      AND lag(_curation_diff_hash)
+      OVER (PARTITION BY _curation_pk_hash ORDER BY _curation_starts_at) = _curation_diff_hash, false) AS _curation_moved
+  FROM aged_versions
+),
+-- The rows that the template reads
+source_deduped AS (
+  SELECT v."id", v."source_system", v."v", v."note", v."ingestion_ts", v."effective_start_date", v."effective_end_date",
+    v."is_current", v."_curation_starts_at", v."_curation_ends_at", v."_curation_content", v."_curation_mark",
+    v."_curation_pk_hash", v."_curation_diff_hash", v."_curation_entity"
+  FROM moved_versions v
+  LEFT JOIN aged_versions newer ON newer._curation_pk_hash = v._curation_pk_hash AND newer._curation_age < v._curation_age
+    AND newer._curation_starts_at < v._curation_starts_at AND newer._curation_ends_at > v._curation_starts_at
+  WHERE NOT v._curation_moved AND newer._curation_age IS NULL
+),
+-- The dates of each version in the source, even one that the template or an expectation drops
+source_spans AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS starts_at, _curation_ends_at AS ends_at,
+    "ingestion_ts" AS arrived
+  FROM source_deduped
+  LIMIT 0
+),
+-- The stored versions of the entities in the batch
 stored AS (
   SELECT *, _pk_hash AS _curation_entity FROM stack."silver"."passthrough_then_managed"
-  WHERE _pk_hash IN (SELECT entity FROM spans)
+  WHERE _pk_hash IN (SELECT entity FROM source_spans)
 ),
+-- The oldest start and arrival that the source still has of each entity
+oldest AS (
+  SELECT entity, min(starts_at) AS starts_at, min(arrived) AS arrived FROM source_spans GROUP BY entity
+),
+-- The versions that are new or have changed, and the stored ones that stay
 candidates AS (
   SELECT
     b."_pk_hash",
@@ -279,10 +377,10 @@ candidates AS (
     true AS _curation_is_fresh
   FROM memory.main.batch_<n> b
   LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._seen__starts_at
-  WHERE t._pk_hash IS NULL OR NOT (NOT (b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-        OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
-        OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-        OR b."_seen__content" IS DISTINCT FROM t."_seen__content"))
+  WHERE t._pk_hash IS NULL OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
+    OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
+    OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" OR b."_seen__content" IS DISTINCT
+    FROM t."_seen__content"
   UNION ALL
   SELECT
     t."_pk_hash",
@@ -302,79 +400,89 @@ candidates AS (
     CASE WHEN s.entity IS NOT NULL THEN s.ends_at WHEN NOT t."is_current" THEN t."effective_end_date" END,
     false
   FROM stored t
-  LEFT JOIN spans s ON s.entity = t._curation_entity AND s.starts_at = t."effective_start_date"
+  LEFT JOIN source_spans s ON s.entity = t._curation_entity AND s.starts_at = t."effective_start_date"
   LEFT JOIN oldest ON oldest.entity = t._curation_entity
-  WHERE s.entity IS NOT NULL
-        OR oldest.entity IS NULL
-        OR t."effective_start_date" < oldest.starts_at
-        OR coalesce(t."_seen_ingestion_ts" < oldest.arrived, true) AND NOT EXISTS (SELECT 1 FROM spans o WHERE o.entity = t._curation_entity AND (t."is_current" OR o.starts_at < t."effective_end_date") AND coalesce(o.ends_at > t."effective_start_date", true))
+  WHERE s.entity IS NOT NULL OR oldest.entity IS NULL OR t."effective_start_date" < oldest.starts_at
+    OR coalesce(t."_seen_ingestion_ts" < oldest.arrived, true)
+    AND NOT EXISTS (SELECT 1 FROM source_spans o WHERE o.entity = t._curation_entity
+      AND (t."is_current" OR o.starts_at < t."effective_end_date")
+      AND coalesce(o.ends_at > t."effective_start_date", true))
 ),
+-- At each start, a version from the batch wins over the stored one
 chosen AS (
   SELECT * FROM candidates
   QUALIFY row_number() OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY _curation_is_fresh DESC) = 1
 ),
-wanted AS (
-  SELECT *, _seen__starts_at AS _curation_starts_at,
-    least(_curation_latest_end, lead(_seen__starts_at) OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)) AS _curation_ends_at
+-- The history as it should be. A version ends where the next one starts, even if the source never closed it
+wanted_versions AS (
+  SELECT
+    *,
+    _seen__starts_at AS _curation_starts_at,
+    least(_curation_latest_end, lead(_seen__starts_at)
+      OVER (PARTITION BY _pk_hash ORDER BY _seen__starts_at)) AS _curation_ends_at
   FROM chosen
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen__ends_at",
+    b."_seen_effective_start_date",
+    b."_seen_ingestion_ts",
+    b."_seen__content",
+    coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
+    coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
+    b._curation_ends_at IS NULL AS "is_current",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN b._pk_hash IS NULL THEN 'remove'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" OR b._curation_ends_at IS DISTINCT
+        FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END
+        AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+          OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen__ends_at" IS DISTINCT
+          FROM t."_seen__ends_at" OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
+          OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" OR b."_seen__content" IS DISTINCT
+          FROM t."_seen__content")
+        THEN 'update'
+      WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen__ends_at" IS DISTINCT
+        FROM t."_seen__ends_at" OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
+        OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" OR b."_seen__content" IS DISTINCT
+        FROM t."_seen__content" THEN 'update_seen'
+    END AS _curation_action
+  FROM wanted_versions b
+  FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at
 )
+SELECT * FROM changes;
+
 SELECT
-  coalesce(b._pk_hash, t._pk_hash) AS "_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen__starts_at",
-  b."_seen__ends_at",
-  b."_seen_effective_start_date",
-  b."_seen_ingestion_ts",
-  b."_seen__content",
-  coalesce(b._curation_starts_at, t."effective_start_date") AS "effective_start_date",
-  coalesce(b._curation_ends_at, TIMESTAMP '9999-12-31 23:59:59') AS "effective_end_date",
-  b._curation_ends_at IS NULL AS "is_current",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN b._pk_hash IS NULL THEN 'remove'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
-      OR b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END AND (b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
-      OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__content" IS DISTINCT FROM t."_seen__content") THEN 'update'
-    WHEN b._curation_ends_at IS DISTINCT FROM CASE WHEN NOT t."is_current" THEN t."effective_end_date" END THEN 'redate'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at"
-      OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN 'remember'
-  END AS _curation_action
-FROM wanted b
-FULL JOIN stored t ON t._pk_hash = b._pk_hash AND t."effective_start_date" = b._curation_starts_at;
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
 
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+INSERT INTO stack."silver"."passthrough_then_managed" ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts",
+  "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__ends_at", "_seen_effective_start_date",
+  "_seen_ingestion_ts", "_seen__content", "effective_start_date", "effective_end_date", "is_current", _seen__turn)
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash",
+  b."_diff_recipe", b."_seen__starts_at", b."_seen__ends_at", b."_seen_effective_start_date", b."_seen_ingestion_ts",
+  b."_seen__content", b."effective_start_date", b."effective_end_date", b."is_current", 1
 FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-INSERT INTO stack."silver"."passthrough_then_managed" ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__ends_at", "_seen_effective_start_date", "_seen_ingestion_ts", "_seen__content", "effective_start_date", "effective_end_date", "is_current", _seen__turn)
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__ends_at", b."_seen_effective_start_date", b."_seen_ingestion_ts", b."_seen__content", b."effective_start_date", b."effective_end_date", b."is_current", 1
-FROM (
-  SELECT * FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) changes WHERE _curation_action = 'insert'
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_then_managed");
 
@@ -385,11 +493,30 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_then_managed'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL,
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -443,60 +570,96 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."passthrough_then_managed" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."passthrough_then_managed"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE "_seen_effective_start_date" IS NULL LIMIT 1;
+SELECT 1 FROM stack."silver"."passthrough_then_managed"
+WHERE "_seen_effective_start_date" IS NULL
+LIMIT 1;
 
-WITH incremental AS (
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
   FROM stack."bronze"."flagged_versions"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END IS NOT NULL THEN 1 END),
-  count(*)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    OR "effective_start_date" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  count(CASE
+    WHEN CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false)
+      THEN "effective_end_date" END IS NOT NULL
+    THEN 1 END) AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
   FROM stack."bronze"."flagged_versions"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    md5(concat_ws('|',
+      'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+      'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
+      'source_system='
+        || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+      'v='
+        || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+    AND NOT (CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false)
+      THEN "effective_end_date" END IS NOT NULL)
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY "ingestion_ts" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST, _curation_content DESC NULLS LAST,
+      "effective_end_date" DESC NULLS LAST, "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST,
+      "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        md5(concat_ws('|',
-          'id=' || CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
-          'note=' || CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END,
-          'source_system=' || CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END,
-          'v=' || CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END)) AS _curation_content FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL AND NOT (CASE WHEN "effective_end_date" < TIMESTAMP '9999-01-01 00:00:00' AND NOT coalesce("is_current", false) THEN "effective_end_date" END IS NOT NULL)
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "ingestion_ts" DESC NULLS LAST, "effective_start_date" DESC NULLS LAST, _curation_content DESC NULLS LAST, "effective_end_date" DESC NULLS LAST, "id" DESC NULLS LAST, "is_current" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -512,6 +675,7 @@ transformed AS (
     "src"."_curation_content" AS "_curation_carried__curation_content"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -527,6 +691,7 @@ typed AS (
     t."_curation_carried__curation_content"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -546,141 +711,372 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_ingestion_ts",
-  b."_seen_effective_start_date",
-  b."_seen__content",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      WHEN b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date" THEN coalesce(b."_seen_effective_start_date" < t."_seen_effective_start_date", b."_seen_effective_start_date" IS NULL)
-      WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
-      ELSE false END THEN NULL
-    WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
-    WHEN false THEN NULL
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
-      OR b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN 'remember'
-  END AS _curation_action,
-  greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND, closed.last_end) AS _curation_starts_at
-FROM (
-  WITH last_versions AS (
-    SELECT * FROM stack."silver"."passthrough_then_managed" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
-    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY "is_current" DESC, "effective_start_date" DESC) = 1
-  )
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The last stored version of each entity in the batch
+last_versions AS (
+  SELECT * FROM stack."silver"."passthrough_then_managed"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+  QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY "is_current" DESC, "effective_start_date" DESC) = 1
+),
+-- Without the rows that the stored history already covers
+after_history AS (
   SELECT b.* FROM memory.main.batch_<n> b
   LEFT JOIN last_versions t ON t._pk_hash = b._pk_hash
   WHERE NOT coalesce(NOT t."is_current" AND CASE
-        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-        WHEN b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date" THEN coalesce(b."_seen_effective_start_date" < t."_seen_effective_start_date", b."_seen_effective_start_date" IS NULL)
-        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
-        ELSE true END
-        OR b."_seen_effective_start_date" < t."_seen_effective_start_date", false)
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."passthrough_then_managed" WHERE "is_current" AND _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-LEFT JOIN (SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."passthrough_then_managed" WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash) closed ON closed._pk_hash = b._pk_hash;
-
-SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
-      FROM stack."bronze"."flagged_versions"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'effective_start_date', CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, 'effective_end_date', CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, 'is_current', "is_current") AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        WHEN b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
+          THEN coalesce(b."_seen_effective_start_date" < t."_seen_effective_start_date",
+            b."_seen_effective_start_date" IS NULL)
+        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content"
+          THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+        ELSE true END OR b."_seen_effective_start_date" < t."_seen_effective_start_date", false)
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."passthrough_then_managed"
+  WHERE "is_current" AND _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- The last end of each entity that has a version which closes after the clock of this run
+closed_later AS (
+  SELECT _pk_hash, max("effective_end_date") AS last_end FROM stack."silver"."passthrough_then_managed"
+  WHERE NOT "is_current" AND "effective_end_date" > TIMESTAMP '2025-04-11 00:00:00' GROUP BY _pk_hash
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_ingestion_ts",
+    b."_seen_effective_start_date",
+    b."_seen__content",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        WHEN b."_seen_effective_start_date" IS DISTINCT FROM t."_seen_effective_start_date"
+          THEN coalesce(b."_seen_effective_start_date" < t."_seen_effective_start_date",
+            b."_seen_effective_start_date" IS NULL)
+        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content"
+          THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
+        ELSE false END THEN NULL
+      WHEN t._diff_recipe IS DISTINCT FROM b._diff_recipe OR t._diff_hash IS NULL THEN 'compare'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR t._diff_hash <> b._diff_hash THEN 'version'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" OR b."_seen_effective_start_date" IS DISTINCT
+        FROM t."_seen_effective_start_date" OR b."_seen__content" IS DISTINCT FROM t."_seen__content" THEN 'update_seen'
+    END AS _curation_action,
+    greatest(TIMESTAMP '2025-04-11 00:00:00', t."effective_start_date" + INTERVAL 1 MICROSECOND,
+      closed.last_end) AS _curation_starts_at
+  FROM after_history b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  LEFT JOIN closed_later closed ON closed._pk_hash = b._pk_hash
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'passthrough_then_managed' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
+  FROM stack."bronze"."flagged_versions"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+        || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+        || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+        || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+        || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+        || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+        || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'effective_start_date',
+      CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+        || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+      'effective_end_date',
+      CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+        || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+      'is_current', "is_current") AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+)
+SELECT
+  count(*) AS new_rows
+FROM faulty_rows
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'passthrough_then_managed'
+  AND q.fingerprint = faulty_rows.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date", "is_current"
-      FROM stack."bronze"."flagged_versions"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
-    )
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+      "is_current"
+    FROM stack."bronze"."flagged_versions"
+    WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL OR "effective_start_date" IS NULL
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date=' || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date=' || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "is_current" IS NOT NULL THEN 'is_current=' || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+          || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+          || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "is_current" IS NOT NULL THEN 'is_current='
+          || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+          || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+          || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "is_current" IS NOT NULL THEN 'is_current='
+          || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "effective_end_date" IS NOT NULL THEN 'effective_end_date='
+          || coalesce(CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "effective_start_date" IS NOT NULL THEN 'effective_start_date='
+          || coalesce(CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+            || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "is_current" IS NOT NULL THEN 'is_current='
+          || coalesce(CAST("is_current" AS VARCHAR), '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
       CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'effective_start_date', CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END, 'effective_end_date', CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+' || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END, 'is_current', "is_current") AS VARCHAR) AS record
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'effective_start_date',
+        CASE WHEN "effective_start_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_start_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_start_date", '%Y-%m-%d %H:%M:%S.%f') END,
+        'effective_end_date',
+        CASE WHEN "effective_end_date" >= DATE '10000-01-01' THEN '+'
+          || strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') WHEN "effective_end_date" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("effective_end_date", '%Y-%m-%d %H:%M:%S.%f') END,
+        'is_current', "is_current") AS VARCHAR) AS record
     FROM incremental
     WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+  )
+  SELECT * FROM faulty_rows
 ) AS r
 ON q.table_name = 'passthrough_then_managed' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -688,22 +1084,28 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."passthrough_then_managed" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT *, _pk_hash AS _curation_matches FROM changes WHERE _curation_action IS NOT NULL
+  -- A changed entity appears twice: once to match and close its current row, and once to be inserted
+  SELECT *, _pk_hash AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
   UNION ALL
-  SELECT *, NULL AS _curation_matches FROM changes WHERE _curation_action = 'version'
+  SELECT *, NULL AS _curation_matches FROM memory.main.batch_<n> WHERE _curation_action = 'version'
 ) AS b
 ON t._pk_hash = b._curation_matches AND t."is_current"
-WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at, "is_current" = false
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'version' THEN UPDATE SET "effective_end_date" = b._curation_starts_at,
+  "is_current" = false
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen_effective_start_date" = b."_seen_effective_start_date",
   "_seen__content" = b."_seen__content"
-WHEN MATCHED AND b._curation_action = 'compare' THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare' THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_ingestion_ts", "_seen_effective_start_date", "_seen__content", "effective_start_date", "effective_end_date", "is_current")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_ingestion_ts", b."_seen_effective_start_date", b."_seen__content", b._curation_starts_at, TIMESTAMP '9999-12-31 23:59:59', true);
+WHEN MATCHED AND b._curation_action = 'compare'
+  THEN UPDATE SET _diff_hash = CASE WHEN b._curation_action = 'compare'
+    THEN CAST(error('curation: Another run of this table has written it meanwhile.') AS VARCHAR) END
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen_ingestion_ts", "_seen_effective_start_date", "_seen__content", "effective_start_date",
+    "effective_end_date", "is_current")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash",
+    b."_diff_recipe", b."_seen_ingestion_ts", b."_seen_effective_start_date", b."_seen__content", b._curation_starts_at,
+    TIMESTAMP '9999-12-31 23:59:59', true);
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -712,8 +1114,27 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_then_managed'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 8, watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 8,
+  watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL,
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
+    'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 3, 1, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 3, 1, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -1,12 +1,6 @@
 -- ==================== Provisioning ====================
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_control';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_control" ("table_name" VARCHAR NOT NULL, "watermark_value" TIMESTAMP, "last_run_id" VARCHAR, "last_run_status" VARCHAR, "records_processed" BIGINT, "updated_at" TIMESTAMP, "watermark_scope" VARCHAR, "settled_digest" VARCHAR);
@@ -25,13 +19,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_control';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_audit_log';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_audit_log" ("run_id" VARCHAR NOT NULL, "table_name" VARCHAR NOT NULL, "run_start_ts" TIMESTAMP, "run_end_ts" TIMESTAMP, "status" VARCHAR, "records_read" BIGINT, "records_inserted" BIGINT, "records_updated" BIGINT, "watermark_before" TIMESTAMP, "watermark_after" TIMESTAMP, "error_message" VARCHAR, "attempt" INTEGER, "records_quarantined" BIGINT, "records_warned" BIGINT, "records_late" BIGINT, "records_redelivered" BIGINT, "records_duplicate" BIGINT, "records_superseded" BIGINT);
@@ -60,13 +48,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_audit_log';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_quarantine';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_quarantine" ("table_name" VARCHAR NOT NULL, "run_id" VARCHAR NOT NULL, "reason" VARCHAR, "record" VARCHAR, "fingerprint" VARCHAR);
@@ -82,13 +64,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_quarantine';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."unified";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_events';
 
 BEGIN;
 CREATE TABLE stack."unified"."unified_events" ("id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR, "_unified_at" TIMESTAMP, "__START_AT" TIMESTAMP, "__END_AT" TIMESTAMP, "_seen__turn" BIGINT);
@@ -104,13 +80,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."unified";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_events';
 
 BEGIN;
 CREATE TABLE stack."unified"."curation_memory_unified_events" ("_seen__source" VARCHAR, "_seen__content" VARCHAR, "_seen__verdict" VARCHAR, "_seen__turn" BIGINT, "_seen__scope" VARCHAR, "_seen__read_to" TIMESTAMP, "_seen__event_micros" BIGINT, "_seen__reached_micros" BIGINT, "_seen__deleted" BOOLEAN, "_seen__mapped_again" BOOLEAN, "_seen__reason" VARCHAR, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__offset" VARCHAR, "_seen__logical" VARCHAR, "_seen__record" VARCHAR, "id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR);
@@ -138,13 +108,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."unified";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_deduplicated';
 
 BEGIN;
 CREATE TABLE stack."unified"."unified_deduplicated" ("id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR, "_unified_at" TIMESTAMP, "__START_AT" TIMESTAMP, "__END_AT" TIMESTAMP, "_seen__turn" BIGINT);
@@ -160,13 +124,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.unified_deduplicated';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."unified";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_deduplicated';
 
 BEGIN;
 CREATE TABLE stack."unified"."curation_memory_unified_deduplicated" ("_seen__source" VARCHAR, "_seen__content" VARCHAR, "_seen__verdict" VARCHAR, "_seen__turn" BIGINT, "_seen__scope" VARCHAR, "_seen__read_to" TIMESTAMP, "_seen__event_micros" BIGINT, "_seen__reached_micros" BIGINT, "_seen__deleted" BOOLEAN, "_seen__mapped_again" BOOLEAN, "_seen__reason" VARCHAR, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__offset" VARCHAR, "_seen__logical" VARCHAR, "_seen__record" VARCHAR, "id" VARCHAR, "v" VARCHAR, "note" VARCHAR, "event_ts" TIMESTAMP, "source_system" VARCHAR);
@@ -194,13 +152,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'unified.curation_memory_unified_deduplicated';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
 
 BEGIN;
 CREATE TABLE stack."silver"."event_time_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -218,13 +170,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_events';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_memory_event_time_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
@@ -240,13 +186,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_extracts';
 
 BEGIN;
 CREATE TABLE stack."silver"."event_time_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -264,13 +204,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_extracts';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_extracts';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_memory_event_time_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
@@ -286,13 +220,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_event_time_extracts';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.golden_records';
 
 BEGIN;
 CREATE TABLE stack."silver"."golden_records" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -310,13 +238,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.golden_records';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_golden_records';
 
 BEGIN;
 CREATE TABLE stack."silver"."curation_memory_golden_records" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -331,13 +253,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.curation_memory_golden_records';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_events';
 
 BEGIN;
 CREATE TABLE stack."silver"."managed_events" ("_pk_hash" VARCHAR, "sk" BIGINT, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -356,13 +272,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_extracts';
 
 BEGIN;
 CREATE TABLE stack."silver"."managed_extracts" ("_pk_hash" VARCHAR, "bronze_ts" TIMESTAMP, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -381,13 +291,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_extracts';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_versions';
 
 BEGIN;
 CREATE TABLE stack."silver"."managed_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -405,13 +309,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.managed_versions';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_then_managed';
 
 BEGIN;
 CREATE TABLE stack."silver"."passthrough_then_managed" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
@@ -430,13 +328,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_then_managed';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_unified';
 
 BEGIN;
 CREATE TABLE stack."silver"."passthrough_unified" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
@@ -455,13 +347,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_unified';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_versions';
 
 BEGIN;
 CREATE TABLE stack."silver"."passthrough_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "effective_start_date" TIMESTAMP, "effective_end_date" TIMESTAMP, "is_current" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR, "_seen__content" VARCHAR);
@@ -480,13 +366,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.passthrough_versions';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_events';
 
 BEGIN;
 CREATE TABLE stack."silver"."scd1_events" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -501,13 +381,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_events';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_extracts';
 
 BEGIN;
 CREATE TABLE stack."silver"."scd1_extracts" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);
@@ -522,13 +396,7 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_extracts';
 
-BEGIN;
 CREATE SCHEMA IF NOT EXISTS stack."silver";
-COMMIT;
-
-SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name), t.comment, c.column_name, c.comment, c.is_nullable
-       FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
-       WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_versions';
 
 BEGIN;
 CREATE TABLE stack."silver"."scd1_versions" ("_pk_hash" VARCHAR, "deleted_ind" BOOLEAN, "_diff_hash" VARCHAR, "_diff_recipe" VARCHAR);

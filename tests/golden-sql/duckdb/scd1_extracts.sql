@@ -50,51 +50,77 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."scd1_extracts" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."scd1_extracts"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."extracts" LIMIT 0;
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT *
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST,
+      "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     false AS _curation_inferred,
     coalesce(trim_spaces("source_system"), '') AS _curation_system
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -112,6 +138,7 @@ transformed AS (
     "src"."_curation_system" AS "_curation_carried__curation_system"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -129,6 +156,7 @@ typed AS (
     t."_curation_carried__curation_system"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -150,7 +178,11 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -171,142 +203,174 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_extracts';
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
 ),
-source_deduped AS (
+-- The entity, source system and extract of each row that was read
+extract_rows AS (
   SELECT
-    *,
-    true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
-    sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
-    false AS _curation_inferred,
-    coalesce(trim_spaces("source_system"), '') AS _curation_system
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
-)
-SELECT * FROM (
-WITH delivered AS (
-  SELECT sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, coalesce(trim_spaces("source_system"), '') AS system_name, "event_ts" AS extract_id
-  FROM incremental WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS entity,
+    coalesce(trim_spaces("source_system"), '') AS system_name,
+    "event_ts" AS extract_id
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END IS NULL
 ),
-known AS (
-  SELECT s.*, f.first_id
-  FROM (
-    SELECT
-      _pk_hash AS entity,
-      coalesce(_seen__system, coalesce(trim_spaces("source_system"), '')) AS system_name,
-      "_seen_event_ts" AS extract_id,
-      coalesce(deleted_ind, false) AS is_deleted
-    FROM stack."silver"."scd1_extracts" WHERE true
-  ) s
-  JOIN (SELECT system_name, min(extract_id) AS first_id FROM delivered GROUP BY system_name) f
+-- The same of each stored row
+stored_extract_rows AS (
+  SELECT
+    _pk_hash AS entity,
+    coalesce(_seen__system, coalesce(trim_spaces("source_system"), '')) AS system_name,
+    "_seen_event_ts" AS extract_id,
+    coalesce(deleted_ind, false) AS is_deleted
+  FROM stack."silver"."scd1_extracts"
+),
+-- The stored rows of the systems that have sent an extract, with the first extract that was read
+stored_entities AS (
+  SELECT s.*, f.first_id FROM stored_extract_rows s
+  JOIN (SELECT system_name, min(extract_id) AS first_id FROM extract_rows GROUP BY system_name) f
     ON f.system_name = s.system_name
 ),
+-- The extracts that each entity is in. The source may have dropped some that stored rows came from
 appearances AS (
-  SELECT * FROM delivered
+  SELECT * FROM extract_rows
   UNION ALL
-  SELECT entity, system_name, extract_id FROM known WHERE NOT is_deleted AND extract_id >= first_id
+  SELECT entity, system_name, extract_id FROM stored_entities WHERE NOT is_deleted AND extract_id >= first_id
 ),
-extracts AS (
-  SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS place
+-- Each source system's extracts, numbered from 1
+numbered_extracts AS (
+  SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS extract_number
   FROM (SELECT DISTINCT system_name, extract_id FROM appearances) listed
 ),
-places AS (
-  SELECT a.entity, a.system_name, x.place
-  FROM appearances a JOIN extracts x ON x.system_name = a.system_name AND x.extract_id = a.extract_id
+-- The numbers of the extracts that each entity is in. Number 0 stands for all that came before those read
+presence AS (
+  SELECT a.entity, a.system_name, x.extract_number
+  FROM appearances a JOIN numbered_extracts x ON x.system_name = a.system_name AND x.extract_id = a.extract_id
   UNION
-  SELECT entity, system_name, 0 FROM known WHERE NOT is_deleted
+  SELECT entity, system_name, 0 FROM stored_entities
+  WHERE NOT is_deleted
 ),
-stays AS (
-  SELECT *, lag(place) OVER (PARTITION BY entity ORDER BY place) IS NULL AS enters, lead(place) OVER (PARTITION BY entity ORDER BY place) IS NULL AS leaves
-  FROM places
+-- Whether an entity enters with this extract, and whether it leaves after it
+entries_and_exits AS (
+  SELECT
+    *,
+    lag(extract_number) OVER (PARTITION BY entity ORDER BY extract_number) IS NULL AS enters,
+    lead(extract_number) OVER (PARTITION BY entity ORDER BY extract_number) IS NULL AS leaves
+  FROM presence
 ),
-census AS (
-  SELECT system_name, place, gone + sum(come - gone) OVER (PARTITION BY system_name ORDER BY place) AS alive
+-- How many entities are alive in each extract, for max_delete_fraction
+live_counts AS (
+  SELECT system_name, extract_number,
+    exits + sum(entries - exits) OVER (PARTITION BY system_name ORDER BY extract_number) AS alive
   FROM (
-    SELECT system_name, place, count(CASE WHEN enters THEN 1 END) AS come, count(CASE WHEN leaves THEN 1 END) AS gone
-    FROM stays GROUP BY system_name, place
+    SELECT system_name, extract_number, count(CASE WHEN enters THEN 1 END) AS entries,
+      count(CASE WHEN leaves THEN 1 END) AS exits
+    FROM entries_and_exits GROUP BY system_name, extract_number
   ) counted
 ),
-recorded AS (
-  SELECT DISTINCT entity FROM known WHERE is_deleted
+-- The deletes that earlier runs have stored
+recorded_deletes AS (
+  SELECT DISTINCT entity FROM stored_entities WHERE is_deleted
+),
+-- Each entity that leaves is deleted by its system's next extract
+inferred_deletes AS (
+  SELECT
+    s.entity,
+    s.system_name,
+    x.extract_id AS absent_from,
+    r.entity IS NULL AS is_new,
+    c.alive
+  FROM entries_and_exits s
+  JOIN numbered_extracts x ON x.system_name = s.system_name AND x.extract_number = s.extract_number + 1
+  JOIN live_counts c ON c.system_name = s.system_name AND c.extract_number = s.extract_number
+  LEFT JOIN recorded_deletes r ON r.entity = s.entity
+  WHERE s.leaves
+)
+SELECT * FROM inferred_deletes;
+
+SELECT
+  system_name,
+  absent_from,
+  count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+  max(alive) AS alive_before
+FROM memory.main.batch_<n>
+GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
+
+WITH
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."scd1_extracts"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__inferred",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+          THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+          THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
+        ELSE false END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+        OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
 )
 SELECT
-  s.entity,
-  s.system_name,
-  x.extract_id AS absent_from,
-  r.entity IS NULL AS is_new,
-  c.alive
-FROM stays s
-JOIN extracts x ON x.system_name = s.system_name AND x.place = s.place + 1
-JOIN census c ON c.system_name = s.system_name AND c.place = s.place
-LEFT JOIN recorded r ON r.entity = s.entity
-WHERE s.leaves
-) absences;
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM changes;
 
-SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
-
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
+INSERT INTO stack."silver"."scd1_extracts" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts",
+  "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__inferred",
+  "_seen__system")
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+  b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__inferred", b."_seen__system"
 FROM (
-SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__inferred",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred" THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
-      ELSE false END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action
-FROM memory.main.batch_<n> b
-LEFT JOIN (SELECT * FROM stack."silver"."scd1_extracts" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-) changes;
-
-INSERT INTO stack."silver"."scd1_extracts" ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__inferred", "_seen__system")
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__inferred", b."_seen__system"
-FROM (
-  SELECT * FROM (
+  WITH
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM stack."silver"."scd1_extracts"
+    WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b."_pk_hash",
       b."id",
@@ -325,34 +389,41 @@ FROM (
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
         WHEN CASE
-          WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-          WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-          WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred" THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
+          WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+            THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+          WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+            THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+          WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+            THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
           ELSE false END THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b."id" IS DISTINCT FROM t."id"
-          OR b."source_system" IS DISTINCT FROM t."source_system"
-          OR b."v" IS DISTINCT FROM t."v"
-          OR b."note" IS DISTINCT FROM t."note"
-          OR b."event_ts" IS DISTINCT FROM t."event_ts"
-          OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-          OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-          OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-          OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-          OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
-          OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+          OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v"
+            OR b."note" IS DISTINCT
+          FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT
+            FROM t."ingestion_ts"
+          THEN 'update'
+        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+          OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+          FROM t."_seen_ingestion_ts" OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+          OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
       END AS _curation_action
     FROM memory.main.batch_<n> b
-    LEFT JOIN (SELECT * FROM stack."silver"."scd1_extracts" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-  ) changes WHERE _curation_action = 'insert'
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."scd1_extracts");
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
-FROM stack."bronze"."extracts"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-  OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."extracts"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -361,11 +432,30 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_extracts'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '017cb654ca66', updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '017cb654ca66', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = '017cb654ca66',
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '017cb654ca66',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -419,60 +509,94 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."scd1_extracts" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."scd1_extracts" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."scd1_extracts"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."extracts" LIMIT 0;
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
-FROM stack."bronze"."extracts"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-  OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)) unread;
-
-WITH incremental AS (
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+) unread;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."extracts"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT *
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST,
+      "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     false AS _curation_inferred,
     coalesce(trim_spaces("source_system"), '') AS _curation_system
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -490,6 +614,7 @@ transformed AS (
     "src"."_curation_system" AS "_curation_carried__curation_system"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -507,6 +632,7 @@ typed AS (
     t."_curation_carried__curation_system"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -528,182 +654,167 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
   SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
   FROM stack."bronze"."extracts"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
 ),
-source_deduped AS (
+-- The entity, source system and extract of each row that was read
+extract_rows AS (
   SELECT
-    *,
-    true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
-    sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
-    false AS _curation_inferred,
-    coalesce(trim_spaces("source_system"), '') AS _curation_system
-  FROM (
-    SELECT
-      * FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY "event_ts" DESC NULLS LAST, "ingestion_ts" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
-)
-SELECT * FROM (
-WITH delivered AS (
-  SELECT sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, coalesce(trim_spaces("source_system"), '') AS system_name, "event_ts" AS extract_id
-  FROM incremental WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NULL
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS entity,
+    coalesce(trim_spaces("source_system"), '') AS system_name,
+    "event_ts" AS extract_id
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END IS NULL
 ),
-known AS (
-  SELECT s.*, f.first_id
-  FROM (
-    SELECT
-      _pk_hash AS entity,
-      coalesce(_seen__system, coalesce(trim_spaces("source_system"), '')) AS system_name,
-      "_seen_event_ts" AS extract_id,
-      coalesce(deleted_ind, false) AS is_deleted
-    FROM stack."silver"."scd1_extracts" WHERE true
-  ) s
-  JOIN (SELECT system_name, min(extract_id) AS first_id FROM delivered GROUP BY system_name) f
+-- The same of each stored row
+stored_extract_rows AS (
+  SELECT
+    _pk_hash AS entity,
+    coalesce(_seen__system, coalesce(trim_spaces("source_system"), '')) AS system_name,
+    "_seen_event_ts" AS extract_id,
+    coalesce(deleted_ind, false) AS is_deleted
+  FROM stack."silver"."scd1_extracts"
+),
+-- The stored rows of the systems that have sent an extract, with the first extract that was read
+stored_entities AS (
+  SELECT s.*, f.first_id FROM stored_extract_rows s
+  JOIN (SELECT system_name, min(extract_id) AS first_id FROM extract_rows GROUP BY system_name) f
     ON f.system_name = s.system_name
 ),
+-- The extracts that each entity is in. The source may have dropped some that stored rows came from
 appearances AS (
-  SELECT * FROM delivered
+  SELECT * FROM extract_rows
   UNION ALL
-  SELECT entity, system_name, extract_id FROM known WHERE NOT is_deleted AND extract_id >= first_id
+  SELECT entity, system_name, extract_id FROM stored_entities WHERE NOT is_deleted AND extract_id >= first_id
 ),
-extracts AS (
-  SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS place
+-- Each source system's extracts, numbered from 1
+numbered_extracts AS (
+  SELECT *, row_number() OVER (PARTITION BY system_name ORDER BY extract_id) AS extract_number
   FROM (SELECT DISTINCT system_name, extract_id FROM appearances) listed
 ),
-places AS (
-  SELECT a.entity, a.system_name, x.place
-  FROM appearances a JOIN extracts x ON x.system_name = a.system_name AND x.extract_id = a.extract_id
+-- The numbers of the extracts that each entity is in. Number 0 stands for all that came before those read
+presence AS (
+  SELECT a.entity, a.system_name, x.extract_number
+  FROM appearances a JOIN numbered_extracts x ON x.system_name = a.system_name AND x.extract_id = a.extract_id
   UNION
-  SELECT entity, system_name, 0 FROM known WHERE NOT is_deleted
+  SELECT entity, system_name, 0 FROM stored_entities
+  WHERE NOT is_deleted
 ),
-stays AS (
-  SELECT *, lag(place) OVER (PARTITION BY entity ORDER BY place) IS NULL AS enters, lead(place) OVER (PARTITION BY entity ORDER BY place) IS NULL AS leaves
-  FROM places
+-- Whether an entity enters with this extract, and whether it leaves after it
+entries_and_exits AS (
+  SELECT
+    *,
+    lag(extract_number) OVER (PARTITION BY entity ORDER BY extract_number) IS NULL AS enters,
+    lead(extract_number) OVER (PARTITION BY entity ORDER BY extract_number) IS NULL AS leaves
+  FROM presence
 ),
-census AS (
-  SELECT system_name, place, gone + sum(come - gone) OVER (PARTITION BY system_name ORDER BY place) AS alive
+-- How many entities are alive in each extract, for max_delete_fraction
+live_counts AS (
+  SELECT system_name, extract_number,
+    exits + sum(entries - exits) OVER (PARTITION BY system_name ORDER BY extract_number) AS alive
   FROM (
-    SELECT system_name, place, count(CASE WHEN enters THEN 1 END) AS come, count(CASE WHEN leaves THEN 1 END) AS gone
-    FROM stays GROUP BY system_name, place
+    SELECT system_name, extract_number, count(CASE WHEN enters THEN 1 END) AS entries,
+      count(CASE WHEN leaves THEN 1 END) AS exits
+    FROM entries_and_exits GROUP BY system_name, extract_number
   ) counted
 ),
-recorded AS (
-  SELECT DISTINCT entity FROM known WHERE is_deleted
+-- The deletes that earlier runs have stored
+recorded_deletes AS (
+  SELECT DISTINCT entity FROM stored_entities WHERE is_deleted
+),
+-- Each entity that leaves is deleted by its system's next extract
+inferred_deletes AS (
+  SELECT
+    s.entity,
+    s.system_name,
+    x.extract_id AS absent_from,
+    r.entity IS NULL AS is_new,
+    c.alive
+  FROM entries_and_exits s
+  JOIN numbered_extracts x ON x.system_name = s.system_name AND x.extract_number = s.extract_number + 1
+  JOIN live_counts c ON c.system_name = s.system_name AND c.extract_number = s.extract_number
+  LEFT JOIN recorded_deletes r ON r.entity = s.entity
+  WHERE s.leaves
 )
+SELECT * FROM inferred_deletes;
+
 SELECT
-  s.entity,
-  s.system_name,
-  x.extract_id AS absent_from,
-  r.entity IS NULL AS is_new,
-  c.alive
-FROM stays s
-JOIN extracts x ON x.system_name = s.system_name AND x.place = s.place + 1
-JOIN census c ON c.system_name = s.system_name AND c.place = s.place
-LEFT JOIN recorded r ON r.entity = s.entity
-WHERE s.leaves
-) absences;
+  system_name,
+  absent_from,
+  count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+  max(alive) AS alive_before
+FROM memory.main.batch_<n>
+GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
 
-SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
-
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."event_ts",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen_event_ts",
-  b."_seen_ingestion_ts",
-  b."_seen__inferred",
-  b."_seen__system",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN CASE
-      WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
-      WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-      WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred" THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
-      ELSE false END THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."event_ts" IS DISTINCT FROM t."event_ts"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
-      OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'remember'
-  END AS _curation_action
-FROM (
-  WITH known AS (
-    SELECT
-      b."_pk_hash",
-      b."id",
-      b."source_system",
-      b."v",
-      b."note",
-      b."event_ts",
-      b."ingestion_ts",
-      b."deleted_ind",
-      b."_diff_hash",
-      b."_diff_recipe",
-      b."_seen_event_ts",
-      b."_seen_ingestion_ts",
-      b."_seen__inferred",
-      b."_seen__system",
-      _pk_hash AS _curation_entity,
-      true AS _curation_is_fresh
-    FROM memory.main.batch_<n> b
-    UNION ALL
-    SELECT
-      t."_pk_hash",
-      t."id",
-      t."source_system",
-      t."v",
-      t."note",
-      t."event_ts",
-      t."ingestion_ts",
-      t."deleted_ind",
-      t."_diff_hash",
-      t."_diff_recipe",
-      t."_seen_event_ts",
-      t."_seen_ingestion_ts",
-      t."_seen__inferred",
-      t."_seen__system",
-      _pk_hash AS _curation_entity,
-      false AS _curation_is_fresh
-    FROM stack."silver"."scd1_extracts" t
-    WHERE true AND NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM memory.main.batch_<n> a)
-  ),
-  last_known AS (
-    SELECT * FROM known
-    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY "_seen_event_ts" DESC NULLS LAST, _curation_is_fresh DESC NULLS LAST) = 1
-  )
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The batch, and the stored rows of the entities that are gone
+known_rows AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__inferred",
+    b."_seen__system",
+    _pk_hash AS _curation_entity,
+    true AS _curation_is_fresh
+  FROM memory.main.batch_<n> b
+  UNION ALL
+  SELECT
+    t."_pk_hash",
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."event_ts",
+    t."ingestion_ts",
+    t."deleted_ind",
+    t."_diff_hash",
+    t."_diff_recipe",
+    t."_seen_event_ts",
+    t."_seen_ingestion_ts",
+    t."_seen__inferred",
+    t."_seen__system",
+    _pk_hash AS _curation_entity,
+    false AS _curation_is_fresh
+  FROM stack."silver"."scd1_extracts" t
+  WHERE NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM memory.main.batch_<n> a)
+),
+-- The last values of each entity
+last_known AS (
+  SELECT * FROM known_rows
+  QUALIFY row_number()
+    OVER (PARTITION BY _pk_hash ORDER BY "_seen_event_ts" DESC NULLS LAST, _curation_is_fresh DESC NULLS LAST) = 1
+),
+-- The entities that are gone are marked as deleted
+with_deletes AS (
   SELECT
     b."_pk_hash",
     b."id",
@@ -721,84 +832,293 @@ FROM (
     b."_seen__system"
   FROM last_known b
   LEFT JOIN memory.main.batch_<n> a ON a.entity = b._curation_entity AND coalesce(b."_seen_event_ts" < a.absent_from, true)
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."scd1_extracts" WHERE true) t ON t._pk_hash = b._pk_hash;
-
-SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."extracts"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-        OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NOT NULL
-  ) rejected
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."scd1_extracts"
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."event_ts",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen_event_ts",
+    b."_seen_ingestion_ts",
+    b."_seen__inferred",
+    b."_seen__system",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN CASE
+        WHEN b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts"
+          THEN coalesce(b."_seen_event_ts" < t."_seen_event_ts", b."_seen_event_ts" IS NULL)
+        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
+          THEN coalesce(b."_seen_ingestion_ts" < t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
+        WHEN b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+          THEN coalesce(b."_seen__inferred" < t."_seen__inferred", b."_seen__inferred" IS NULL)
+        ELSE false END THEN NULL
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
+        THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen_event_ts" IS DISTINCT FROM t."_seen_event_ts" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__inferred" IS DISTINCT FROM t."_seen__inferred"
+        OR b."_seen__system" IS DISTINCT FROM t."_seen__system" THEN 'update_seen'
+    END AS _curation_action
+  FROM with_deletes b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'scd1_extracts' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows that have arrived since the watermark, less the lookback
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."extracts"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+        || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+      THEN 'missing_snapshot' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts',
+      CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "event_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+    THEN 'missing_snapshot' END IS NOT NULL
+)
+SELECT
+  count(*) AS new_rows
+FROM faulty_rows
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'scd1_extracts'
+  AND q.fingerprint = faulty_rows.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
-      FROM stack."bronze"."extracts"
-      WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
-        OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
-    )
+  WITH
+  -- The source rows that have arrived since the watermark, less the lookback
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
+    FROM stack."bronze"."extracts"
+    WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
+      OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+        WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL)
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts=' || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts', CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "event_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END, 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "event_ts" IS NOT NULL THEN 'event_ts='
+          || coalesce(CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "event_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
+      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+        THEN 'missing_snapshot' END AS reason,
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'event_ts',
+        CASE WHEN "event_ts" >= DATE '10000-01-01' THEN '+' || strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "event_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("event_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
     FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL THEN 'missing_snapshot' END IS NOT NULL
-  ) rejected
+    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' WHEN "event_ts" IS NULL
+      THEN 'missing_snapshot' END IS NOT NULL
+  )
+  SELECT * FROM faulty_rows
 ) AS r
 ON q.table_name = 'scd1_extracts' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -806,10 +1126,7 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."scd1_extracts" AS t
 USING (
-  WITH changes AS (
-    SELECT * FROM memory.main.batch_<n>
-  )
-  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  SELECT * FROM memory.main.batch_<n> WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash
 WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
@@ -826,20 +1143,30 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__inferred" = b."_seen__inferred",
   "_seen__system" = b."_seen__system"
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_diff_hash" = b."_diff_hash",
   "_diff_recipe" = b."_diff_recipe",
   "_seen_event_ts" = b."_seen_event_ts",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__inferred" = b."_seen__inferred",
   "_seen__system" = b."_seen__system"
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__inferred", "_seen__system")
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__inferred", b."_seen__system");
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen_event_ts", "_seen_ingestion_ts", "_seen__inferred", "_seen__system")
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
+    b."_diff_hash", b."_diff_recipe", b."_seen_event_ts", b."_seen_ingestion_ts", b."_seen__inferred",
+    b."_seen__system");
 
-SELECT count(*), sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) FROM (SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
-FROM stack."bronze"."extracts"
-WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL
-  OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts" WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL)) unread;
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) AS checksum
+FROM (
+  SELECT "id", "source_system", "v", "note", "event_ts", "ingestion_ts"
+  FROM stack."bronze"."extracts"
+  WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL
+    OR "event_ts" >= (SELECT min("event_ts") FROM stack."bronze"."extracts"
+      WHERE "ingestion_ts" > TIMESTAMP '2025-04-10 22:00:00' OR "ingestion_ts" IS NULL)
+) unread;
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -850,8 +1177,27 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_extracts'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = 'b238b72b43a5', updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 8, watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_extracts', '<run id>', 'SUCCESS', 'b238b72b43a5', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = 'b238b72b43a5',
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 8,
+  watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_extracts', '<run id>', 'SUCCESS', 'b238b72b43a5',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
+    'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 3, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 3, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -50,56 +50,85 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."scd1_versions" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."scd1_versions"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
 
-WITH incremental AS (
+WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
   FROM stack."bronze"."versions"
 )
 SELECT
-  count(CASE WHEN true THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  count(*)
+  count(*) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  count(*) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
   FROM stack."bronze"."versions"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "__START_AT" AS _curation_starts_at,
+    CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT",
+        false) ASC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "__START_AT" AS _curation_starts_at,
-        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -115,6 +144,7 @@ transformed AS (
     "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -130,6 +160,7 @@ typed AS (
     t."_curation_carried__curation_ends_at"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -149,7 +180,11 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
 BEGIN;
@@ -169,83 +204,125 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.scd1_versions';
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The whole source
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
   FROM stack."bronze"."versions"
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "__START_AT" AS _curation_starts_at,
+    CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT",
+        false) ASC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "__START_AT" AS _curation_starts_at,
-        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
+),
+-- The entities whose last version is closed, or that have no row left in the source
+inferred_deletes AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+    '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+  FROM source_deduped WHERE _curation_ends_at IS NOT NULL
 )
-SELECT * FROM (
-SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
-  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
-FROM source_deduped WHERE _curation_ends_at IS NOT NULL
-) absences;
+SELECT * FROM inferred_deletes;
 
-SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
-
-SELECT 0, count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
 SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen__starts_at",
-  b."_seen_ingestion_ts",
-  b."_seen__ends_at",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN false THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
-  END AS _curation_action
-FROM memory.main.batch_<n> b
-LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-) changes;
+  system_name,
+  absent_from,
+  count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+  max(alive) AS alive_before
+FROM memory.main.batch_<n>
+GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
 
-INSERT INTO stack."silver"."scd1_versions" ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
-SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 1
+WITH
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."scd1_versions"
+  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen_ingestion_ts",
+    b."_seen__ends_at",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'update_seen'
+    END AS _curation_action
+  FROM memory.main.batch_<n> b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+)
+SELECT
+  0 AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM changes;
+
+INSERT INTO stack."silver"."scd1_versions" ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts",
+  "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
+SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash",
+  b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 1
 FROM (
-  SELECT * FROM (
+  WITH
+  -- The stored rows that the batch is compared with
+  stored AS (
+    SELECT * FROM stack."silver"."scd1_versions"
+    WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
     SELECT
       b."_pk_hash",
       b."id",
@@ -261,22 +338,18 @@ FROM (
       b."_seen__ends_at",
       CASE
         WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN false THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-          OR b."id" IS DISTINCT FROM t."id"
-          OR b."source_system" IS DISTINCT FROM t."source_system"
-          OR b."v" IS DISTINCT FROM t."v"
-          OR b."note" IS DISTINCT FROM t."note"
-          OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-          OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-          OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-          OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-          OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
+        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+          OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v"
+            OR b."note" IS DISTINCT
+          FROM t."note" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+        WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+          OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen_ingestion_ts" IS DISTINCT
+          FROM t."_seen_ingestion_ts" OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'update_seen'
       END AS _curation_action
     FROM memory.main.batch_<n> b
-    LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')) t ON t._pk_hash = b._pk_hash
-  ) changes WHERE _curation_action = 'insert'
+    LEFT JOIN stored t ON t._pk_hash = b._pk_hash
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."scd1_versions");
 
@@ -287,11 +360,29 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-10 00:00:00') THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END, records_processed = 3, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
+      t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
+    THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
+  records_processed = 3,
+  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
+  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -345,101 +436,149 @@ SELECT * FROM stack."silver"."curation_audit_log" LIMIT 0;
 
 SELECT * FROM stack."silver"."curation_quarantine" LIMIT 0;
 
-SELECT table_name, min(watermark_value), min(watermark_scope), min(settled_digest) FROM stack."silver"."curation_control" GROUP BY table_name;
+SELECT
+  table_name,
+  min(watermark_value) AS stored_watermark,
+  min(watermark_scope) AS stored_scope,
+  min(settled_digest) AS fingerprint
+FROM stack."silver"."curation_control"
+GROUP BY table_name;
 
 SELECT * FROM stack."silver"."scd1_versions" LIMIT 0;
 
-SELECT 1 FROM stack."silver"."scd1_versions" WHERE true LIMIT 1;
+SELECT 1 FROM stack."silver"."scd1_versions"
+LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
 
-SELECT max("_seen__turn") FROM stack."silver"."scd1_versions" WHERE true;
+SELECT
+  max("_seen__turn") AS greatest_value
+FROM stack."silver"."scd1_versions";
 
-CREATE TABLE memory.main.batch_<n> AS WITH dates AS (
-  SELECT sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS entity, "__START_AT" AS starts_at, CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS ends_at,
-    1 AS delivered, CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 ELSE 0 END AS is_new, NULL AS claim
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The key and dates of each version, in the source and as stored
+version_dates AS (
+  SELECT
+    sha256(concat_ws('|',
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS entity,
+    "__START_AT" AS starts_at,
+    CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS ends_at,
+    1 AS delivered,
+    CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 ELSE 0 END AS is_new,
+    NULL AS claim
   FROM stack."bronze"."versions"
   UNION ALL
-  SELECT _pk_hash, _seen__starts_at, _seen__ends_at, 0, 0, CASE WHEN NOT deleted_ind AND _seen__starts_at IS NOT NULL THEN 1 END
-  FROM stack."silver"."scd1_versions" WHERE true
+  SELECT _pk_hash, _seen__starts_at, _seen__ends_at, 0, 0,
+    CASE WHEN NOT deleted_ind AND _seen__starts_at IS NOT NULL THEN 1 END
+  FROM stack."silver"."scd1_versions"
 ),
-versions AS (
+-- Each distinct version once. It is not delivered if the source no longer has it in that form
+compared_versions AS (
   SELECT entity, starts_at, max(delivered) AS delivered, max(is_new) AS is_new, max(claim) AS claim
-  FROM dates GROUP BY entity, starts_at, ends_at
+  FROM version_dates GROUP BY entity, starts_at, ends_at
 ),
-touched AS (
-  SELECT entity FROM versions GROUP BY entity
+-- The entities that have a new row, or a stored version that the source contradicts
+changed_entities AS (
+  SELECT entity FROM compared_versions GROUP BY entity
   HAVING max(is_new) = 1 OR min(delivered) = 0 AND (max(delivered) = 1 OR max(claim) = 1)
-)
-SELECT
-  s."id",
-  s."source_system",
-  s."v",
-  s."note",
-  s."ingestion_ts",
-  s."__START_AT",
-  s."__END_AT",
-  touched.entity AS _curation_entity,
-  s._curation_entity IS NOT NULL AS _curation_in_source
-FROM touched
-LEFT JOIN (
+),
+-- The source's rows, with their entities
+keyed_source AS (
   SELECT *, sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity FROM stack."bronze"."versions"
-) s ON s._curation_entity = touched.entity;
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM stack."bronze"."versions"
+),
+-- Every source row of those entities, and one empty row for an entity that has none left
+changed_rows AS (
+  SELECT
+    s."id",
+    s."source_system",
+    s."v",
+    s."note",
+    s."ingestion_ts",
+    s."__START_AT",
+    s."__END_AT",
+    e.entity AS _curation_entity,
+    s._curation_entity IS NOT NULL AS _curation_in_source
+  FROM changed_entities e
+  LEFT JOIN keyed_source s ON s._curation_entity = e.entity
+)
+SELECT * FROM changed_rows;
 
-WITH incremental AS (
+WITH
+-- The source rows of the entities that have changed
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
-  FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) touched
+  FROM memory.main.batch_<n>
   WHERE _curation_in_source
 )
 SELECT
-  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END),
-  max("ingestion_ts"),
-  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END),
-  count(CASE WHEN false THEN 1 END),
-  (SELECT count(*) FROM (
-  SELECT * FROM memory.main.batch_<n>
-) touched)
+  count(CASE WHEN "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL THEN 1 END) AS new_rows,
+  max("ingestion_ts") AS newest_arrival,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END) AS faulty_rows,
+  0 AS ignored_rows,
+  (SELECT count(*) FROM memory.main.batch_<n>) AS all_rows
 FROM incremental;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows of the entities that have changed
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
-  FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) touched
+  FROM memory.main.batch_<n>
   WHERE _curation_in_source
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "__START_AT" AS _curation_starts_at,
+    CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT",
+        false) ASC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "__START_AT" AS _curation_starts_at,
-        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
 ),
+-- The columns of the table
 transformed AS (
   SELECT
     "src"."_curation_pk_hash" AS "_pk_hash",
@@ -455,6 +594,7 @@ transformed AS (
     "src"."_curation_ends_at" AS "_curation_carried__curation_ends_at"
   FROM "source_deduped" AS "src"
 ),
+-- The output in the types and time zone of the target
 typed AS (
   SELECT
     t."id" AS "id",
@@ -470,6 +610,7 @@ typed AS (
     t."_curation_carried__curation_ends_at"
   FROM transformed t
 ),
+-- With the columns that the engine adds
 curated AS (
   SELECT
     t._pk_hash AS _pk_hash,
@@ -489,125 +630,128 @@ curated AS (
 )
 SELECT * FROM curated;
 
-SELECT count(*), count(DISTINCT hash(_pk_hash)), count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END), count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END)
+SELECT
+  count(*) AS all_rows,
+  count(DISTINCT hash(_pk_hash)) AS distinct_rows,
+  count(CASE WHEN _curation_mark IS NULL OR _pk_hash IS NULL THEN 1 END) AS unmatched_rows,
+  count(CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 1 END) AS keyless_rows
 FROM memory.main.batch_<n>;
 
-CREATE TABLE memory.main.batch_<n> AS WITH incremental AS (
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The source rows of the entities that have changed
+incremental AS (
   SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
-  FROM (
-    SELECT * FROM memory.main.batch_<n>
-  ) touched
+  FROM memory.main.batch_<n>
   WHERE _curation_in_source
 ),
+-- Without the rows that cannot be placed, which go to the quarantine
+usable_rows AS (
+  SELECT
+    *,
+    "__START_AT" AS _curation_starts_at,
+    CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
+),
+-- The newest row of each entity
+winning_rows AS (
+  SELECT * FROM usable_rows
+  QUALIFY row_number() OVER (
+    PARTITION BY trim_spaces("id"), trim_spaces("source_system")
+    ORDER BY _curation_starts_at DESC NULLS LAST,
+      coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT",
+        false) ASC NULLS LAST,
+      "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST,
+      "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
+  ) = 1
+),
+-- The deduplicated rows, with their hashes
 source_deduped AS (
   SELECT
     *,
     true AS _curation_mark,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_pk_hash,
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_pk_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__'))) AS _curation_diff_hash,
+      coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+        '__NULL__'))) AS _curation_diff_hash,
     sha256(concat_ws('|',
-      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__'),
-      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__'))) AS _curation_entity
-  FROM (
-    SELECT * FROM (
-      SELECT
-        *,
-        "__START_AT" AS _curation_starts_at,
-        CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END AS _curation_ends_at FROM incremental
-      WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NULL
-    ) usable
-    QUALIFY row_number() OVER (
-      PARTITION BY trim_spaces("id"), trim_spaces("source_system")
-      ORDER BY _curation_starts_at DESC NULLS LAST, coalesce(CASE WHEN "__END_AT" < TIMESTAMP '9999-01-01 00:00:00' THEN "__END_AT" END <= "__START_AT", false) ASC NULLS LAST, "ingestion_ts" DESC NULLS LAST, _curation_ends_at DESC NULLS LAST, "__END_AT" DESC NULLS LAST, "id" DESC NULLS LAST, "note" DESC NULLS LAST, "source_system" DESC NULLS LAST, "v" DESC NULLS LAST
-    ) = 1
-  ) newest
+      coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+        '__NULL__'),
+      coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+        ELSE escape_pipes(trim_spaces("source_system")) END,
+        '__NULL__'))) AS _curation_entity
+  FROM winning_rows
+),
+-- The entities whose last version is closed, or that have no row left in the source
+inferred_deletes AS (
+  SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
+    '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
+  FROM source_deduped WHERE _curation_ends_at IS NOT NULL
+  UNION ALL
+  SELECT _curation_entity, NULL, NULL, '', '', true,
+    (SELECT count(*) FROM stack."silver"."scd1_versions" WHERE NOT deleted_ind)
+  FROM memory.main.batch_<n> WHERE NOT _curation_in_source
 )
-SELECT * FROM (
-SELECT _curation_entity AS entity, _curation_starts_at AS _seen__starts_at, _curation_ends_at AS _seen__ends_at,
-  '' AS system_name, '' AS absent_from, false AS is_new, 0 AS alive
-FROM source_deduped WHERE _curation_ends_at IS NOT NULL
-UNION ALL
-SELECT _curation_entity, NULL, NULL, '', '', true, (SELECT count(*) FROM stack."silver"."scd1_versions" WHERE true AND NOT deleted_ind)
-FROM (
-  SELECT * FROM memory.main.batch_<n>
-) touched WHERE NOT _curation_in_source
-) absences;
+SELECT * FROM inferred_deletes;
 
-SELECT system_name, absent_from, count(CASE WHEN is_new THEN 1 END) AS deletes, max(alive) AS alive
-FROM memory.main.batch_<n> GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
+SELECT
+  system_name,
+  absent_from,
+  count(CASE WHEN is_new THEN 1 END) AS new_deletes,
+  max(alive) AS alive_before
+FROM memory.main.batch_<n>
+GROUP BY system_name, absent_from ORDER BY system_name, absent_from;
 
-CREATE TABLE memory.main.batch_<n> AS SELECT
-  b."_pk_hash",
-  b."id",
-  b."source_system",
-  b."v",
-  b."note",
-  b."ingestion_ts",
-  b."deleted_ind",
-  b."_diff_hash",
-  b."_diff_recipe",
-  b."_seen__starts_at",
-  b."_seen_ingestion_ts",
-  b."_seen__ends_at",
-  CASE
-    WHEN t._pk_hash IS NULL THEN 'insert'
-    WHEN false THEN NULL
-    WHEN b.deleted_ind <> coalesce(t.deleted_ind, false)
-      OR b."id" IS DISTINCT FROM t."id"
-      OR b."source_system" IS DISTINCT FROM t."source_system"
-      OR b."v" IS DISTINCT FROM t."v"
-      OR b."note" IS DISTINCT FROM t."note"
-      OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
-    WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash"
-      OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-      OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at"
-      OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-      OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'remember'
-  END AS _curation_action
-FROM (
-  WITH known AS (
-    SELECT
-      b."_pk_hash",
-      b."id",
-      b."source_system",
-      b."v",
-      b."note",
-      b."ingestion_ts",
-      b."deleted_ind",
-      b."_diff_hash",
-      b."_diff_recipe",
-      b."_seen__starts_at",
-      b."_seen_ingestion_ts",
-      b."_seen__ends_at",
-      _pk_hash AS _curation_entity,
-      true AS _curation_is_fresh
-    FROM memory.main.batch_<n> b
-    UNION ALL
-    SELECT
-      t."_pk_hash",
-      t."id",
-      t."source_system",
-      t."v",
-      t."note",
-      t."ingestion_ts",
-      t."deleted_ind",
-      t."_diff_hash",
-      t."_diff_recipe",
-      t."_seen__starts_at",
-      t."_seen_ingestion_ts",
-      t."_seen__ends_at",
-      _pk_hash AS _curation_entity,
-      false AS _curation_is_fresh
-    FROM stack."silver"."scd1_versions" t
-    WHERE true AND NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM memory.main.batch_<n> a)
-  ),
-  last_known AS (
-    SELECT * FROM known
-    QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
-  )
+CREATE TABLE memory.main.batch_<n> AS WITH
+-- The batch, and the stored rows of the entities that are gone
+known_rows AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen_ingestion_ts",
+    b."_seen__ends_at",
+    _pk_hash AS _curation_entity,
+    true AS _curation_is_fresh
+  FROM memory.main.batch_<n> b
+  UNION ALL
+  SELECT
+    t."_pk_hash",
+    t."id",
+    t."source_system",
+    t."v",
+    t."note",
+    t."ingestion_ts",
+    t."deleted_ind",
+    t."_diff_hash",
+    t."_diff_recipe",
+    t."_seen__starts_at",
+    t."_seen_ingestion_ts",
+    t."_seen__ends_at",
+    _pk_hash AS _curation_entity,
+    false AS _curation_is_fresh
+  FROM stack."silver"."scd1_versions" t
+  WHERE NOT coalesce(deleted_ind, false) AND _pk_hash IN (SELECT entity FROM memory.main.batch_<n> a)
+),
+-- The last values of each entity
+last_known AS (
+  SELECT * FROM known_rows
+  QUALIFY row_number() OVER (PARTITION BY _pk_hash ORDER BY _curation_is_fresh DESC NULLS LAST) = 1
+),
+-- The entities that are gone are marked as deleted
+with_deletes AS (
   SELECT
     b."_pk_hash",
     b."id",
@@ -623,92 +767,319 @@ FROM (
     CASE WHEN a.entity IS NULL THEN b."_seen__ends_at" ELSE a._seen__ends_at END AS "_seen__ends_at"
   FROM last_known b
   LEFT JOIN memory.main.batch_<n> a ON a.entity = b._curation_entity
-) b
-LEFT JOIN (SELECT * FROM stack."silver"."scd1_versions" WHERE true) t ON t._pk_hash = b._pk_hash;
-
-SELECT count(*) - count(DISTINCT _pk_hash), count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END), count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END), count(_curation_action), count(CASE WHEN _curation_action IN ('compare') THEN 1 END)
-FROM (
-SELECT * FROM memory.main.batch_<n>
-) changes;
-
-WITH r AS (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
-      FROM (
-        SELECT * FROM memory.main.batch_<n>
-      ) touched
-      WHERE _curation_in_source
-    )
-    SELECT
-      sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
-      CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__START_AT', CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__END_AT', CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
-    FROM incremental
-    WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+),
+-- The stored rows that the batch is compared with
+stored AS (
+  SELECT * FROM stack."silver"."scd1_versions"
+),
+-- Each row, with the action that it calls for
+changes AS (
+  SELECT
+    b."_pk_hash",
+    b."id",
+    b."source_system",
+    b."v",
+    b."note",
+    b."ingestion_ts",
+    b."deleted_ind",
+    b."_diff_hash",
+    b."_diff_recipe",
+    b."_seen__starts_at",
+    b."_seen_ingestion_ts",
+    b."_seen__ends_at",
+    CASE
+      WHEN t._pk_hash IS NULL THEN 'insert'
+      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
+        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
+        FROM t."note" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts" THEN 'update'
+      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
+        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen_ingestion_ts" IS DISTINCT
+        FROM t."_seen_ingestion_ts" OR b."_seen__ends_at" IS DISTINCT FROM t."_seen__ends_at" THEN 'update_seen'
+    END AS _curation_action
+  FROM with_deletes b
+  LEFT JOIN stored t ON t._pk_hash = b._pk_hash
 )
-SELECT count(*) FROM r WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint);
+SELECT * FROM changes;
+
+SELECT
+  count(*) - count(DISTINCT _pk_hash) AS repeated_rows,
+  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
+  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
+  count(_curation_action) AS written_rows,
+  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
+FROM memory.main.batch_<n>;
+
+WITH
+-- The source rows of the entities that have changed
+incremental AS (
+  SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+  FROM memory.main.batch_<n>
+  WHERE _curation_in_source
+),
+-- The source rows that cannot be placed
+faulty_rows AS (
+  SELECT
+    sha256(concat_ws('|',
+      CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+        || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "__END_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+        || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+          || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+      CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+        || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "__END_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+        || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+          || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))
+        ORDER BY sha256(concat_ws('|',
+      CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+        || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "__END_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+        || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+          || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "id" IS NOT NULL THEN 'id='
+        || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END,
+          '__NULL__') END,
+      CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+        || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+          || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+          '__NULL__') END,
+      CASE WHEN "note" IS NOT NULL THEN 'note='
+        || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("note")) END,
+          '__NULL__') END,
+      CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+        || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+          ELSE escape_pipes(trim_spaces("source_system")) END,
+          '__NULL__') END,
+      CASE WHEN "v" IS NOT NULL THEN 'v='
+        || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+          '__NULL__') END))) AS VARCHAR) AS fingerprint,
+    CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
+    CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts',
+      CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "ingestion_ts" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+      '__START_AT',
+      CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "__START_AT" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+      '__END_AT',
+      CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+        WHEN "__END_AT" < DATE '0001-01-01'
+        THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+        ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+  FROM incremental
+  WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
+)
+SELECT
+  count(*) AS new_rows
+FROM faulty_rows
+WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_quarantine" q WHERE q.table_name = 'scd1_versions'
+  AND q.fingerprint = faulty_rows.fingerprint);
 
 MERGE INTO stack."silver"."curation_quarantine" AS q
 USING (
-  SELECT * FROM (
-    WITH incremental AS (
-      SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
-      FROM (
-        SELECT * FROM memory.main.batch_<n>
-      ) touched
-      WHERE _curation_in_source
-    )
+  WITH
+  -- The source rows of the entities that have changed
+  incremental AS (
+    SELECT "id", "source_system", "v", "note", "ingestion_ts", "__START_AT", "__END_AT"
+    FROM memory.main.batch_<n>
+    WHERE _curation_in_source
+  ),
+  -- The source rows that cannot be placed
+  faulty_rows AS (
     SELECT
       sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END)) ORDER BY sha256(concat_ws('|',
-        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at=' || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at=' || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "id" IS NOT NULL THEN 'id=' || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("id")) END, '__NULL__') END,
-        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts=' || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__NULL__') END,
-        CASE WHEN "note" IS NOT NULL THEN 'note=' || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("note")) END, '__NULL__') END,
-        CASE WHEN "source_system" IS NOT NULL THEN 'source_system=' || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("source_system")) END, '__NULL__') END,
-        CASE WHEN "v" IS NOT NULL THEN 'v=' || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END, '__NULL__') END))) AS VARCHAR) AS fingerprint,
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+          || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "__END_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+          || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          || '-' || CAST(row_number() OVER (PARTITION BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+          || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "__END_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+          || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))
+          ORDER BY sha256(concat_ws('|',
+        CASE WHEN "__END_AT" IS NOT NULL THEN '__end_at='
+          || coalesce(CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+            WHEN "__END_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "__START_AT" IS NOT NULL THEN '__start_at='
+          || coalesce(CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+'
+            || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "id" IS NOT NULL THEN 'id='
+          || coalesce(CASE WHEN trim_spaces("id") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("id")) END,
+            '__NULL__') END,
+        CASE WHEN "ingestion_ts" IS NOT NULL THEN 'ingestion_ts='
+          || coalesce(CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+'
+            || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01'
+            THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+            ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+            '__NULL__') END,
+        CASE WHEN "note" IS NOT NULL THEN 'note='
+          || coalesce(CASE WHEN trim_spaces("note") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("note")) END,
+            '__NULL__') END,
+        CASE WHEN "source_system" IS NOT NULL THEN 'source_system='
+          || coalesce(CASE WHEN trim_spaces("source_system") = '__NULL__' THEN '\__NULL__'
+            ELSE escape_pipes(trim_spaces("source_system")) END,
+            '__NULL__') END,
+        CASE WHEN "v" IS NOT NULL THEN 'v='
+          || coalesce(CASE WHEN trim_spaces("v") = '__NULL__' THEN '\__NULL__' ELSE escape_pipes(trim_spaces("v")) END,
+            '__NULL__') END))) AS VARCHAR) AS fingerprint,
       CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END AS reason,
-      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts', CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') WHEN "ingestion_ts" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END, '__START_AT', CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__START_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END, '__END_AT', CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') WHEN "__END_AT" < DATE '0001-01-01' THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.') ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
+      CAST(json_object('id', "id", 'source_system', "source_system", 'v', "v", 'note', "note", 'ingestion_ts',
+        CASE WHEN "ingestion_ts" >= DATE '10000-01-01' THEN '+' || strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "ingestion_ts" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("ingestion_ts", '%Y-%m-%d %H:%M:%S.%f') END,
+        '__START_AT',
+        CASE WHEN "__START_AT" >= DATE '10000-01-01' THEN '+' || strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "__START_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__START_AT", '%Y-%m-%d %H:%M:%S.%f') END,
+        '__END_AT',
+        CASE WHEN "__END_AT" >= DATE '10000-01-01' THEN '+' || strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f')
+          WHEN "__END_AT" < DATE '0001-01-01'
+          THEN error('curation: The DuckDB engine does not support a year before 1: it cannot promise the answer that Spark gives. Write it another way, or use --engine spark.')
+          ELSE strftime("__END_AT", '%Y-%m-%d %H:%M:%S.%f') END) AS VARCHAR) AS record
     FROM incremental
     WHERE CASE WHEN coalesce(trim_spaces("id"), '') = '' THEN 'missing_key' END IS NOT NULL
-  ) rejected
+  )
+  SELECT * FROM faulty_rows
 ) AS r
 ON q.table_name = 'scd1_versions' AND q.fingerprint = r.fingerprint
 WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
@@ -716,16 +1087,16 @@ WHEN NOT MATCHED THEN INSERT (table_name, run_id, reason, record, fingerprint)
 
 MERGE INTO stack."silver"."scd1_versions" AS t
 USING (
-  WITH proposed AS (
-    SELECT * FROM memory.main.batch_<n>
-  ),
-  later AS (
+  WITH
+  -- The rows that another run has written since this one read its source
+  later_writes AS (
     SELECT count(*) AS _curation_later_writes FROM stack."silver"."scd1_versions" WHERE _seen__turn > 1
   ),
-  changes AS (
-    SELECT * FROM proposed CROSS JOIN later WHERE _curation_later_writes = 0
+  -- Nothing is written if there are any
+  confirmed AS (
+    SELECT * FROM memory.main.batch_<n> CROSS JOIN later_writes WHERE _curation_later_writes = 0
   )
-  SELECT * FROM changes WHERE _curation_action IS NOT NULL
+  SELECT * FROM confirmed WHERE _curation_action IS NOT NULL
 ) AS b
 ON t._pk_hash = b._pk_hash
 WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
@@ -741,15 +1112,18 @@ WHEN MATCHED AND b._curation_action = 'update' THEN UPDATE SET
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__ends_at" = b."_seen__ends_at",
   _seen__turn = 2
-WHEN MATCHED AND b._curation_action = 'remember' THEN UPDATE SET
+WHEN MATCHED AND b._curation_action = 'update_seen' THEN UPDATE SET
   "_diff_hash" = b."_diff_hash",
   "_diff_recipe" = b."_diff_recipe",
   "_seen__starts_at" = b."_seen__starts_at",
   "_seen_ingestion_ts" = b."_seen_ingestion_ts",
   "_seen__ends_at" = b."_seen__ends_at",
   _seen__turn = 2
-WHEN NOT MATCHED THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
-  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 2);
+WHEN NOT MATCHED
+  THEN INSERT ("_pk_hash", "id", "source_system", "v", "note", "ingestion_ts", "deleted_ind", "_diff_hash",
+    "_diff_recipe", "_seen__starts_at", "_seen_ingestion_ts", "_seen__ends_at", _seen__turn)
+  VALUES (b._pk_hash, b."id", b."source_system", b."v", b."note", b."ingestion_ts", b."deleted_ind", b."_diff_hash",
+    b."_diff_recipe", b."_seen__starts_at", b."_seen_ingestion_ts", b."_seen__ends_at", 2);
 
 DROP TABLE memory.main.batch_<n>;
 
@@ -762,8 +1136,26 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00', watermark_value = CASE WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', t.watermark_value > TIMESTAMP '2025-04-11 00:00:00') THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END, records_processed = 8, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
-WHEN NOT MATCHED THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed, watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
+WHEN MATCHED THEN UPDATE SET
+  last_run_id = '<run id>',
+  last_run_status = 'SUCCESS',
+  settled_digest = NULL,
+  updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  watermark_value = CASE
+    WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
+      t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
+    THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
+  records_processed = 8,
+  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+WHEN NOT MATCHED
+  THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
+    watermark_scope)
+  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
-INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read, records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined, records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
+  records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
+  records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00',
+  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -23,7 +23,7 @@ async function outcome(s: Sandbox) {
   return Promise.all(queries.map((query) => sortedRows(s, `SELECT ${query}`)));
 }
 
-describe("a run that is overtaken between any two statements, by another with newer rows, undoes nothing", () => {
+describe("a run undoes nothing if another writes newer rows between any two of its statements", () => {
   for (const [name, strategy] of Object.entries(STRATEGIES)) {
     it(name, () =>
       inSandbox("duckdb", (twin) =>
@@ -41,7 +41,7 @@ describe("a run that is overtaken between any two statements, by another with ne
           for (let point: string | undefined = ""; point !== undefined;) {
             point = undefined;
             const isPoint = points.next((statement) => !statement.startsWith("DESCRIBE"));
-            const overtake: Intercept = async (statement, send) => {
+            const runConcurrently: Intercept = async (statement, send) => {
               if (isPoint(statement)) {
                 point = statement;
                 await feed();
@@ -50,9 +50,14 @@ describe("a run that is overtaken between any two statements, by another with ne
               return send();
             };
             await feed();
-            const { tables } = await runIntercepted({ ...s, warehouse: shared(s.warehouse) }, "duckdb", overtake, {
-              now: day(s.today++),
-            });
+            const { tables } = await runIntercepted(
+              { ...s, warehouse: shared(s.warehouse) },
+              "duckdb",
+              runConcurrently,
+              {
+                now: day(s.today++),
+              },
+            );
             assert.equal(tables[0]!.error_message, null, point);
             assert.deepEqual(await outcome(s), await outcome(twin), point);
           }
@@ -63,7 +68,7 @@ describe("a run that is overtaken between any two statements, by another with ne
   }
 });
 
-describe("a first load that another overtakes just before it writes doubles nothing", () => {
+describe("a first load doubles nothing if another run writes just before it", () => {
   const cases = Object.entries(STRATEGIES).flatMap((entry) =>
     [true, false].map((exclusive) => [...entry, exclusive] as const),
   );
@@ -76,20 +81,20 @@ describe("a first load that another overtakes just before it writes doubles noth
             await strategy.feed(each, 1);
           }
           await twin.run();
-          let overtaken = 0;
-          const overtake: Intercept = async (statement, send) => {
-            if (/^(INSERT|MERGE) INTO \S*items/.test(statement) && !overtaken++) await s.run();
+          let concurrentRuns = 0;
+          const runConcurrently: Intercept = async (statement, send) => {
+            if (/^(INSERT|MERGE) INTO \S*items/.test(statement) && !concurrentRuns++) await s.run();
             return send();
           };
           const { tables } = await runIntercepted(
             { ...s, warehouse: { ...shared(s.warehouse), exclusive } },
             "duckdb",
-            overtake,
+            runConcurrently,
             {
               now: day(s.today++),
             },
           );
-          assert.deepEqual([tables[0]!.error_message, overtaken > 0], [null, true]);
+          assert.deepEqual([tables[0]!.error_message, concurrentRuns > 0], [null, true]);
           assert.deepEqual(await outcome(s), await outcome(twin));
         }),
       ));

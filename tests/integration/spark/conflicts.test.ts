@@ -44,8 +44,8 @@ describe("Delta tables", () => {
   scenario.onlyDelta("do not count what another run wrote between the counting and the merge", async (s) => {
     s.table();
     await s.arrive("A@1");
-    const overtaken = await runWith(s, (sql) => mergesInto("items", sql) && s.run());
-    assert.equal(overtaken.records_inserted, 0);
+    const slower = await runWith(s, (sql) => mergesInto("items", sql) && s.run());
+    assert.equal(slower.records_inserted, 0);
     assert.equal(await s.history(), "k1 A[100,)");
   });
 

@@ -25,7 +25,7 @@ export const FAULT = `${SCRATCH_PREFIX}fault`;
 /** Names the values that became NULL, or is NULL. */
 export const UNCONVERTED = `${SCRATCH_PREFIX}unconverted`;
 
-/** What only a run knows. */
+/** The types that are known only at run time. */
 export interface Typing {
   /** The type of each field's source column, by the field's name. */
   readonly raw: ReadonlyMap<string, DataType>;
@@ -36,9 +36,9 @@ export interface Typing {
 export interface MappedFlow {
   /** A select list over the source, as `src`. */
   readonly fields: readonly string[];
-  /** A select list over those. */
+  /** A select list over those fields: the delete flag, the fault and the failed conversions. */
   readonly checks: readonly string[];
-  /** Over those too: the `watermark_column` as a TIMESTAMP. */
+  /** Over those fields: the `watermark_column` as a TIMESTAMP. */
   readonly eventTime?: string;
 }
 
@@ -118,7 +118,7 @@ function describe({ name, from }: Field): string {
   return sameName(origin, name) ? name : `${name} (from ${origin})`;
 }
 
-/** A delete stores no values, and often brings none. */
+/** Required columns are not checked in a delete, which stores no values. */
 function faultOf({ keys, sequence: [dating], columns }: UnifiedTable, isDelete: string): string {
   const isNull = (name: string): string => `${quoted(name)} IS NULL`;
   const required = columns.filter(({ name, nullable }) => !nullable && !hasName([...keys, dating], name));

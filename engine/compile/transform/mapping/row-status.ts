@@ -4,61 +4,72 @@ import { columnOperand } from "../../../formats/hashes";
 import { fingerprint } from "../../../formats/quarantine";
 import { IS_ACCEPTED, LOG, untrimmed } from "../../../formats/unified-event-log";
 import type { Layers } from "../../../model/unified-table";
+import { where } from "../../../sql/conditions";
 import type { Column } from "../../../sql/data-type";
 import { indent, selectList } from "../../../sql/layout";
+import type { Relation } from "../../../sql/steps";
 import { showTable } from "../../../sql/table-name";
-import { AGAIN, ARRIVED, ROW, TIME, remembered, type FlowReading } from "../../readers/several-sources";
+import { AGAIN, ARRIVED, ROW, TIME, flowStep, loggedFlowRows, type FlowReading } from "../../readers/several-sources";
 import { orderBy, sortable } from "../deduplicate";
 import { FAULT, IS_DELETE } from "./map-flow";
 
-/** Deduplication. Each step gives its verdict to rows that have none yet, and passes all rows on. */
+/** Deduplication. Each layer gives a status to some of the rows that have none yet, and passes all rows on. */
 
-export const ROW_STATUS = `${SCRATCH_PREFIX}verdict`;
+export const ROW_STATUS = `${SCRATCH_PREFIX}status`;
 export const OFFSET = `${SCRATCH_PREFIX}offset`;
 export const LOGICAL = `${SCRATCH_PREFIX}logical`;
 
 export interface Classification extends FlowReading {
-  /** Those of the step `mapped`. */
+  /** Those of the mapped rows. */
   readonly columns: readonly Column[];
   /** The newest event of earlier runs, in microseconds. */
   readonly reached?: bigint;
 }
 
-/** The step before a layer: its name, and its column that holds the verdicts so far. */
+/** The step before a layer, and its column that holds the statuses so far. */
 interface Previous {
-  readonly step: string;
+  readonly rows: Relation;
   readonly status: string;
 }
 
 interface Layer {
   readonly name: string;
+  readonly purpose: string;
   /** Over the rows so far, as `r`. */
   readonly cases: string;
-  readonly needs?: Readonly<Record<string, string>>;
+  /** A step that `join` reads. */
+  readonly input?: Relation;
   readonly join?: string;
   readonly qualify?: string;
 }
 
-/** From the step `mapped` to the step `judged`. */
-export function classifySteps(classification: Classification): Record<string, string> {
+/** The mapped rows, each with its `ROW_STATUS`. */
+export function classifiedRows(classification: Classification, mapped: Relation): Relation {
   const { layers, onePerBatch } = classification.flow;
-  const table = classification.dialect.string(`${showTable(classification.flow.source)}|`);
   // Another topic may use the same offsets.
-  const keys = [
-    `${table} || ${digestOf(classification, layers?.offset)} AS ${OFFSET}`,
-    `${digestOf(classification, layers?.logical)} AS ${LOGICAL}`,
-  ];
-  const steps: Record<string, string> = {
-    keyed: `${selectList(["*", ...keys, `CAST(NULL AS STRING) AS ${ROW_STATUS}_0`])}\nFROM mapped`,
-  };
-  let previous: Previous = { step: "keyed", status: `${ROW_STATUS}_0` };
-  const add = ({ name, cases, needs, join, qualify }: Layer): void => {
+  const topic = classification.dialect.string(`${showTable(classification.flow.source)}|`);
+  const keyed = flowStep(
+    classification,
+    "keyed",
+    "The digests that deduplication compares",
+    [mapped],
+    selectList([
+      "*",
+      `${topic} || ${digestOf(classification, layers?.offset)} AS ${OFFSET}`,
+      `${digestOf(classification, layers?.logical)} AS ${LOGICAL}`,
+      `CAST(NULL AS STRING) AS ${ROW_STATUS}_0`,
+    ]),
+    `FROM ${mapped.name}`,
+  );
+  let previous: Previous = { rows: keyed, status: `${ROW_STATUS}_0` };
+  const add = ({ name, purpose, cases, input, join, qualify }: Layer): void => {
     const status = `${ROW_STATUS}_${name}`;
     const select = selectList(["r.*", `coalesce(r.${previous.status}, CASE ${cases} END) AS ${status}`]);
-    Object.assign(steps, needs, {
-      [name]: [select, `FROM ${previous.step} r`, join, qualify].filter(Boolean).join("\n"),
-    });
-    previous = { step: name, status };
+    const from = `FROM ${previous.rows.name} r`;
+    previous = {
+      rows: flowStep(classification, name, purpose, [previous.rows, input], select, from, join, qualify),
+      status,
+    };
   };
 
   // First, so that a message that is sent again is never taken for a late one, or quarantined twice.
@@ -67,12 +78,16 @@ export function classifySteps(classification: Classification): Record<string, st
   if (onePerBatch) add(superseded(classification, previous));
   if (layers?.logical) {
     add(earlierDuplicates(classification, layers));
-    add(repeats(classification, layers, previous));
+    add(batchDuplicates(classification, layers, previous));
   }
-  return {
-    ...steps,
-    judged: `SELECT *, coalesce(${previous.status}, 'accepted') AS ${ROW_STATUS}\nFROM ${previous.step}`,
-  };
+  return flowStep(
+    classification,
+    "classified",
+    "A row that has no other status is accepted",
+    [previous.rows],
+    `SELECT *, coalesce(${previous.status}, 'accepted') AS ${ROW_STATUS}`,
+    `FROM ${previous.rows.name}`,
+  );
 }
 
 /** NULL if any of the columns is: such a row repeats no other. */
@@ -96,12 +111,13 @@ function arrivalRank(classification: Classification, group: readonly string[]): 
 }
 
 function redeliveries(classification: Classification): Layer {
-  const firsts = `(${indent(`SELECT DISTINCT ${LOG.offset} FROM ${remembered(classification, ["offset"])}`)}) m`;
-  const isRepeat = `m.${LOG.offset} IS NOT NULL OR ${arrivalRank(classification, [`r.${OFFSET}`])} > 1`;
+  const firsts = `(${indent(`SELECT DISTINCT ${LOG.offset} FROM ${loggedFlowRows(classification, ["offset"])}`)}) logged`;
+  const isRepeat = `logged.${LOG.offset} IS NOT NULL OR ${arrivalRank(classification, [`r.${OFFSET}`])} > 1`;
   return {
     name: "by_offset",
+    purpose: "A row whose partition and offset have come before is redelivered",
     cases: `WHEN NOT r.${AGAIN} AND r.${OFFSET} IS NOT NULL AND (${isRepeat}) THEN 'redelivered'`,
-    join: `LEFT JOIN ${firsts} ON m.${LOG.offset} = r.${OFFSET}`,
+    join: `LEFT JOIN ${firsts} ON logged.${LOG.offset} = r.${OFFSET}`,
   };
 }
 
@@ -112,7 +128,11 @@ function faultsAndLateEvents({ flow: { layers }, reached }: Classification): Lay
     `WHEN r.${AGAIN} THEN 'accepted'`,
     ...(limit === undefined ? [] : [`WHEN r.${TIME} < ${limit} THEN 'late'`]),
   ];
-  return { name: "by_time", cases: cases.join(" ") };
+  return {
+    name: "by_validity",
+    purpose: "A row that cannot be placed is rejected, and one from before the allowed delay is late",
+    cases: cases.join(" "),
+  };
 }
 
 function superseded(classification: Classification, { status }: Previous): Layer {
@@ -128,41 +148,62 @@ function superseded(classification: Classification, { status }: Previous): Layer
     ...ties.map((sql) => ({ sql, descending: true })),
   ];
   const rank = `row_number() OVER (PARTITION BY ${group.join(", ")} ORDER BY ${orderBy(keys)})`;
-  return { name: "by_batch", cases: `WHEN ${rank} > 1 THEN 'superseded'` };
+  return {
+    name: "by_batch",
+    purpose: "A row that loses to another of its partition in this batch is superseded",
+    cases: `WHEN ${rank} > 1 THEN 'superseded'`,
+  };
 }
 
 /** Duplicates of an event that an earlier run accepted. It may be the later of the two. */
 function earlierDuplicates(classification: Classification, layers: Layers): Layer {
-  const firsts = remembered(classification, ["logical", "time"], IS_ACCEPTED);
+  const firsts = loggedFlowRows(classification, ["logical", "time"], IS_ACCEPTED);
   // With abs(), DuckDB compares every pair of rows.
-  const isNear = `m.${LOG.time} >= r.${TIME} - ${delayOf(layers)} AND m.${LOG.time} <= r.${TIME} + ${delayOf(layers)}`;
+  const isNear = `logged.${LOG.time} >= r.${TIME} - ${delayOf(layers)} AND logged.${LOG.time} <= r.${TIME} + ${delayOf(layers)}`;
   return {
     name: "by_earlier_runs",
-    cases: `WHEN m.${LOG.logical} IS NOT NULL THEN 'duplicate'`,
-    join: `LEFT JOIN ${firsts} ON m.${LOG.logical} = r.${LOGICAL} AND ${isNear}`,
+    purpose: "A row that repeats an event of an earlier run, within the delay, is a duplicate",
+    cases: `WHEN logged.${LOG.logical} IS NOT NULL THEN 'duplicate'`,
+    join: `LEFT JOIN ${firsts} ON logged.${LOG.logical} = r.${LOGICAL} AND ${isNear}`,
     qualify: `QUALIFY row_number() OVER (PARTITION BY r.${ROW} ORDER BY r.${ROW}) = 1`,
   };
 }
 
 /**
- * Duplicates within the batch. The delay counts from an accepted event, and not from its duplicates, so each verdict
- * depends on those before it. No window can say that, but a fold over the group's instants can.
+ * Duplicates within the batch. The delay counts from an accepted event, and not from its duplicates, so each status
+ * depends on those before it. No window function can express that, but a fold over the group's instants can.
  */
-function repeats(classification: Classification, layers: Layers, { step, status }: Previous): Layer {
+function batchDuplicates(classification: Classification, layers: Layers, { rows, status }: Previous): Layer {
   const { dialect } = classification;
   const [last, next] = [dialect.lastElement("kept"), dialect.lastElement("later")];
   const keep = `CASE WHEN ${next} > ${last} + ${delayOf(layers)} THEN array_append(kept, ${next}) ELSE kept END`;
   const instants = dialect.mapArray(dialect.sortArray(`array_agg(${TIME})`), "instant", dialect.arrayOf("instant"));
   const isCandidate = `${status} IS NULL AND ${LOGICAL} IS NOT NULL AND ${TIME} IS NOT NULL`;
   const isFirst = `f.instant IS NOT NULL AND ${arrivalRank(classification, [`r.${status}`, `r.${LOGICAL}`, `r.${TIME}`])} = 1`;
+  const messages = flowStep(
+    classification,
+    "message_instants",
+    "The instants at which each logical message occurs",
+    [rows],
+    `SELECT ${LOGICAL} AS message, ${instants} AS instants`,
+    `FROM ${rows.name}`,
+    where(isCandidate),
+    `GROUP BY ${LOGICAL}`,
+  );
+  const firsts = flowStep(
+    classification,
+    "kept_instants",
+    "Those that are more than the delay after the last one kept",
+    [messages],
+    `SELECT message, ${dialect.explode(dialect.foldArray("instants", ["kept", "later"], keep))} AS instant`,
+    `FROM ${messages.name}`,
+  );
   return {
-    name: "by_first",
-    needs: {
-      instants: `SELECT ${LOGICAL} AS message, ${instants} AS instants\nFROM ${step}\nWHERE ${isCandidate}\nGROUP BY ${LOGICAL}`,
-      firsts: `SELECT message, ${dialect.explode(dialect.foldArray("instants", ["kept", "later"], keep))} AS instant\nFROM instants`,
-    },
+    name: "by_this_run",
+    purpose: "A row that repeats an event of this batch, within the delay, is a duplicate",
+    input: firsts,
     cases: `WHEN r.${LOGICAL} IS NOT NULL AND r.${TIME} IS NOT NULL AND NOT (${isFirst}) THEN 'duplicate'`,
-    join: `LEFT JOIN firsts f ON f.message = r.${LOGICAL} AND f.instant = r.${TIME}`,
+    join: `LEFT JOIN ${firsts.name} f ON f.message = r.${LOGICAL} AND f.instant = r.${TIME}`,
   };
 }
 

@@ -55,7 +55,9 @@ function parsing(type: DataType): Transform {
   };
 }
 
-/** @param micros In one unit. Instants outside the years 1 to 9999 do not convert, as when the unit is the wrong one. */
+/**
+ * @param micros In one unit. Instants outside the years 1 to 9999 do not convert, as when the unit is the wrong one.
+ */
 function sinceEpoch(micros: number): Transform {
   const [first, last] = [-62_135_596_800, 253_402_300_799].map((seconds) => seconds * (1_000_000 / micros));
   return {

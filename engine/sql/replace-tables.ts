@@ -17,7 +17,7 @@ export function aliasAt(tokens: readonly Token[], index: number): string | undef
  * Rewrites a user's SQL to use replacement tables. `others` maps each original table's name to its replacement. Columns
  * can still be qualified with the original name.
  */
-export function withOtherTables(sql: string, catalog: string, others: ReadonlyMap<string, TableName>): string {
+export function replaceTables(sql: string, catalog: string, others: ReadonlyMap<string, TableName>): string {
   let next = 0;
   return rewritten(sql, (token, index, tokens) => {
     if (index < next) return "";

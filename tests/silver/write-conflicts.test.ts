@@ -5,7 +5,7 @@ import { selecting } from "../support/folder";
 import { day, scenario, type Sandbox } from "../support/sandbox";
 
 /** Runs as on Delta, and lets something happen just before its first MERGE. Returns how many it sent. */
-async function overtaken(s: Sandbox, meanwhile: () => Promise<unknown>) {
+async function attemptsWith(s: Sandbox, meanwhile: () => Promise<unknown>) {
   let merges = 0;
   const { tables } = await runWatched(s, (sql) => /^MERGE INTO \S*items/.test(sql) && ++merges === 1 && meanwhile());
   assert.equal(tables[0]!.error_message, null);
@@ -26,11 +26,11 @@ const hashingBy = (hash: string) =>
 
 describe("a batch that was compared as it was staged", () => {
   for (const more of [{ scd_type: 1 }, { scd_type: 2 }, { untracked_columns: "update" }]) {
-    scenario.light(`is merged at the first attempt if nothing overtakes it: ${JSON.stringify(more)}`, async (s) => {
+    scenario.light(`is merged at the first attempt if nothing else writes: ${JSON.stringify(more)}`, async (s) => {
       s.table(more);
       await s.play("A@1 k2:X@1 k3:P@1");
       await s.arrive("B@2 k2:X@2 k4:N@2", { id: "k3", v: "P", note: "new", at: 2 });
-      assert.equal(await overtaken(s, async () => {}), 1);
+      assert.equal(await attemptsWith(s, async () => {}), 1);
       await s.expect("SELECT count(DISTINCT id), count_if(v = 'B') FROM silver.items", [[4, 1]]);
     });
   }
@@ -39,7 +39,7 @@ describe("a batch that was compared as it was staged", () => {
     s.table();
     await s.play("A@1");
     await s.arrive("B@2 A@9");
-    assert.equal(await overtaken(s, () => earlierReader(s, 100.5)), 2);
+    assert.equal(await attemptsWith(s, () => earlierReader(s, 100.5)), 2);
     assert.equal(await s.history(), "k1 A[100,100.5) k1 B[100.5,101) k1 A[101,)");
   });
 
@@ -47,7 +47,7 @@ describe("a batch that was compared as it was staged", () => {
     s.table({ scd_type: 1 }, selecting("src.v"));
     await s.play("A@1");
     await s.arrive("B@2 A@9");
-    assert.equal(await overtaken(s, () => earlierReader(s, 101)), 2);
+    assert.equal(await attemptsWith(s, () => earlierReader(s, 101)), 2);
     await s.expect("SELECT v FROM silver.items", [["A"]]);
   });
 
@@ -55,7 +55,7 @@ describe("a batch that was compared as it was staged", () => {
     s.table();
     await s.play("A@1");
     await s.arrive("B@2 C@9");
-    assert.equal(await overtaken(s, () => earlierReader(s, 105)), 2);
+    assert.equal(await attemptsWith(s, () => earlierReader(s, 105)), 2);
     await s.expect(
       "SELECT v, effective_end_date > effective_start_date FROM silver.items ORDER BY effective_start_date",
       ["A", "B", "C"].map((v) => [v, true]),
@@ -66,7 +66,7 @@ describe("a batch that was compared as it was staged", () => {
     s.table();
     await s.play("A@1");
     await s.arrive("B@2 k2:X@2 k2:Y@9");
-    assert.equal(await overtaken(s, () => earlierReader(s, 100.5)), 2);
+    assert.equal(await attemptsWith(s, () => earlierReader(s, 100.5)), 2);
     assert.equal(await s.history(), "k1 A[100,100.5) k1 B[100.5,) k2 X[100.5,101) k2 Y[101,)");
   });
 
@@ -75,7 +75,7 @@ describe("a batch that was compared as it was staged", () => {
       s.table({ scd_type });
       await s.play("A@1 k2:X@1");
       await s.arrive("B@2");
-      assert.equal(await overtaken(s, () => s.sql("DELETE FROM silver.items WHERE id = 'k1'")), 2);
+      assert.equal(await attemptsWith(s, () => s.sql("DELETE FROM silver.items WHERE id = 'k1'")), 2);
       await s.expect("SELECT v FROM silver.items ORDER BY id", [["B"], ["X"]]);
     });
   }
@@ -84,7 +84,7 @@ describe("a batch that was compared as it was staged", () => {
     s.table({}, hashingBy("md5(src.id)"));
     await s.play("A@1");
     await s.arrive("B@2");
-    await overtaken(s, async () => {});
+    await attemptsWith(s, async () => {});
     assert.equal(await s.history(), "k1 A[100,101) k1 B[101,)");
   });
 

@@ -33,7 +33,7 @@ export async function runTableTest(project: Project, test: TableTest, signal: Ab
   const began = performance.now();
   const failure = await withWorkingFolder((folder) =>
     withWarehouse({ ...project.stack, engine: "duckdb", path: join(folder, "none") }, { readOnly: true }, (warehouse) =>
-      play(projectFor(project, test), warehouse.until(signal), test, folder),
+      runSteps(projectFor(project, test), warehouse.until(signal), test, folder),
     ),
   ).catch((error: unknown): Failure => {
     if (!(error instanceof CurationError)) throw error;
@@ -48,7 +48,7 @@ export async function runTableTest(project: Project, test: TableTest, signal: Ab
   return { file, table_name: table.name, name, ...outcome, message: null, diff: null, ...failure };
 }
 
-/** The table, even if it is disabled, and those of the project that it reads, which are made and not run. */
+/** The table, even if it is disabled, and those of the project that it reads, which are created but not run. */
 function projectFor(project: Project, { table }: TableTest): Project {
   const read = tablesRead(table).map(showTable);
   const needed = allTables(project).filter((each) => each === table || read.includes(showTable(each.target)));
@@ -56,7 +56,7 @@ function projectFor(project: Project, { table }: TableTest): Project {
   return { ...withOnly(project, enabled), order: [{ table: table.name, after: [], needs: [] }] };
 }
 
-async function play(
+async function runSteps(
   project: Project,
   warehouse: Warehouse,
   test: TableTest,
@@ -65,14 +65,14 @@ async function play(
   const { setup, table, runs } = test;
   if (setup) await within(setup.file, () => runScript(warehouse, setup.script));
   await applyProject(project, warehouse);
-  // A fixture's or the setup's rows give way to the test's own.
+  // The test's own rows replace those of a fixture or the setup.
   for (const { table: name } of runs.flatMap(({ given }) => given)) await empty(warehouse, name);
 
   for (const [index, run] of runs.entries()) {
     const failure = await within(`Run ${index + 1}`, async () => {
       for (const given of run.given) await deliver(warehouse, test, run, given, join(folder, "rows.csv"));
       const [report] = (await runProject(project, warehouse, { tables: [table.name], now: run.at })).tables;
-      return judge(project, warehouse, test, run, report?.error_message ?? undefined);
+      return checkOutcome(project, warehouse, test, run, report?.error_message ?? undefined);
     });
     if (failure) return { ...failure, message: `Run ${index + 1}: ${failure.message ?? ""}` };
   }
@@ -108,7 +108,7 @@ async function deliver(
   });
 }
 
-async function judge(
+async function checkOutcome(
   { settings }: Project,
   warehouse: Warehouse,
   { table }: TableTest,
