@@ -88,3 +88,10 @@ describe("Delta tables", () => {
     await s.expect("SELECT main.home.city FROM main.ref.t main", [["main.a.b"]]);
   });
 });
+
+describe("a Spark session", () => {
+  scenario.onlyDelta("is in UTC and ANSI mode, though the server's defaults are neither", async (s) => {
+    await s.expect("SELECT unix_seconds(TIMESTAMP '1970-01-01 00:00:00')", [[0]]);
+    await assert.rejects(s.sql("SELECT 1 / 0"), /DIVIDE_BY_ZERO/);
+  });
+});
