@@ -53,7 +53,7 @@ describe("the LTC project", () => {
       ),
     );
 
-  itOnSpark("has them too when its job runs as declared, task by task [on spark]", () =>
+  itOnSpark("has the rows that it has on DuckDB when its job runs as declared, task by task [on spark]", () =>
     inSandbox("duckdb", (duckdb) =>
       inSandbox("spark", (other) =>
         rehearsing(checkOut(other), async (rehearsal) => {
