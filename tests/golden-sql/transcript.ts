@@ -1,3 +1,4 @@
+import { clauses } from "../../engine/sql/layout";
 import { setImmediate } from "node:timers/promises";
 
 /** The statements of one table's runs, as a file that a reviewer can read. */
@@ -29,13 +30,18 @@ export class Transcript {
   }
 }
 
+/** Times are cut to the hour. Their length decided where lines broke, so the statement is then wrapped again. */
+function withoutDurations(sql: string) {
+  return clauses(sql.replace(/\n +/g, " ").replace(/(?<=\d{4}-\d\d-\d\d \d\d):\d\d:\d\d(\.\d+)?/g, ":00:00"));
+}
+
 function withoutVaryingParts(sql: string) {
   const isBookkeeping = /^(MERGE|INSERT) INTO \S*curation_(control|audit_log)/.test(sql);
-  // Those rows say how long the run took, so their times are cut to the hour.
-  return (isBookkeeping ? sql.replace(/(?<=\d{4}-\d\d-\d\d \d\d):\d\d:\d\d(\.\d+)?/g, ":00:00") : sql)
+  const stable = sql
     .replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g, "<run id>")
     .replace(/(?<=curation_scratch_[\da-f]{12}_)\d{13}_[\da-f]{8}/g, "<attempt>")
     .replace(/(?<=memory\.main\.batch_)\d+/g, "<n>");
+  return isBookkeeping ? withoutDurations(stable) : stable;
 }
 
 const oneLine = (sql: string) => sql.replace(/\s+/g, " ");

@@ -818,10 +818,7 @@ DROP TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '3737f126f97f',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '3737f126f97f',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
@@ -831,17 +828,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_events', '<run id>', 'SUCCESS', '3737f126f97f',
+    watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '3737f126f97f',
     TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3,
+  3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1929,10 +1924,7 @@ DROP TABLE `silver`.`curation_scratch_0a9e8f04206e_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '4f19fe8d6784',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '4f19fe8d6784',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
@@ -1942,14 +1934,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_events', '<run id>', 'SUCCESS', '4f19fe8d6784',
+    watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '4f19fe8d6784',
     TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9,
+  4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

@@ -589,10 +589,7 @@ DROP TABLE `silver`.`curation_scratch_8faff4b21590_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'golden_records' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'golden_records'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '7a86365b1fb9',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '7a86365b1fb9',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm',
@@ -602,17 +599,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('golden_records', '<run id>', 'SUCCESS', '7a86365b1fb9',
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('golden_records', '<run id>', 'SUCCESS', '7a86365b1fb9', TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 2, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 2,
+  0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1427,10 +1422,7 @@ DROP TABLE `silver`.`curation_scratch_8faff4b21590_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'golden_records' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'golden_records'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '8d7860cfe624',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '8d7860cfe624',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm',
@@ -1440,14 +1432,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('golden_records', '<run id>', 'SUCCESS', '8d7860cfe624',
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    watermark_scope) VALUES ('golden_records', '<run id>', 'SUCCESS', '8d7860cfe624', TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 9,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.golden_records; filled from app, crm');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'golden_records', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4,
+  2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -520,10 +520,7 @@ DROP TABLE `silver`.`curation_scratch_4cfd59949c3f_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'managed_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'managed_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '47c9dd2db507',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '47c9dd2db507',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts',
@@ -533,17 +530,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('managed_extracts', '<run id>', 'SUCCESS', '47c9dd2db507',
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('managed_extracts', '<run id>', 'SUCCESS', '47c9dd2db507', TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'managed_extracts', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'managed_extracts', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3,
+  3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1448,10 +1443,7 @@ DROP TABLE `silver`.`curation_scratch_4cfd59949c3f_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'managed_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'managed_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '380f6d646b26',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '380f6d646b26',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts',
@@ -1461,14 +1453,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('managed_extracts', '<run id>', 'SUCCESS', '380f6d646b26',
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
+    watermark_scope) VALUES ('managed_extracts', '<run id>', 'SUCCESS', '380f6d646b26', TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 8,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.managed_extracts; in extracts of event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'managed_extracts', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 4, 3, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'managed_extracts', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8,
+  4, 3, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

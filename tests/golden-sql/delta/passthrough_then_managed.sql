@@ -893,10 +893,7 @@ DROP TABLE `silver`.`curation_scratch_53889100e7c0_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_then_managed'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
@@ -906,17 +903,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00',
+  'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1605,10 +1600,7 @@ DROP TABLE `silver`.`curation_scratch_53889100e7c0_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_then_managed'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
@@ -1618,14 +1610,13 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
+    watermark_scope) VALUES ('passthrough_then_managed', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 8,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 3, 1, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'passthrough_then_managed', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00',
+  'SUCCESS', 8, 3, 1, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL,
+  NULL);

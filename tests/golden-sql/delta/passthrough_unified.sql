@@ -876,10 +876,7 @@ DROP TABLE `silver`.`curation_scratch_c1dfe9d86884_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_unified' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_unified'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
@@ -889,17 +886,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS',
+  3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1922,10 +1917,7 @@ DROP TABLE `silver`.`curation_scratch_c1dfe9d86884_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_unified' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'passthrough_unified'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
@@ -1935,14 +1927,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 7,
+    watermark_scope) VALUES ('passthrough_unified', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 7,
     'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 7, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'passthrough_unified', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS',
+  7, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);

@@ -396,10 +396,7 @@ DROP TABLE `silver`.`curation_scratch_baf5d9b50921_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '1fa81b73637a',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '1fa81b73637a',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events',
@@ -409,17 +406,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_events', '<run id>', 'SUCCESS', '1fa81b73637a',
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('scd1_events', '<run id>', 'SUCCESS', '1fa81b73637a', TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0,
+  CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1172,10 +1167,7 @@ DROP TABLE `silver`.`curation_scratch_baf5d9b50921_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '084fa78e5f58',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '084fa78e5f58',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events',
@@ -1185,14 +1177,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_events', '<run id>', 'SUCCESS', '084fa78e5f58',
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    watermark_scope) VALUES ('scd1_events', '<run id>', 'SUCCESS', '084fa78e5f58', TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 9,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 1, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 1, 2,
+  TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

@@ -486,10 +486,7 @@ DROP TABLE `silver`.`curation_scratch_3171e63c94bc_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '3f7710732e92',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '3f7710732e92',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts',
@@ -499,17 +496,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '3f7710732e92',
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '3f7710732e92', TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3,
+  0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1357,10 +1352,7 @@ DROP TABLE `silver`.`curation_scratch_3171e63c94bc_<attempt>_2`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '6e187f102b0e',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '6e187f102b0e',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts',
@@ -1370,14 +1362,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '6e187f102b0e',
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
+    watermark_scope) VALUES ('scd1_extracts', '<run id>', 'SUCCESS', '6e187f102b0e', TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 8,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_extracts; in extracts of event_ts');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 3, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_extracts', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2,
+  3, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -638,30 +638,23 @@ DROP TABLE `unified`.`curation_scratch_889e63fc94af_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_deduplicated' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'unified_deduplicated'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app into unified.unified_deduplicated',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
     THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
-  records_processed = 2,
-  watermark_scope = 'raw_data_layer.app into unified.unified_deduplicated'
+  records_processed = 2, watermark_scope = 'raw_data_layer.app into unified.unified_deduplicated'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 2,
-    'raw_data_layer.app into unified.unified_deduplicated');
+    watermark_scope) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 2, 'raw_data_layer.app into unified.unified_deduplicated');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'unified_deduplicated', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 2, 2, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, 0, 0, 0, 0);
+VALUES ('<run id>', 'unified_deduplicated', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS',
+  2, 2, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, 0, 0, 0, 0);
 
 -- ==================== Batch ====================
 
@@ -1392,27 +1385,20 @@ DROP TABLE `unified`.`curation_scratch_889e63fc94af_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_deduplicated' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'unified_deduplicated'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app into unified.unified_deduplicated',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
     THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
-  records_processed = 6,
-  watermark_scope = 'raw_data_layer.app into unified.unified_deduplicated'
+  records_processed = 6, watermark_scope = 'raw_data_layer.app into unified.unified_deduplicated'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 6,
-    'raw_data_layer.app into unified.unified_deduplicated');
+    watermark_scope) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 6, 'raw_data_layer.app into unified.unified_deduplicated');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'unified_deduplicated', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 6, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, 0, 0, 0, 0);
+VALUES ('<run id>', 'unified_deduplicated', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS',
+  6, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, 0, 0, 0, 0);

@@ -801,30 +801,23 @@ DROP TABLE `unified`.`curation_scratch_da30c43b8ccc_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'unified_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
     THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
-  records_processed = 3,
-  watermark_scope = 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events'
+  records_processed = 3, watermark_scope = 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('unified_events', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
-    'raw_data_layer.app, raw_data_layer.crm into unified.unified_events');
+    watermark_scope) VALUES ('unified_events', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3, 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'unified_events', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, 0, 0, 0, 0);
+VALUES ('<run id>', 'unified_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3,
+  0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, 0, 0, 0, 0);
 
 -- ==================== Batch ====================
 
@@ -1719,27 +1712,20 @@ DROP TABLE `unified`.`curation_scratch_da30c43b8ccc_<attempt>_1`;
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'unified_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
     THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
-  records_processed = 6,
-  watermark_scope = 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events'
+  records_processed = 6, watermark_scope = 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('unified_events', '<run id>', 'SUCCESS', NULL,
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 6,
-    'raw_data_layer.app, raw_data_layer.crm into unified.unified_events');
+    watermark_scope) VALUES ('unified_events', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 6, 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'unified_events', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 6, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, 0, 0, 0, 0);
+VALUES ('<run id>', 'unified_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 6, 4,
+  2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, 0, 0, 0, 0);

@@ -466,10 +466,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '8134176e2ee6',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '8134176e2ee6',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
@@ -479,17 +476,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_events', '<run id>', 'SUCCESS', '8134176e2ee6',
+    watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '8134176e2ee6',
     TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3,
+  3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1296,10 +1291,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '643cec22cefe',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '643cec22cefe',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts',
@@ -1309,14 +1301,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_events', '<run id>', 'SUCCESS', '643cec22cefe',
+    watermark_scope) VALUES ('event_time_events', '<run id>', 'SUCCESS', '643cec22cefe',
     TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_events; dated by event_ts');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9,
+  4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

@@ -584,10 +584,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = 'e3a0dd9422b4',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = 'e3a0dd9422b4',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts',
@@ -597,17 +594,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_extracts', '<run id>', 'SUCCESS', 'e3a0dd9422b4',
+    watermark_scope) VALUES ('event_time_extracts', '<run id>', 'SUCCESS', 'e3a0dd9422b4',
     TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_extracts', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_extracts', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS',
+  3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1464,10 +1459,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'event_time_extracts' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'event_time_extracts'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = 'e768830fb874',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = 'e768830fb874',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts',
@@ -1477,14 +1469,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('event_time_extracts', '<run id>', 'SUCCESS', 'e768830fb874',
+    watermark_scope) VALUES ('event_time_extracts', '<run id>', 'SUCCESS', 'e768830fb874',
     TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 8,
     'bronze.extracts.ingestion_ts by event_ts desc, ingestion_ts desc into silver.event_time_extracts; dated by event_ts; in extracts of event_ts');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'event_time_extracts', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 4, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'event_time_extracts', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS',
+  8, 4, 2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);

@@ -255,10 +255,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '4b0098b35b7e',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '4b0098b35b7e',
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events',
@@ -268,17 +265,15 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_events', '<run id>', 'SUCCESS', '4b0098b35b7e',
-    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 3,
+    watermark_scope) VALUES ('scd1_events', '<run id>', 'SUCCESS', '4b0098b35b7e', TIMESTAMP '2025-04-10 00:00:00',
+    TIMESTAMP '2025-04-10 00:00:00', 3,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0,
+  CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 1, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -923,10 +918,7 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_events'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = '1c128be47cb1',
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = '1c128be47cb1',
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events',
@@ -936,14 +928,12 @@ WHEN MATCHED THEN UPDATE SET
   watermark_scope = 'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_events', '<run id>', 'SUCCESS', '1c128be47cb1',
-    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 9,
+    watermark_scope) VALUES ('scd1_events', '<run id>', 'SUCCESS', '1c128be47cb1', TIMESTAMP '2025-04-11 00:00:00',
+    TIMESTAMP '2025-04-11 00:00:00', 9,
     'bronze.events.ingestion_ts by event_ts desc, ingestion_ts desc into silver.scd1_events');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 1, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_events', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 9, 1, 2,
+  TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 2, 3, NULL, NULL, NULL, NULL);

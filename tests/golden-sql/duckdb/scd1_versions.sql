@@ -360,29 +360,23 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
     THEN TIMESTAMP '2025-04-10 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-10 00:00:00') END,
-  records_processed = 3,
-  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+  records_processed = 3, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
+    watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
     TIMESTAMP '2025-04-10 00:00:00', 3, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3, 0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00',
-  NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', 'SUCCESS', 3, 3,
+  0, CAST(NULL AS TIMESTAMP), TIMESTAMP '2025-04-10 00:00:00', NULL, 1, 0, 0, NULL, NULL, NULL, NULL);
 
 -- ==================== Batch ====================
 
@@ -1136,26 +1130,20 @@ DROP TABLE memory.main.batch_<n>;
 MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name = 'scd1_versions'
-WHEN MATCHED THEN UPDATE SET
-  last_run_id = '<run id>',
-  last_run_status = 'SUCCESS',
-  settled_digest = NULL,
+WHEN MATCHED THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS', settled_digest = NULL,
   updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
     THEN TIMESTAMP '2025-04-11 00:00:00' ELSE greatest(t.watermark_value, TIMESTAMP '2025-04-11 00:00:00') END,
-  records_processed = 8,
-  watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
+  records_processed = 8, watermark_scope = 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions'
 WHEN NOT MATCHED
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value, records_processed,
-    watermark_scope)
-  VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
+    watermark_scope) VALUES ('scd1_versions', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
     TIMESTAMP '2025-04-11 00:00:00', 8, 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
   records_warned, records_late, records_redelivered, records_duplicate, records_superseded)
-VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2, 2, TIMESTAMP '2025-04-10 00:00:00',
-  TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
+VALUES ('<run id>', 'scd1_versions', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', 'SUCCESS', 8, 2,
+  2, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 1, 1, 0, NULL, NULL, NULL, NULL);
