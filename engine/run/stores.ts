@@ -29,7 +29,9 @@ export async function describeStores(warehouse: Warehouse, table: AnyTable, chec
   const describe = async (spec: TableSpec): Promise<Store> => {
     const actual = await describeKnown(warehouse, spec.name);
     await check?.(spec, actual);
-    return { ...(actual ?? spec), name: spec.name, hasRows: !!actual && (await hasRows(warehouse, spec.name)) };
+    if (!actual) return { ...spec, hasRows: false };
+    const isFilled = (await warehouse.isKnownToHaveRows?.(spec.name)) === true || (await hasRows(warehouse, spec.name));
+    return { ...actual, name: spec.name, hasRows: isFilled };
   };
   const [target, eventLog, sourceLog] = storedSpecs(table);
   const found = await awaitAll([describe(target), eventLog && describe(eventLog), sourceLog && describe(sourceLog)]);

@@ -19,6 +19,7 @@ export function redirected(inner: Warehouse, catalog: string, others: ShadowTabl
     scratch: (target, isRetry, warn) => inner.scratch(other(target), isRetry, warn),
     standIns: (tables, warn) => inner.standIns(tables, warn),
     describe: (table) => inner.describe(other(table)),
+    isKnownToHaveRows: async (table) => (await inner.isKnownToHaveRows?.(other(table))) ?? false,
     // Not redirected, because a shadow table may have been filled through the real table's masks.
     hiddenColumns: (table) => inner.hiddenColumns(table),
     createTable: (table, shape) => inner.createTable(other(table), shape),

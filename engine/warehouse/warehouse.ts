@@ -117,6 +117,8 @@ interface WarehouseInternals {
 
   /** @internal Undefined if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;
+  /** @internal True if the table's log shows that it has rows, which saves reading it. False proves nothing. */
+  isKnownToHaveRows?(table: TableName): Promise<boolean>;
   /** @internal The columns whose masks this identity is not known to be exempt from. */
   hiddenColumns(table: TableName): Promise<string[]>;
   /** @internal Creates the table, and its schema if need be. Fails if the table exists. */

@@ -55,8 +55,14 @@ export async function replay(name: string) {
 
 /** Without what differs between two recordings: paths, owners and the times of commits. */
 function stable(sql: string, { columns, rows }: Result): Result {
-  if (sql.startsWith("DESCRIBE HISTORY"))
-    return { columns: ["version", "timestamp"], rows: rows.map(([version]) => [version!, "2025-01-01 00:00:00"]) };
+  if (sql.startsWith("DESCRIBE HISTORY")) {
+    const rowCounts = (metrics: unknown) =>
+      Object.fromEntries(Object.entries(metrics ?? {}).filter(([key]) => /Rows(Inserted|Updated)$/.test(key)));
+    return {
+      columns: ["version", "timestamp", "operationMetrics"],
+      rows: rows.map((row) => [row[0]!, "2025-01-01 00:00:00", rowCounts(row[columns.indexOf("operationMetrics")])]),
+    };
+  }
   if (!/^DESCRIBE (TABLE|SCHEMA)/.test(sql)) return { columns, rows };
   return { columns, rows: rows.filter(([key]) => !/^(Location|Owner|Statistics|Table Properties)$/.test(String(key))) };
 }

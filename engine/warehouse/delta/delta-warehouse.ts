@@ -10,7 +10,7 @@ import type { TableShape } from "../../sql/table-shape";
 import type { Warehouse } from "../warehouse";
 import { cloneTable, copyTable } from "./copies";
 import { alterTableSql, createTableSql, dependsOnShape, fillTableSql } from "./definitions";
-import { describeTable, pinTable, storedColumn } from "./describe";
+import { describeTable, lastCommitLeftRows, pinTable, storedColumn } from "./describe";
 import { raceAsConflict } from "./errors";
 import { hiddenColumns } from "./masks";
 import { ownersOn } from "./owners";
@@ -93,6 +93,7 @@ export function deltaWarehouse(server: Transport, options: DeltaOptions): Wareho
       vacuumStaging: (beside) => vacuumStaging(statements, area, beside),
 
       describe: (table) => describeTable(statements, table),
+      isKnownToHaveRows: (table) => lastCommitLeftRows(statements, table),
       hiddenColumns: (table) => (options.local ? Promise.resolve([]) : hiddenColumns(statements, table)),
       createSchemaOf,
       async createTable(table, shape) {

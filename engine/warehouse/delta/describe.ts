@@ -99,13 +99,27 @@ async function propertiesOf(statements: Statements, relation: string): Promise<R
 export async function pinTable(statements: Statements, table: TableName): Promise<Pinned | undefined> {
   const relation = sparkTableName(table);
   const pin = async (): Promise<Pinned> => {
-    const { version, timestamp } = firstRow(await statements.command(`DESCRIBE HISTORY ${relation} LIMIT 1`));
+    const { version, timestamp } = await lastCommit(statements, table);
     const pinned = `${relation} VERSION AS OF ${Number(version)}`;
     await statements.command(`DESCRIBE QUERY SELECT 1 FROM ${pinned}`);
     // Include the timestamp, because a recreated table numbers its versions from 0 again.
     return { relation: pinned, version: JSON.stringify([version, timestamp]) };
   };
   return pin().catch(orNothingIfFailed);
+}
+
+/**
+ * Whether the last commit is a MERGE that inserted or updated a row. Reading even one row would first have Delta replay
+ * the table's log and list its files, which is the largest cost of an idle run.
+ */
+export async function lastCommitLeftRows(statements: Statements, table: TableName): Promise<boolean> {
+  const commit = await lastCommit(statements, table).catch(orNothingIfFailed);
+  const metrics = commit?.operationMetrics as Record<string, string | undefined> | null | undefined;
+  return Number(metrics?.numTargetRowsInserted) > 0 || Number(metrics?.numTargetRowsUpdated) > 0;
+}
+
+async function lastCommit(statements: Statements, table: TableName): Promise<Record<string, Cell | undefined>> {
+  return firstRow(await statements.command(`DESCRIBE HISTORY ${sparkTableName(table)} LIMIT 1`));
 }
 
 export function storedColumn({ name, typeName, comment }: ColumnDescription): StoredColumn {

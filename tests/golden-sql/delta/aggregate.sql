@@ -46,6 +46,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`aggregate`;
 
+DESCRIBE HISTORY `silver`.`aggregate` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -221,6 +223,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
 
 SHOW TBLPROPERTIES `silver`.`aggregate`;
+
+DESCRIBE HISTORY `silver`.`aggregate` LIMIT 1;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 

@@ -54,6 +54,10 @@ SHOW TBLPROPERTIES `silver`.`as_of_refreshed`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_as_of_refreshed`;
 
+DESCRIBE HISTORY `silver`.`as_of_refreshed` LIMIT 1;
+
+DESCRIBE HISTORY `silver`.`curation_memory_as_of_refreshed` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
@@ -841,19 +845,9 @@ SHOW TBLPROPERTIES `silver`.`as_of_refreshed`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_as_of_refreshed`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
+DESCRIBE HISTORY `silver`.`as_of_refreshed` LIMIT 1;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`as_of_refreshed`
-  LIMIT 1
-) AS result(`c0`);
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`curation_memory_as_of_refreshed`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`curation_memory_as_of_refreshed` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
 

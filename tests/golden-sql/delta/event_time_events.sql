@@ -52,6 +52,10 @@ SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_event_time_events`;
 
+DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
+
+DESCRIBE HISTORY `silver`.`curation_memory_event_time_events` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
@@ -944,19 +948,9 @@ SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_event_time_events`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
+DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`event_time_events`
-  LIMIT 1
-) AS result(`c0`);
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`curation_memory_event_time_events`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`curation_memory_event_time_events` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
 

@@ -52,6 +52,10 @@ SHOW TBLPROPERTIES `silver`.`golden_records`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_golden_records`;
 
+DESCRIBE HISTORY `silver`.`golden_records` LIMIT 1;
+
+DESCRIBE HISTORY `silver`.`curation_memory_golden_records` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
@@ -706,19 +710,9 @@ SHOW TBLPROPERTIES `silver`.`golden_records`;
 
 SHOW TBLPROPERTIES `silver`.`curation_memory_golden_records`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
+DESCRIBE HISTORY `silver`.`golden_records` LIMIT 1;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`golden_records`
-  LIMIT 1
-) AS result(`c0`);
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`curation_memory_golden_records`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`curation_memory_golden_records` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`events`;
 

@@ -46,6 +46,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`managed_versions`;
 
+DESCRIBE HISTORY `silver`.`managed_versions` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -168,8 +170,6 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
 SHOW TABLES IN `curation_staging_silver` LIKE 'curation_vacant*';
-
-CREATE SCHEMA IF NOT EXISTS `curation_staging_silver`;
 
 SELECT session_user() AS identity;
 
@@ -633,12 +633,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`managed_versions`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`managed_versions`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`managed_versions` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 

@@ -46,6 +46,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`passthrough_then_managed`;
 
+DESCRIBE HISTORY `silver`.`passthrough_then_managed` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -1080,12 +1082,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`passthrough_then_managed`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`passthrough_then_managed`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`passthrough_then_managed` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`flagged_versions`;
 
@@ -2174,12 +2171,7 @@ DESCRIBE TABLE EXTENDED `bronze`.`flagged_versions`;
 
 SHOW TBLPROPERTIES `silver`.`passthrough_then_managed`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`passthrough_then_managed`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`passthrough_then_managed` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`flagged_versions`;
 

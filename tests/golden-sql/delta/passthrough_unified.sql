@@ -48,6 +48,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`passthrough_unified`;
 
+DESCRIBE HISTORY `silver`.`passthrough_unified` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -1168,12 +1170,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`passthrough_unified`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`passthrough_unified`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`passthrough_unified` LIMIT 1;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 

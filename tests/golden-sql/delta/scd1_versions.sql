@@ -46,6 +46,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`scd1_versions`;
 
+DESCRIBE HISTORY `silver`.`scd1_versions` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -574,12 +576,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 
 SHOW TBLPROPERTIES `silver`.`scd1_versions`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `silver`.`scd1_versions`
-  LIMIT 1
-) AS result(`c0`);
+DESCRIBE HISTORY `silver`.`scd1_versions` LIMIT 1;
 
 DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 

@@ -46,6 +46,10 @@ SHOW TBLPROPERTIES `unified`.`unified_deduplicated`;
 
 SHOW TBLPROPERTIES `unified`.`curation_memory_unified_deduplicated`;
 
+DESCRIBE HISTORY `unified`.`unified_deduplicated` LIMIT 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_deduplicated` LIMIT 1;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
@@ -747,14 +751,11 @@ SHOW TBLPROPERTIES `unified`.`unified_deduplicated`;
 
 SHOW TBLPROPERTIES `unified`.`curation_memory_unified_deduplicated`;
 
-DESCRIBE QUERY <the query inside a SELECT below>;
+DESCRIBE HISTORY `unified`.`unified_deduplicated` LIMIT 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_deduplicated` LIMIT 1;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
-
-SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT 1 FROM `unified`.`unified_deduplicated`
-  LIMIT 1
-) AS result(`c0`);
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
   SELECT 1 FROM `unified`.`curation_memory_unified_deduplicated`

@@ -57,6 +57,23 @@ describe("Delta tables", () => {
     assert.deepEqual(span!.type, { kind: "unsupported", name: "interval day" });
   });
 
+  scenario.eachStaging("are known to have rows only while their last commit is a MERGE that left some", async (s) => {
+    const merging = (clause: string) =>
+      `MERGE INTO bronze.events t USING (SELECT 'k1' AS id) b ON t.id = b.id WHEN ${clause}`;
+    const inserting = merging("NOT MATCHED THEN INSERT (id) VALUES (b.id)");
+    const steps = [
+      [inserting, true],
+      [merging("MATCHED THEN UPDATE SET v = 'A'"), true],
+      [merging("MATCHED THEN DELETE"), false],
+      [`${inserting}; DELETE FROM bronze.events`, false],
+    ] as const;
+    for (const [sql, isKnown] of steps) {
+      await s.sql(sql);
+      assert.equal(await s.warehouse.isKnownToHaveRows!({ schema: "bronze", name: "events" }), isKnown, sql);
+    }
+    assert.equal(await s.warehouse.isKnownToHaveRows!(ITEMS), false);
+  });
+
   for (const [source, how] of [
     ["events", "pinning its version"],
     ["viewed", "staging a view"],
