@@ -1,3 +1,4 @@
+import { createGate } from "../base/gate";
 import { createMutex, type Mutex } from "../base/mutex";
 import type { TableReport } from "../compile/control-tables";
 import type { AnyTable } from "../model/any-table";
@@ -9,6 +10,9 @@ import { applyWhatIsAllowed } from "./apply";
 import { findTable, selectTables } from "./selection";
 
 const CONCURRENCY = 4;
+
+/** How many idle tables may wait for each other, and how long, before their control and audit rows are written. */
+const SHARED_COMMIT = { capacity: 16, maxWaitMs: 10_000 };
 
 // DuckDB would let two merges of one table both insert, so runs that share a warehouse go one at a time.
 const mutexes = new WeakMap<object, Mutex>();
@@ -46,16 +50,25 @@ export async function runInOrder(
   runOne: (run: Run, table: AnyTable, skipReason: string | undefined) => Promise<TableReport>,
 ): Promise<TableReport[]> {
   const reports: Promise<TableReport>[] = [];
+  const idleTables = createGate(SHARED_COMMIT);
   await runSchedule({
     steps: project.order,
     concurrency: CONCURRENCY,
     isSelected: (name) => selected.has(name),
     isCritical: (name) => findTable(project, name).schedule.critical,
     run: async (name, skipReason, freeSlot) => {
-      const report = runOne({ ...run, onRecording: freeSlot }, findTable(project, name), skipReason);
+      const beforeRecording = (wasIdle: boolean): Promise<void> => {
+        freeSlot();
+        const opened = idleTables.wait();
+        // A table that may have written is recorded at once, and the idle ones share its commits.
+        if (!wasIdle) idleTables.open();
+        return opened;
+      };
+      const report = runOne({ ...run, beforeRecording }, findTable(project, name), skipReason);
       reports.push(report);
       return (await report).status;
     },
+    onBlocked: () => idleTables.open(),
   });
   return Promise.all(reports);
 }

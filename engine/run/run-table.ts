@@ -62,8 +62,8 @@ export interface Run extends Clock {
   readonly signal?: AbortSignal;
   /** In a job, how the task of this table's Lakeflow pipeline ended. */
   readonly pipelineResult?: string;
-  /** Called when only a table's control and audit rows are left to write. Tables that start then can share their commits. */
-  readonly onRecording?: () => void;
+  /** Awaited when only a table's control and audit rows are left to write, so that tables can share those commits. */
+  readonly beforeRecording?: (wasIdle: boolean) => Promise<void>;
   /** The tables that an interruption has kept from starting. */
   readonly notStarted: Outcome[];
   /** The run's clock, moved on by the time that has passed. */
@@ -193,7 +193,8 @@ export async function runTable(
     } else {
       outcome = await entry("SKIPPED", skipReason);
     }
-    run.onRecording?.();
+    const { fingerprint } = outcome;
+    await run.beforeRecording?.(fingerprint !== undefined && fingerprint === (await watermark).fingerprint);
     await run.controlTables.saveCheckpoint(table, outcome);
   } catch (error) {
     failure = { error };

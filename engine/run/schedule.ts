@@ -19,6 +19,8 @@ export interface Schedule {
    * @param freeSlot Stops the table counting against `concurrency`. Those that come after it still wait for its end.
    */
   run(table: string, skipReason: string | undefined, freeSlot: () => void): Promise<Status>;
+  /** Called whenever the run could go faster if the tables that have freed their slots were to end. */
+  onBlocked?(): void;
 }
 
 /** Starts each table when those before it have ended. What runs and what is skipped never depends on timing. */
@@ -43,6 +45,7 @@ export async function runSchedule(schedule: Schedule): Promise<void> {
         }),
       );
     }
+    if (slots.size === 0 || (slots.size < schedule.concurrency && waiting.size > 0)) schedule.onBlocked?.();
     await Promise.race([...slots, ...running]);
   }
 }

@@ -1,10 +1,14 @@
 import assert from "node:assert/strict";
+import { mock } from "node:test";
+import { setImmediate } from "node:timers/promises";
 import { loadProject, runProject, type Warehouse } from "../../engine";
+import { createGate } from "../../engine/base/gate";
 import { openRun, runTable } from "../../engine/run/run-table";
 import { cost } from "../support/cost";
 import { runWatched } from "../support/crashes";
 import { selecting } from "../support/folder";
-import { day, scenario } from "../support/sandbox";
+import { mergesInto } from "../support/interception";
+import { day, scenario, type Sandbox } from "../support/sandbox";
 import { STRATEGIES } from "../support/strategies";
 
 const EXPECTED: Record<keyof typeof STRATEGIES, [batch: string, idle: string]> = {
@@ -132,6 +136,47 @@ describe("tables that wait for their control rows to be written", () => {
     });
     assert.deepEqual([status, log.slice(0, 8)], ["SUCCESS", names.map((name) => `started ${name}`)]);
     assert.ok(log.indexOf("ended a") < log.indexOf("started last"), log.join());
+  });
+});
+
+describe("idle tables", () => {
+  /** Runs tables of these names, which are idle, and gives the names that each control commit has. */
+  async function controlCommits(s: Sandbox, names: string[]) {
+    await s.play("A@1");
+    const commits: string[] = [];
+    await runWatched(s, (sql) => {
+      if (mergesInto("curation_control", sql)) commits.push(names.filter((name) => sql.includes(`'${name}'`)).join(""));
+    });
+    return commits;
+  }
+
+  scenario.onlyDuckDb("share one control commit, up to sixteen of them", async (s) => {
+    const names = [..."abcdefghijklmnopqr"];
+    for (const name of names) s.table({ table_name: name });
+    const sizes = (await controlCommits(s, names)).map((commit) => commit.length);
+    assert.deepEqual(sizes, [16, 2]);
+  });
+
+  scenario.onlyDuckDb("are recorded before a table that comes after them", async (s) => {
+    s.table({ table_name: "a" });
+    s.table({ table_name: "b", depends_on: ["a"] });
+    assert.deepEqual(await controlCommits(s, ["a", "b"]), ["a", "b"]);
+  });
+
+  it("wait no longer than the limit for a table that is still working", async () => {
+    mock.timers.enable({ apis: ["setTimeout"] });
+    try {
+      const gate = createGate({ capacity: 16, maxWaitMs: 1000 });
+      const first = gate.wait();
+      mock.timers.tick(999);
+      const both = Promise.all([first, gate.wait()]).then(() => "open");
+      const state = () => Promise.race([both, setImmediate("closed")]);
+      assert.equal(await state(), "closed");
+      mock.timers.tick(1);
+      assert.equal(await state(), "open");
+    } finally {
+      mock.timers.reset();
+    }
   });
 });
 
