@@ -45,11 +45,11 @@ const EXPECTED: Record<keyof typeof STRATEGIES, [batch: string, idle: string]> =
     "13 statements, 2 on the target, commits: control audit",
   ],
   "partial updates": [
-    "19 statements, 3 on the target, commits: quarantine source_log items control audit",
+    "20 statements, 3 on the target, commits: quarantine source_log items control audit",
     "7 statements, 0 on the target, commits: control audit",
   ],
   "exploded children": [
-    "19 statements, 2 on the target, commits: source_log memory items control audit",
+    "20 statements, 2 on the target, commits: source_log memory items control audit",
     "8 statements, 0 on the target, commits: control audit",
   ],
   unified: [

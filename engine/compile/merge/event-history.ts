@@ -14,6 +14,7 @@ import { datedVersionsMerge } from "./dated-versions";
 import { versionsOf } from "./history-builder";
 import type { Merge } from "./merge";
 import {
+  allInserted,
   anyOwnDiffers,
   referenceDiffers,
   rowColumns,
@@ -64,9 +65,16 @@ export function eventHistoryMerges(input: WriteInput, strategy: Versioning, star
   );
   return {
     eventLog: logMerge(withPresent(input, batch, starts), starts),
+    firstEvents: input.inferredDeletes ? undefined : firstEvents(input, starts),
     target: datedVersionsMerge(versions, { wanted, stored: storedRowsOf(versions) }, strategy.openEnd),
     unexplained: selectNamed({ unexplained_versions: "count(*)" }, unexplained),
   };
+}
+
+/** The instants are counted by a hash. A count that is too low only means that the events are compared after all. */
+function firstEvents({ dialect, batch }: WriteInput, starts: SourceDate): Merges["firstEvents"] {
+  const instants = `count(DISTINCT ${dialect.quickHash([PK_HASH, starts.storedAs])})`;
+  return { count: selectNamed({ events: "count(*)", instants }, batch), allInserted: allInserted(batch) };
 }
 
 /** The input for merging these events into the log. A reference without `as_of` refreshes those of the current version. */

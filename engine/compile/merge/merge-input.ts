@@ -71,6 +71,11 @@ export function actionOf(input: MergeInput, rules: readonly Rule[]): string {
   ].join("\n  ");
 }
 
+/** The changes to an empty table. */
+export function allInserted(batch: Relation): Relation {
+  return changesStep([batch], `SELECT b.*, 'insert' AS ${ACTION} FROM ${batch.name} b`);
+}
+
 /** For a row that has its action already: whether the stored row now requires a different one. */
 export function isOtherAction(action: string): string {
   return `b.${ACTION} IS DISTINCT FROM ${action}`;

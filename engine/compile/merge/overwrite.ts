@@ -5,6 +5,7 @@ import type { Merge } from "./merge";
 import {
   ACTION,
   actionOf,
+  allInserted,
   anyValueDiffers,
   changesStep,
   comparedColumns,
@@ -44,7 +45,7 @@ export function overwriteMerge(
       `LEFT JOIN ${stored.name} t ON ${isSameRow(dialect, unique)}`,
       ...removals,
     ),
-    allInserted: changesStep([batch], `SELECT b.*, 'insert' AS ${ACTION} FROM ${batch.name} b`),
+    allInserted: allInserted(batch),
     unique,
     matched: [
       ...(removed ? [`WHEN MATCHED AND b.${ACTION} = 'remove' THEN DELETE`] : []),

@@ -21,6 +21,8 @@ export interface WriteInput extends MergeInput {
 export interface Merges {
   /** It is written first. The target is built from it, so the next run finishes one that died between the two. */
   readonly eventLog?: Merge;
+  /** Set if the batch can go into an empty event log as it is, provided that no two of its events share an instant. */
+  readonly firstEvents?: { readonly count: NamedQuery<"events" | "instants">; readonly allInserted: Relation };
   readonly target: Merge;
   /** Counts the target's versions that no event of the batch accounts for. */
   readonly unexplained?: NamedQuery<"unexplained_versions">;

@@ -30,7 +30,7 @@ export const IS_READ = `${SCRATCH_PREFIX}is_read`;
 export const IS_WITHDRAWN = `${SCRATCH_PREFIX}is_withdrawn`;
 
 export interface SourceLog {
-  /** Every row of the groups that were read, with the shaped columns, those of `SOURCE_LOG`, and the three above. */
+  /** The `knownRows` that the batch is worked out from. */
   readonly rows: Relation;
   /** What the log needs before it can take the batch. */
   readonly changes: readonly TableChange[];
@@ -48,10 +48,17 @@ export interface LogReading extends Reading {
   readonly isTakenBack?: Reread["isTakenBack"];
 }
 
-export function sourceLogOf(reading: LogReading, group: readonly Column[]): SourceLog {
-  const { dialect, plan, log } = reading;
+function layoutOf({ dialect, plan }: LogReading): { columns: Column[]; names: string[] } {
   const columns = [...plan.columns, { name: SOURCE_LOG.event, type: STRING }, { name: SOURCE_LOG.position, type: INT }];
-  const names = [...columns.map(({ name }) => dialect.name(name)), SOURCE_LOG.row];
+  return { columns, names: [...columns.map(({ name }) => dialect.name(name)), SOURCE_LOG.row] };
+}
+
+/** Every row of the groups that were read, with the shaped columns, those of `SOURCE_LOG`, and the three above. */
+export function knownRows(reading: LogReading, group: readonly Column[]): Relation {
+  const { dialect } = reading;
+  const { columns, names } = layoutOf(reading);
+  // Refuses a type that the log cannot hold, before any row is staged.
+  storedColumns(reading, columns);
   const groupOf = joinedText(
     dialect,
     group.map((column) => columnOperand(dialect, column)),
@@ -74,7 +81,7 @@ export function sourceLogOf(reading: LogReading, group: readonly Column[]): Sour
     ...withdrawal.joins,
     `WHERE NOT EXISTS (SELECT 1 FROM ${read.name} r WHERE r.${SOURCE_LOG.row} = l.${SOURCE_LOG.row})`,
   );
-  const rows = step(
+  return step(
     "known_events",
     "Every row of those entities",
     [read, earlier],
@@ -83,14 +90,21 @@ export function sourceLogOf(reading: LogReading, group: readonly Column[]): Sour
     "UNION ALL",
     `SELECT * FROM ${earlier.name}`,
   );
+}
+
+/** @param rows The `knownRows`, or a staged copy of them. */
+export function sourceLogOf(reading: LogReading, rows: Relation): SourceLog {
+  const { dialect, log } = reading;
+  const { columns, names } = layoutOf(reading);
   const into = dialect.table(log.name);
   const changed = step(
     "log_changes",
     "The rows that the source log lacks, and those that it must lose",
     [rows],
     `SELECT k.* FROM ${rows.name} k`,
-    // A join, since Delta cannot plan this MERGE with an EXISTS on its own target.
-    `LEFT JOIN (SELECT DISTINCT ${SOURCE_LOG.row} FROM ${into}) held ON held.${SOURCE_LOG.row} = k.${SOURCE_LOG.row}`,
+    // A join, since Delta cannot plan this MERGE with an EXISTS on its own target. A row that matches is left out,
+    // so it does not matter if the log has it twice.
+    `LEFT JOIN ${into} held ON held.${SOURCE_LOG.row} = CASE WHEN k.${IS_READ} THEN k.${SOURCE_LOG.row} END`,
     `WHERE k.${IS_WITHDRAWN} OR (k.${IS_READ} AND held.${SOURCE_LOG.row} IS NULL)`,
   );
   const stored = storedColumns(reading, columns);

@@ -70,7 +70,7 @@ async function readRestated(run: Attempt, stores: Stores, restatement: Restateme
     eventTime && !sourceLog && stores.eventLog?.hasRows
       ? await restatedEvents(run, source, eventTime, restatement)
       : source;
-  return readRowsOf({ ...narrowed, isHistoricalLoad: false, idle: NOT_CHECKED }, run.writer.stage);
+  return readRowsOf({ ...narrowed, isHistoricalLoad: false, idle: NOT_CHECKED }, run.writer);
 }
 
 /** The rows that arrived since, and the older ones that a logged event which is taken back may have displaced. */

@@ -19,7 +19,7 @@ export async function refreshOlderRows(run: TableRun): Promise<void> {
       const from =
         stale !== undefined && altersKey(run.table) ? undefined : { inclusive: false, orAgain: stale ?? "1 = 0" };
       const source = { ...readingFrom(whole, from), watermark: await run.watermark, isRefreshing: stale !== undefined };
-      return readRowsOf({ ...source, isHistoricalLoad: false, idle: NOT_CHECKED }, attempt.writer.stage);
+      return readRowsOf({ ...source, isHistoricalLoad: false, idle: NOT_CHECKED }, attempt.writer);
     },
     checkpoint: (attempt, { compiled }) => warnOfStaleRows(attempt, compiled).then(() => ({ watermark: null })),
   };

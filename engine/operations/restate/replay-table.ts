@@ -74,7 +74,7 @@ async function replayOnce(run: Attempt, past: Past, provenance: Provenance | und
     isAsSeen: provenance?.kind === "past states",
   };
   const read = await stage(sourceRowsAmong(await asRunsSawIt(run, source, provenance), touched));
-  const { sourceLog } = eventsOf(source, read);
+  const { sourceLog } = await eventsOf(source, read);
   const rows = await stage(rowsWithRuns(replay, read, sourceLog, provenance));
   const batch = await stageBatches(
     run,
@@ -140,7 +140,7 @@ async function prepare(run: Attempt, restatement: Restatement): Promise<{ compil
     isHistoricalLoad: false,
     idle: NOT_CHECKED,
     incremental: rows,
-    ...eventsOf(source, rows),
+    ...(await eventsOf(source, rows)),
   });
   await checkReferenceSizes(run.warehouse, run.table);
   await evolveStores(run, compiled);

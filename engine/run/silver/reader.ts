@@ -4,7 +4,7 @@ import type { LowerBound } from "../../compile/readers/lower-bound";
 import type { ShapedSource } from "../../compile/readers/source-binding";
 import { IN_SOURCE } from "../../compile/readers/versions";
 import { everyRow, shapedSource } from "../../compile/readers/watermark";
-import { sourceLogOf } from "../../compile/source-log/source-log";
+import { knownRows, sourceLogOf } from "../../compile/source-log/source-log";
 import { historicalLoadOf } from "../../compile/strategies/passthrough";
 import { altersKey } from "../../compile/transform/template";
 import { rulesDigest } from "../../formats/definition-digests";
@@ -16,7 +16,7 @@ import type { TableContext } from "../context";
 import type { Attempt } from "../pipeline";
 import { isRetryDue } from "../quarantine";
 import type { Stores } from "../stores";
-import type { Stage } from "../writers/writer";
+import type { Writer } from "../writers/writer";
 import { NOT_CHECKED, checkIdle } from "./idle";
 import { stageRecentWrites } from "./recent-writes";
 import { referenceStatesOf, type ReferenceStates } from "./reference-states";
@@ -37,7 +37,7 @@ export async function readSource(context: TableContext, stores: Stores, run?: At
   const bound = run ? await withOlderRows(run, first, referenceStates) : first;
   const idle = run ? await checkIdle(context, bound, referenceStates) : NOT_CHECKED;
   const recent = run && idle.progress && (await stageRecentWrites(run, bound, idle.progress));
-  return readRowsOf({ ...bound, isHistoricalLoad: history !== undefined, idle }, run?.writer.stage, recent);
+  return readRowsOf({ ...bound, isHistoricalLoad: history !== undefined, idle }, run?.writer, recent);
 }
 
 /** Widens the read by the older rows that an edit to the rules, or a change in a reference, may concern. */
@@ -66,41 +66,51 @@ export function readingFrom<Source extends BoundSource>(source: Source, from: Lo
 }
 
 /**
- * @param stage Holds the rows still, where the source cannot be pinned.
+ * @param writer Holds the rows still, where the source cannot be pinned.
  * @param staged The rows of the changed entities, if they have been found already.
  */
 export async function readRowsOf(
   source: Omit<SilverSource, "incremental" | "events">,
-  stage: Stage | undefined,
+  writer: Writer | undefined,
   staged?: Relation,
 ): Promise<SilverSource> {
   const { plan, stores, stored, relation, pinned, from, idle } = source;
-  const hold = idle.isIdle ? undefined : stage;
+  const hold = idle.isIdle ? undefined : writer;
 
   if (plan.reader.changedEntities && (stores.eventLog ?? stores.target).hasRows) {
     const found = plan.reader.changedEntities(source, relation, stored);
-    const changed = staged ?? (hold ? await hold(selectAll(found)) : found);
+    const changed = staged ?? (hold ? await hold.stage(selectAll(found)) : found);
     const purpose = "The source rows of the entities that have changed";
     const incremental = step("incremental", purpose, [changed], everyRow(source, changed.name), where(IN_SOURCE));
     return { ...source, changed, incremental, events: incremental };
   }
   const rows = plan.reader.newRows(source, relation);
-  const stable = pinned === undefined && hold ? selectAll(await hold(rows)) : rows;
+  const stable = pinned === undefined && hold ? selectAll(await hold.stage(rows)) : rows;
   const purpose = from
     ? "The source rows that have arrived since the watermark, less the lookback"
     : "The whole source";
   const incremental = step("incremental", purpose, [], stable);
-  return { ...source, incremental, ...eventsOf(source, incremental) };
+  return { ...source, incremental, ...(await eventsOf(source, incremental, hold)) };
 }
 
-export function eventsOf(source: BoundSource, incremental: Relation): Pick<SilverSource, "events" | "sourceLog"> {
+/** @param writer Given if the source log is to be written too, from the same rows. */
+export async function eventsOf(
+  source: BoundSource,
+  incremental: Relation,
+  writer?: Writer,
+): Promise<Pick<SilverSource, "events" | "sourceLog">> {
   const [replay, log] = [source.plan.sourceLog, source.stores.sourceLog];
   if (!replay || !log) return { events: incremental };
   const { isTakenBack } = source.since ?? {};
-  const sourceLog = sourceLogOf(
-    { ...source, incremental, log, isCorrecting: source.since !== undefined && !isTakenBack, isTakenBack },
-    replay.group,
-  );
+  const reading = {
+    ...source,
+    incremental,
+    log,
+    isCorrecting: source.since !== undefined && !isTakenBack,
+    isTakenBack,
+  };
+  const known = knownRows(reading, replay.group);
+  const sourceLog = sourceLogOf(reading, writer ? await writer.reuse(known) : known);
   return { sourceLog, events: replay.events(sourceLog.rows, source.from === undefined) };
 }
 

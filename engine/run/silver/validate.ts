@@ -1,11 +1,13 @@
 import { IS_ERASED } from "../../compile/erasure/suppression";
 import { fillsPlainly } from "../../compile/merge/first-load";
+import type { Merges } from "../../compile/merge/writes";
 import { faultyRows, violatingRows } from "../../compile/quarantine/rejected-rows";
 import { countIf } from "../../sql/conditions";
 import { selectAll, selectNamed, step, type Relation } from "../../sql/steps";
 import type { Attempt, Writes } from "../pipeline";
 import { readCounts } from "../results";
-import { countChanges, insertAll } from "../writers/counted-write";
+import { countChanges, insertAll, type Destination } from "../writers/counted-write";
+import type { CountedWrite } from "../writers/writer";
 import { destinationOf, pendingBatch } from "./batch";
 import { evolveStores } from "./evolve";
 import { evaluateExpectations } from "./expectations";
@@ -31,7 +33,9 @@ export async function validateBatch(run: Attempt, { compiled, totals, staged }: 
   const into = destinationOf(run, compiled, stores.eventLog ?? stores.target);
   const first = fillsPlainly(compiled, stores)
     ? insertAll(into, merges.target, batch.rows - rejected)
-    : (batch.merge ?? (await countChanges(into, merges.eventLog ?? merges.target)));
+    : (batch.merge ??
+      (await fillEventLog(into, merges)) ??
+      (await countChanges(into, merges.eventLog ?? merges.target)));
   return {
     rejected: rejectedRows(compiled, totals.faulty_rows > 0, rejected > 0 ? batch.relation : undefined),
     sourceLog: await sourceLogWrite(run, compiled),
@@ -53,6 +57,13 @@ export async function validateBatch(run: Attempt, { compiled, totals, staged }: 
       if (batch.rows < totals.source_rows) await warnOfHiddenRows(run, compiled, batch.relation);
     },
   };
+}
+
+/** Saves sorting a first load once more. Undefined unless the log is empty, and no event has to win a tie. */
+async function fillEventLog(into: Destination, { eventLog, firstEvents }: Merges): Promise<CountedWrite | undefined> {
+  if (into.hasRows || !eventLog || !firstEvents) return undefined;
+  const { events, instants } = await readCounts(into.warehouse, firstEvents.count);
+  return events === instants ? insertAll(into, eventLog, events, firstEvents.allInserted) : undefined;
 }
 
 async function countSuppressedOutput({ warehouse, metrics }: Attempt, { markedOutput }: SilverPlan): Promise<void> {

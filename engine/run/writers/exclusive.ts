@@ -13,6 +13,7 @@ export function exclusiveWriter(scratch: Scratch): Writer {
     },
     stageAhead: () => undefined,
     loadDirectly: () => Promise.resolve(undefined),
+    reuse: (rows) => stage(selectAll(rows)),
     // The comparison is made once. A first load of one row for each entity has nothing to compare.
     holdChanges: async ({ changes, unique }, hasRows) =>
       hasRows || unique.length > 0 ? stage(selectAll(changes)) : changes,

@@ -42,6 +42,7 @@ export function optimisticWriter(warehouse: Warehouse, scratch: Scratch, isRetry
     stageBatch,
     stageAhead: stageBatch,
     loadDirectly,
+    reuse: (rows) => Promise.resolve(rows),
     holdChanges: ({ changes }) => Promise.resolve(changes),
     guarding: (_, guarded) => guarded(),
     // Delta reads the source of an insert-only MERGE once, and not twice.

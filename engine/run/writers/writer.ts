@@ -23,6 +23,8 @@ export interface Writer {
   stageAhead(batch: PendingBatch): Promise<StagedBatch> | undefined;
   /** Returns the number of rows inserted. Undefined if nothing was written, and the batch must be staged after all. */
   loadDirectly(load: FirstLoad): Promise<number | undefined>;
+  /** Rows that several statements read. They are staged only where that is cheaper, and cannot hide a conflict. */
+  reuse(rows: Relation): Promise<Relation>;
   /** A merge's changes, as both its count and its statement are to read them. */
   holdChanges(merge: Merge, hasRows: boolean): Promise<Relation>;
   /** For a merge that was worked out from staged copies: the `guarded` one, if another run may have written since. */
