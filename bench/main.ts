@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { positiveInteger } from "../cli/options";
 import { chained } from "./chained";
+import { changeFeed } from "./change-feed";
 import { features } from "./features";
 import { growth } from "./growth";
 import { manyTables } from "./many-tables";
@@ -14,7 +15,7 @@ import { restating } from "./restating";
 import { smallBatches } from "./small-batches";
 import { printFigures } from "./timing";
 
-const PARTS = ["small", "large", "delta", "tables", "features", "restate", "chained", "growth", "batches"];
+const PARTS = ["small", "large", "delta", "tables", "features", "restate", "chained", "growth", "batches", "feed"];
 
 interface Options {
   readonly members: number;
@@ -47,6 +48,7 @@ async function bench(
   if (parts.includes("chained")) await chained(join(scratch, "chained"), members * 2);
   if (parts.includes("growth")) await growth(join(scratch, "growth"), repeats);
   if (parts.includes("batches")) await smallBatches(join(scratch, "batches"), repeats);
+  if (parts.includes("feed")) await changeFeed(join(scratch, "feed"), members);
 }
 
 const program: Command = new Command("npm run bench --")
