@@ -203,7 +203,7 @@ export function quarantineCountsSql(
 }
 
 export function resetWatermarkSql(dialect: Dialect, control: TableName, name: string): string {
-  return `UPDATE ${dialect.table(control)} SET watermark_value = NULL, watermark_position = NULL, erasures_applied = NULL WHERE table_name = ${dialect.string(name)}`;
+  return `UPDATE ${dialect.table(control)} SET watermark_value = NULL, watermark_position = NULL, settled_digest = NULL, erasures_applied = NULL WHERE table_name = ${dialect.string(name)}`;
 }
 
 /** Re-keys a control row that another tool keyed by the target's name. */

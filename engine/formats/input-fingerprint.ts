@@ -1,6 +1,7 @@
 import type { Timestamp } from "../base/time";
 import type { GoldTable } from "../model/gold-table";
 import type { Table } from "../model/table";
+import type { UnifiedTable } from "../model/unified-table";
 import type { Column } from "../sql/data-type";
 import { shortDigest } from "./digest";
 import type { WatermarkValue } from "./watermarks";
@@ -74,7 +75,10 @@ export function inputFingerprint({ table, sourceColumns, watermark, sourceState,
 
 export interface StoredFingerprint {
   readonly inputs?: string;
-  /** The last write that the run saw, if its source numbers them. It follows the fingerprint, after a colon. */
+  /**
+   * Of a source that changes in place: the last write that the run saw, if the source numbers them, and otherwise its
+   * last commit. It follows the fingerprint, after a colon.
+   */
   readonly sourceWrite?: number;
 }
 
@@ -85,6 +89,17 @@ export function encodeFingerprint({ inputs, sourceWrite }: StoredFingerprint): s
 export function decodeFingerprint(stored: string | undefined): StoredFingerprint {
   const [, inputs, write] = /^(.*):(\d+)$/.exec(stored ?? "") ?? [];
   return write === undefined ? { inputs: stored } : { inputs, sourceWrite: Number(write) };
+}
+
+/**
+ * The same for a unified table.
+ * @param versions Of its sources, its target and its event log.
+ */
+export function unifiedFingerprint(table: UnifiedTable, versions: readonly string[]): string {
+  const { target, keys, sequence, deleteCondition, columns, ignoresNulls, transforms, flows } = table;
+  return shortDigest(
+    JSON.stringify([target, keys, sequence, deleteCondition, columns, ignoresNulls, transforms, flows, versions]),
+  );
 }
 
 /** What tells one run's rows of a Gold table from another's. Unlike its version, compacting it leaves this alone. */

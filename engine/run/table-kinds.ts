@@ -8,6 +8,7 @@ import { goldPipeline } from "./gold/pipeline";
 import { runPipeline } from "./pipeline";
 import { silverPipeline } from "./silver/pipeline";
 import { explainShapingFailure } from "./silver/shaping-failure";
+import { unlessIdle } from "./unified/idle";
 import { confirmLakeflow } from "./unified/lakeflow-outcome";
 import { unifiedPipeline } from "./unified/pipeline";
 
@@ -45,6 +46,6 @@ export function kindOf(table: AnyTable): TableKind {
     run: (run, pipelineResult) =>
       table.runtime === "lakeflow"
         ? confirmLakeflow(run.warehouse, table, pipelineResult)
-        : runPipeline(unifiedPipeline, { ...run, table }),
+        : unlessIdle({ ...run, table }, () => runPipeline(unifiedPipeline, { ...run, table })),
   };
 }

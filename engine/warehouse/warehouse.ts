@@ -19,6 +19,17 @@ export interface Pinned {
   readonly relation: string;
   /** Differs whenever the rows do, where the engine keeps versions. */
   readonly version?: string;
+  /** @internal The number of that version. */
+  readonly commit?: number;
+  /** @internal From the table's change data feed. Undefined if it keeps none, or if that commit is too far back. */
+  changesSince?(commit: number): Promise<ChangeFeed | undefined>;
+}
+
+export interface ChangeFeed {
+  /** The `version` that the changes come after. */
+  readonly after: string;
+  /** What to write after FROM for every row that was inserted, deleted or updated, as it was before and after. */
+  readonly relation: string;
 }
 
 /** Staged rows, so that all statements of one attempt at a table see the same ones. */

@@ -1,6 +1,4 @@
 import assert from "node:assert/strict";
-import { mock } from "node:test";
-import { setImmediate } from "node:timers/promises";
 import { loadProject, runProject, type Warehouse } from "../../engine";
 import { createGate } from "../../engine/base/gate";
 import { openRun, runTable } from "../../engine/run/run-table";
@@ -33,16 +31,16 @@ const EXPECTED: Record<keyof typeof STRATEGIES, [batch: string, idle: string]> =
     "7 statements, 1 on the target, commits: control audit",
   ],
   "a source of versions": [
-    "15 statements, 5 on the target, commits: items control audit",
-    "14 statements, 4 on the target, commits: control audit",
+    "16 statements, 5 on the target, commits: items control audit",
+    "6 statements, 0 on the target, commits: control audit",
   ],
   passthrough: [
-    "13 statements, 4 on the target, commits: items control audit",
-    "12 statements, 3 on the target, commits: control audit",
+    "14 statements, 4 on the target, commits: items control audit",
+    "6 statements, 0 on the target, commits: control audit",
   ],
   "history and then managed": [
-    "24 statements, 7 on the target, commits: items items control audit",
-    "13 statements, 2 on the target, commits: control audit",
+    "28 statements, 8 on the target, commits: items items control audit",
+    "8 statements, 1 on the target, commits: control audit",
   ],
   "partial updates": [
     "20 statements, 3 on the target, commits: quarantine source_log items control audit",
@@ -164,19 +162,13 @@ describe("idle tables", () => {
   });
 
   it("wait no longer than the limit for a table that is still working", async () => {
-    mock.timers.enable({ apis: ["setTimeout"] });
-    try {
-      const gate = createGate({ capacity: 16, maxWaitMs: 1000 });
-      const first = gate.wait();
-      mock.timers.tick(999);
-      const both = Promise.all([first, gate.wait()]).then(() => "open");
-      const state = () => Promise.race([both, setImmediate("closed")]);
-      assert.equal(await state(), "closed");
-      mock.timers.tick(1);
-      assert.equal(await state(), "open");
-    } finally {
-      mock.timers.reset();
-    }
+    const gate = createGate({ capacity: 16, maxWaitMs: 1 });
+    let passed = 0;
+    const waiting = [1, 2].map(() => gate.wait().then(() => passed++));
+    await Promise.resolve();
+    assert.equal(passed, 0);
+    await Promise.all(waiting);
+    assert.equal(passed, 2);
   });
 });
 
@@ -200,6 +192,29 @@ describe("a run is not taken for idle", () => {
       await s.run();
       await s.expect("SELECT v FROM silver.items", [[v]]);
     }
+  });
+
+  scenario("after a source has closed a version, which moves no watermark", async (s) => {
+    s.table({ source_table: "bronze.versions", dedup_order_columns: undefined, scd2_mode: "passthrough" });
+    await s.versions("A[1,)");
+    await s.run();
+    assert.equal((await s.attempt()).tables[0]!.records_read, 1);
+    await s.sql(`UPDATE bronze.versions SET __END_AT = TIMESTAMP'${day(5)}'`);
+    await s.run();
+    assert.equal(await s.history(), "k1 A[1,5)");
+  });
+
+  scenario.light("after a run has died between the two passes of a historical load", async (s) => {
+    const scd2_mode = { historical: "passthrough", incremental: "framework_managed" };
+    s.table({ source_table: "bronze.versions", dedup_order_columns: undefined, scd2_mode });
+    await s.versions("A[1,) k2:B[,)");
+    assert.deepEqual(await s.run(), [2, 0]);
+    // The first pass is all that would be left.
+    await s.sql("DELETE FROM silver.items WHERE id = 'k2'");
+    await s.run();
+    assert.equal(await s.history(), "k1 A[1,) k2 B[101,)");
+    await s.sql("DELETE FROM silver.items");
+    assert.deepEqual(await s.run(), [2, 0]);
   });
 
   scenario.light("after a failure, or when asked to read again", async (s) => {

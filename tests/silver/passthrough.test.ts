@@ -111,6 +111,7 @@ describe("passthrough", () => {
     await s.versions("A[1,)");
     await s.run();
     await s.sql("INSERT INTO silver.items SELECT * FROM silver.items");
+    await s.versions("k2:B[1,)");
     assert.match(await s.failure(), /several rows with the same effective_start_date.*id = "k1"/);
   });
 

@@ -155,7 +155,7 @@ function storedVersions({ dialect, table }: Reading, { starts, ends }: Span, sto
     ? `coalesce(${storedOrNull(stored, ends)}, ${inSourceZone(dialect, table, dialect.name(end))})`
     : dialect.name(end);
   return {
-    among: "true",
+    among: stored.isCurrent,
     start: isConverted(starts) ? storedOrNull(stored, starts) : dialect.name(start),
     claim: `CASE WHEN ${dialect.name(current)} THEN ${never} ELSE ${storedEnd} END`,
     isStale: "max(CASE WHEN delivered = 0 THEN claim END) > min(CASE WHEN delivered = 1 THEN starts_at END)",

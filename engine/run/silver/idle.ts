@@ -1,14 +1,17 @@
-import type { Reading, RecentWrites, SourceTotals } from "../../compile/readers/reader";
+import type { SourceTotals } from "../../compile/readers/reader";
 import { shapedSource } from "../../compile/readers/watermark";
 import { decodeFingerprint, encodeFingerprint, inputFingerprint } from "../../formats/input-fingerprint";
 import type { WatermarkValue } from "../../formats/watermarks";
 import type { Column } from "../../sql/data-type";
 import { indent } from "../../sql/layout";
-import type { Pinned } from "../../warehouse/warehouse";
+import { selectNamed } from "../../sql/steps";
+import type { TableName } from "../../sql/table-name";
+import type { Warehouse } from "../../warehouse/warehouse";
 import { rowsChecksumSql } from "../checksums";
-import type { TableContext, Watermark } from "../context";
-import { readRow } from "../results";
+import type { TableContext } from "../context";
+import { readCounts, readRow } from "../results";
 import type { ReferenceStates } from "./reference-states";
+import type { BoundSource } from "./source";
 import { readFrom } from "./watermark";
 
 /**
@@ -24,28 +27,28 @@ export interface IdleCheck {
   fingerprintAt(watermark: WatermarkValue | null): Promise<string | undefined>;
 }
 
-/** What a source that numbers its writes held before this run read it, and how far the last run had come. */
+/** How far the last run had come in a source that changes in place. */
 export interface SourceProgress {
-  readonly writes: RecentWrites;
-  readonly totals: SourceTotals;
+  /** The last write that it saw, if the source numbers its writes, and otherwise the source's last commit. */
   readonly lastRead: number;
+  /** What a source that numbers its writes held before this run read it. */
+  readonly totals?: SourceTotals;
+  /** Whether the last run read this version of the source, and no other input has changed since. */
+  isOnlyChange(version: string): Promise<boolean>;
 }
 
 export const NOT_CHECKED: IdleCheck = { isIdle: undefined, fingerprintAt: () => Promise.resolve(undefined) };
 
 /** Must be called before any row is staged, so that no later change is recorded as seen. */
 export async function checkIdle(
-  { warehouse, now, since }: TableContext,
-  source: Reading & { readonly pinned?: Pinned; readonly watermark: Watermark },
+  { warehouse, now, since, isSecondPass }: TableContext,
+  source: BoundSource,
   referenceStates: ReferenceStates,
 ): Promise<IdleCheck> {
-  const { table, plan, pinned, watermark } = source;
+  const { table, plan, pinned, watermark, from } = source;
   const { changesInPlace, checksums, recentWrites } = plan.reader;
-  const canCompare = source.from !== undefined && since === undefined && watermark.fingerprint !== undefined;
-  // A historical load depends on what the target has, which is not in the fingerprint.
-  if (!pinned || (changesInPlace && !checksums) || table.startsWithPassthrough) {
-    return { ...NOT_CHECKED, isIdle: canCompare ? false : undefined };
-  }
+  const canCompare = from !== undefined && since === undefined && !isSecondPass && watermark.fingerprint !== undefined;
+  if (!pinned) return { ...NOT_CHECKED, isIdle: canCompare ? false : undefined };
   const states = await referenceStates();
 
   const checksumOfRows = async (rows: string, columns: readonly Column[]): Promise<unknown> =>
@@ -55,33 +58,43 @@ export async function checkIdle(
     recentWrites && readRow<SourceTotals>(warehouse, recentWrites.totalsSql(whole));
   // A version shows an idle run without any scan. Where there is none, one scan gives both the state and the totals.
   const scanned = pinned.version === undefined ? await readTotals() : undefined;
-  const wholeState = scanned ?? (checksums && (await checksumOfRows(whole, checksums.compared)));
+  const readsOldRows = changesInPlace || table.startsWithPassthrough;
+  const wholeState =
+    scanned ?? (readsOldRows ? await checksumOfRows(whole, checksums?.compared ?? plan.columns) : undefined);
 
-  const fingerprintAt = async (value: WatermarkValue | null): Promise<string | undefined> => {
-    const from = readFrom(table, plan, value, { now });
-    if (!from || states.includes(undefined)) return undefined;
-    const reading = { ...source, from };
+  const fingerprintAt = async (value: WatermarkValue | null, state = wholeState): Promise<string | undefined> => {
+    const reading = { ...source, from: readFrom(table, plan, value, { now }) };
+    if (!reading.from || states.includes(undefined)) return undefined;
     const rows = `(${indent(plan.reader.newRows(reading, shapedSource(reading, pinned.relation)))}) unread`;
-    const sourceState = wholeState ?? (await checksumOfRows(rows, [...plan.columns, ...plan.own]));
     return inputFingerprint({
       table,
       sourceColumns: plan.columns,
       watermark: value,
-      sourceState,
-      referenceStates: states,
+      sourceState: state ?? (await checksumOfRows(rows, [...plan.columns, ...plan.own])),
+      // A historical load depends on which entities the target holds.
+      referenceStates: table.startsWithPassthrough ? [...states, await countRows(warehouse, table.target)] : states,
     });
   };
   const last = decodeFingerprint(watermark.fingerprint);
-  const readsAgain = source.from?.orAgain !== undefined;
+  const readsAgain = from?.orAgain !== undefined;
   const isIdle = canCompare ? !readsAgain && last.inputs === (await fingerprintAt(watermark.value)) : undefined;
   const totals = scanned ?? (isIdle ? undefined : await readTotals());
+  const sourceWrite = recentWrites ? totals?.last_write : changesInPlace ? pinned.commit : undefined;
   const lastRead = isIdle === false && !readsAgain ? last.sourceWrite : undefined;
+  const isOnlyChange = async (version: string): Promise<boolean> =>
+    last.inputs === (await fingerprintAt(watermark.value, version));
   return {
     isIdle,
-    progress: recentWrites && totals && lastRead !== undefined ? { writes: recentWrites, totals, lastRead } : undefined,
+    progress: lastRead === undefined ? undefined : { lastRead, totals, isOnlyChange },
     fingerprintAt: async (value) =>
       isIdle && value === watermark.value
         ? watermark.fingerprint
-        : encodeFingerprint({ inputs: await fingerprintAt(value), sourceWrite: totals?.last_write }),
+        : encodeFingerprint({ inputs: await fingerprintAt(value), sourceWrite }),
   };
+}
+
+/** Both engines answer this from what they record of the table. */
+async function countRows(warehouse: Warehouse, table: TableName): Promise<number> {
+  const sql = selectNamed({ row_count: "count(*)" }, { name: warehouse.dialect.table(table) });
+  return (await readCounts(warehouse, sql)).row_count;
 }

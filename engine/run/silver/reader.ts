@@ -18,7 +18,7 @@ import { isRetryDue } from "../quarantine";
 import type { Stores } from "../stores";
 import type { Writer } from "../writers/writer";
 import { NOT_CHECKED, checkIdle } from "./idle";
-import { stageRecentWrites } from "./recent-writes";
+import { stageKnownChanges } from "./known-changes";
 import { referenceStatesOf, type ReferenceStates } from "./reference-states";
 import { mayRetry, retriedRows } from "./retries";
 import { shapeSource } from "./shape";
@@ -30,14 +30,37 @@ import { greatestValue, rereadOf, startOfRead, watermarkOf } from "./watermark";
 
 /** @param run Given by a run, and not by a command that only compiles its SQL. */
 export async function readSource(context: TableContext, stores: Stores, run?: Attempt): Promise<SilverSource> {
-  const shaped = await shapeSource(context, context.table);
+  const { table, warehouse } = context;
+  const shaped = await shapeSource(context, table);
+  const referenceStates = referenceStatesOf(warehouse, table);
+  const widen = (source: BoundSource): BoundSource | Promise<BoundSource> =>
+    run ? withOlderRows(run, source, referenceStates) : source;
+  const own = await widen(await bindSource(context, table, stores, shaped));
+  const idle = run ? await checkIdle(context, own, referenceStates) : NOT_CHECKED;
+  if (idle.isIdle) return readRowsOf({ ...own, isHistoricalLoad: false, idle }, undefined);
+
   const history = await historicalLoad(context, stores, shaped);
-  const first = history ?? (await bindSource(context, context.table, stores, shaped));
-  const referenceStates = referenceStatesOf(context.warehouse, first.table);
-  const bound = run ? await withOlderRows(run, first, referenceStates) : first;
-  const idle = run ? await checkIdle(context, bound, referenceStates) : NOT_CHECKED;
-  const recent = run && idle.progress && (await stageRecentWrites(run, bound, idle.progress));
-  return readRowsOf({ ...bound, isHistoricalLoad: history !== undefined, idle }, run?.writer, recent);
+  if (history) {
+    const source = await withLastWrite(context, await widen(history));
+    // Only the table's own strategy leaves a fingerprint, since it may have rows left to write.
+    return readRowsOf(
+      { ...source, isHistoricalLoad: true, idle: { ...NOT_CHECKED, isIdle: idle.isIdle } },
+      run?.writer,
+    );
+  }
+  const source = await withLastWrite(context, own);
+  const changed = run && (await stageKnownChanges(run, source, idle));
+  return readRowsOf({ ...source, isHistoricalLoad: false, idle }, run?.writer, changed);
+}
+
+/** For a source that changes in place: the number of the last write, and the source as it is after that. */
+async function withLastWrite({ warehouse }: TableContext, source: BoundSource): Promise<BoundSource> {
+  const { plan, stores, table, from } = source;
+  if (!plan.reader.changesInPlace) return source;
+  const lastWrite = Number((await greatestValue(warehouse, stores.eventLog ?? stores.target, WRITE_SEQUENCE)) ?? 0);
+  // Pinned again, so that any write that may have seen more of the source comes after that one.
+  const pinned = source.pinned && (await warehouse.pin(table.source));
+  return readingFrom({ ...source, lastWrite, pinned }, from);
 }
 
 /** Widens the read by the older rows that an edit to the rules, or a change in a reference, may concern. */
@@ -45,7 +68,7 @@ async function withOlderRows(
   run: Attempt,
   source: BoundSource,
   referenceStates: ReferenceStates,
-): Promise<BoundSource & Pick<SilverSource, "rules" | "isRefreshing">> {
+): Promise<BoundSource> {
   const { table, from } = source;
   if (!mayRetry(source) && !table.references.some(({ refreshes }) => refreshes)) return source;
   const states = await referenceStates();
@@ -75,22 +98,23 @@ export async function readRowsOf(
   staged?: Relation,
 ): Promise<SilverSource> {
   const { plan, stores, stored, relation, pinned, from, idle } = source;
-  const hold = idle.isIdle ? undefined : writer;
 
-  if (plan.reader.changedEntities && (stores.eventLog ?? stores.target).hasRows) {
+  // An idle run only counts the rows that its lookback reads again, if it has one.
+  const onlyCounts = idle.isIdle && !plan.reader.checksums;
+  if (plan.reader.changedEntities && (stores.eventLog ?? stores.target).hasRows && !onlyCounts) {
     const found = plan.reader.changedEntities(source, relation, stored);
-    const changed = staged ?? (hold ? await hold.stage(selectAll(found)) : found);
+    const changed = staged ?? (writer ? await writer.stage(selectAll(found)) : found);
     const purpose = "The source rows of the entities that have changed";
     const incremental = step("incremental", purpose, [changed], everyRow(source, changed.name), where(IN_SOURCE));
     return { ...source, changed, incremental, events: incremental };
   }
   const rows = plan.reader.newRows(source, relation);
-  const stable = pinned === undefined && hold ? selectAll(await hold.stage(rows)) : rows;
+  const stable = pinned === undefined && writer ? selectAll(await writer.stage(rows)) : rows;
   const purpose = from
     ? "The source rows that have arrived since the watermark, less the lookback"
     : "The whole source";
   const incremental = step("incremental", purpose, [], stable);
-  return { ...source, incremental, ...(await eventsOf(source, incremental, hold)) };
+  return { ...source, incremental, ...(await eventsOf(source, incremental, writer)) };
 }
 
 /** @param writer Given if the source log is to be written too, from the same rows. */
@@ -117,7 +141,8 @@ export async function eventsOf(
 /** The source bound to the table's own strategy, as a first run would read it. */
 export async function wholeSource(context: TableContext, stores: Stores): Promise<BoundSource> {
   const unread = { ...context, watermark: { value: null, isValid: false } };
-  return bindSource(unread, context.table, stores, await shapeSource(context, context.table));
+  const shaped = await shapeSource(context, context.table);
+  return withLastWrite(context, await bindSource(unread, context.table, stores, shaped));
 }
 
 /** The source as the first of two passes reads it, if it has versions of an entity that the target has never held. */
@@ -152,10 +177,6 @@ async function bindSource(
   const stored = { name: store.name, columns: store.columns, isCurrent };
   const watermark = await watermarkOf(context, stores.target);
   const from = await startOfRead(context, plan, stores, watermark);
-  // Before the source is pinned, so that any write that may have seen more of the source comes after this one.
-  const lastWrite = plan.reader.changesInPlace
-    ? Number((await greatestValue(warehouse, store, WRITE_SEQUENCE)) ?? 0)
-    : undefined;
   const pinned = await warehouse.pin(table.source);
   const reading = { dialect, table, plan, from };
   const relation = shapedSource(reading, pinned?.relation);
@@ -168,7 +189,6 @@ async function bindSource(
     stores,
     watermark,
     stored,
-    lastWrite,
     pinned,
     relation,
   };

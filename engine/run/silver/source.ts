@@ -15,10 +15,6 @@ import type { IdleCheck } from "./idle";
 export interface SilverSource extends BoundSource {
   readonly isHistoricalLoad: boolean;
   readonly idle: IdleCheck;
-  /** The digest of the rules that the batch is evaluated by. */
-  readonly rules?: string;
-  /** Whether rows are read again because a reference has changed. */
-  readonly isRefreshing?: boolean;
   /** The rows that are read. They are the same in every statement. */
   readonly incremental: Relation;
   /** For a source that changes in place: the same, with a row for each entity that has left it. */
@@ -39,4 +35,8 @@ export interface BoundSource extends Reading, Pick<BoundStrategy, "writes"> {
   /** What to write after FROM for the shaped source. */
   readonly relation: string;
   readonly references: readonly ReferenceView[];
+  /** The digest of the rules that the batch is evaluated by. */
+  readonly rules?: string;
+  /** Whether rows are read again because a reference has changed. */
+  readonly isRefreshing?: boolean;
 }

@@ -4,7 +4,7 @@ import { sparkTableName } from "../../sql/quote";
 import type { TableName } from "../../sql/table-name";
 import type { StoredColumn, TableShape } from "../../sql/table-shape";
 import { nameOf, tokenize } from "../../sql/tokens";
-import type { Cell, Pinned, Result } from "../warehouse";
+import type { Cell, Result } from "../warehouse";
 import { FailedStatementError } from "./errors";
 import type { Statements } from "./statements";
 import type { ColumnDescription } from "./transport";
@@ -79,47 +79,19 @@ function unquoted(name: string): string {
   return /^`.*`$/s.test(name) ? name.slice(1, -1).replaceAll("``", "`") : name;
 }
 
-async function propertiesOf(statements: Statements, relation: string): Promise<Record<string, string>> {
+export async function propertiesOf(statements: Statements, relation: string): Promise<Record<string, string>> {
   const shown = (await statements.command(`SHOW TBLPROPERTIES ${relation}`)).rows as [string, string][];
   // SHOW TBLPROPERTIES redacts any value containing "url", "token" or "secret". DESCRIBE DETAIL redacts nothing, but
   // runs a job, so it is only a fallback.
   if (!shown.some(([, value]) => value.endsWith("(redacted)"))) return Object.fromEntries(shown);
-  const detail = firstRow(await statements.command(`DESCRIBE DETAIL ${relation}`).catch(orNothingIfUnsupported));
+  const [detail = {}] = byColumnName(
+    await statements.command(`DESCRIBE DETAIL ${relation}`).catch(orNothingIfUnsupported),
+  );
   return {
     ...Object.fromEntries(shown),
     ...(detail.properties as Record<string, string> | undefined),
     clusteringColumns: JSON.stringify(((detail.clusteringColumns ?? []) as string[]).map((name) => [name])),
   };
-}
-
-/**
- * Returns undefined where time travel is unavailable: for a view, a table in another format, or a table with masks or
- * row filters.
- */
-export async function pinTable(statements: Statements, table: TableName): Promise<Pinned | undefined> {
-  const relation = sparkTableName(table);
-  const pin = async (): Promise<Pinned> => {
-    const { version, timestamp } = await lastCommit(statements, table);
-    const pinned = `${relation} VERSION AS OF ${Number(version)}`;
-    await statements.command(`DESCRIBE QUERY SELECT 1 FROM ${pinned}`);
-    // Include the timestamp, because a recreated table numbers its versions from 0 again.
-    return { relation: pinned, version: JSON.stringify([version, timestamp]) };
-  };
-  return pin().catch(orNothingIfFailed);
-}
-
-/**
- * Whether the last commit is a MERGE that inserted or updated a row. Reading even one row would first have Delta replay
- * the table's log and list its files, which is the largest cost of an idle run.
- */
-export async function lastCommitLeftRows(statements: Statements, table: TableName): Promise<boolean> {
-  const commit = await lastCommit(statements, table).catch(orNothingIfFailed);
-  const metrics = commit?.operationMetrics as Record<string, string | undefined> | null | undefined;
-  return Number(metrics?.numTargetRowsInserted) > 0 || Number(metrics?.numTargetRowsUpdated) > 0;
-}
-
-async function lastCommit(statements: Statements, table: TableName): Promise<Record<string, Cell | undefined>> {
-  return firstRow(await statements.command(`DESCRIBE HISTORY ${sparkTableName(table)} LIMIT 1`));
 }
 
 export function storedColumn({ name, typeName, comment }: ColumnDescription): StoredColumn {
@@ -129,8 +101,8 @@ export function storedColumn({ name, typeName, comment }: ColumnDescription): St
   return { name, type, comment };
 }
 
-function firstRow(result: Result | undefined): Record<string, Cell | undefined> {
-  return Object.fromEntries(result?.columns.map((name, index) => [name, result.rows[0]?.[index]]) ?? []);
+export function byColumnName(result: Result | undefined): Record<string, Cell | undefined>[] {
+  return result?.rows.map((row) => Object.fromEntries(result.columns.map((name, at) => [name, row[at]]))) ?? [];
 }
 
 export function orNothingIfAbsent(error: unknown): undefined {

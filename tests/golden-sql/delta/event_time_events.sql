@@ -497,7 +497,7 @@ ALTER TABLE `silver`.`event_time_events` SET TBLPROPERTIES ('curation.key_spelli
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
-SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING>)) AS exact FROM (
+SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`) AS STRUCT<f0: STRING, f1: STRING>)) AS exact FROM (
   WITH
   -- Without the rows that an expectation sends to the quarantine
   accepted AS (
@@ -505,81 +505,12 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
       FROM (SELECT * EXCEPT (curation_held_by_<attempt>)
         FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_0a9e8f04206e_1`)
       WHERE NOT _curation_broke_0
-  ),
-  -- One event for each entity and instant
-  winning_events AS (
-    SELECT
-      b.`_pk_hash`,
-      b.`id`,
-      b.`source_system`,
-      b.`v`,
-      b.`note`,
-      b.`event_ts`,
-      b.`ingestion_ts`,
-      b.`deleted_ind`,
-      b.`_diff_hash`,
-      b.`_diff_recipe`,
-      b.`_seen__starts_at`,
-      b.`_seen__content`,
-      b.`_seen_ingestion_ts`
-    FROM accepted b
-    QUALIFY row_number()
-      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
-        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-  ),
-  -- The stored rows that the batch is compared with
-  stored AS (
-    SELECT * FROM `silver`.`curation_memory_event_time_events`
-    WHERE _pk_hash IN (SELECT _pk_hash
-      FROM (SELECT * EXCEPT (curation_held_by_<attempt>)
-        FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_0a9e8f04206e_1`) k
-      WHERE _pk_hash <> '')
-  ),
-  -- Each row, with the action that it calls for
-  changes AS (
-    SELECT
-      b.`_pk_hash`,
-      b.`id`,
-      b.`source_system`,
-      b.`v`,
-      b.`note`,
-      b.`event_ts`,
-      b.`ingestion_ts`,
-      b.`deleted_ind`,
-      b.`_diff_hash`,
-      b.`_diff_recipe`,
-      b.`_seen__starts_at`,
-      b.`_seen__content`,
-      b.`_seen_ingestion_ts`,
-      CASE
-        WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN CASE
-          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
-            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
-          ELSE true END THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v` OR b.`note` IS DISTINCT
-          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT FROM t.`ingestion_ts`
-          THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
-          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
-      END AS _curation_action
-    FROM winning_events b
-    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
   )
   SELECT
-    0 AS repeated_rows,
-    count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
-    count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
-    count(_curation_action) AS written_rows,
-    count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
-  FROM changes
-) AS result(`c0`, `c1`, `c2`, `c3`, `c4`);
+    count(*) AS events,
+    count(DISTINCT xxhash64(_pk_hash, _seen__starts_at)) AS instants
+  FROM accepted
+) AS result(`c0`, `c1`);
 
 MERGE INTO `silver`.`curation_memory_event_time_events` AS t
 USING (
@@ -591,73 +522,9 @@ USING (
         FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_0a9e8f04206e_1`)
       WHERE NOT _curation_broke_0
   ),
-  -- One event for each entity and instant
-  winning_events AS (
-    SELECT
-      b.`_pk_hash`,
-      b.`id`,
-      b.`source_system`,
-      b.`v`,
-      b.`note`,
-      b.`event_ts`,
-      b.`ingestion_ts`,
-      b.`deleted_ind`,
-      b.`_diff_hash`,
-      b.`_diff_recipe`,
-      b.`_seen__starts_at`,
-      b.`_seen__content`,
-      b.`_seen_ingestion_ts`
-    FROM accepted b
-    QUALIFY row_number()
-      OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY `deleted_ind` DESC NULLS LAST,
-        `_seen__content` DESC NULLS LAST, `_seen_ingestion_ts` ASC NULLS LAST) = 1
-  ),
-  -- The stored rows that the batch is compared with
-  stored AS (
-    SELECT * FROM `silver`.`curation_memory_event_time_events`
-    WHERE _pk_hash IN (SELECT _pk_hash
-      FROM (SELECT * EXCEPT (curation_held_by_<attempt>)
-        FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_0a9e8f04206e_1`) k
-      WHERE _pk_hash <> '')
-  ),
   -- Each row, with the action that it calls for
   changes AS (
-    SELECT
-      b.`_pk_hash`,
-      b.`id`,
-      b.`source_system`,
-      b.`v`,
-      b.`note`,
-      b.`event_ts`,
-      b.`ingestion_ts`,
-      b.`deleted_ind`,
-      b.`_diff_hash`,
-      b.`_diff_recipe`,
-      b.`_seen__starts_at`,
-      b.`_seen__content`,
-      b.`_seen_ingestion_ts`,
-      CASE
-        WHEN t._pk_hash IS NULL THEN 'insert'
-        WHEN CASE
-          WHEN b.`deleted_ind` IS DISTINCT FROM t.`deleted_ind`
-            THEN coalesce(b.`deleted_ind` < t.`deleted_ind`, b.`deleted_ind` IS NULL)
-          WHEN b.`_seen__content` IS DISTINCT FROM t.`_seen__content`
-            THEN coalesce(b.`_seen__content` < t.`_seen__content`, b.`_seen__content` IS NULL)
-          WHEN b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts`
-            THEN coalesce(b.`_seen_ingestion_ts` > t.`_seen_ingestion_ts`, b.`_seen_ingestion_ts` IS NULL)
-          ELSE true END THEN NULL
-        WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b.`id` IS DISTINCT FROM t.`id`
-          OR b.`source_system` IS DISTINCT FROM t.`source_system` OR b.`v` IS DISTINCT FROM t.`v`
-            OR b.`note` IS DISTINCT
-          FROM t.`note` OR b.`event_ts` IS DISTINCT FROM t.`event_ts` OR b.`ingestion_ts` IS DISTINCT
-            FROM t.`ingestion_ts`
-          THEN 'update'
-        WHEN b.`_diff_hash` IS DISTINCT FROM t.`_diff_hash` OR b.`_diff_recipe` IS DISTINCT FROM t.`_diff_recipe`
-          OR b.`_seen__starts_at` IS DISTINCT FROM t.`_seen__starts_at` OR b.`_seen__content` IS DISTINCT
-          FROM t.`_seen__content` OR b.`_seen_ingestion_ts` IS DISTINCT FROM t.`_seen_ingestion_ts` THEN 'update_seen'
-      END AS _curation_action
-    FROM winning_events b
-    LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t.`_seen__starts_at` = b.`_seen__starts_at`
+    SELECT b.*, 'insert' AS _curation_action FROM accepted b
   )
   SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b

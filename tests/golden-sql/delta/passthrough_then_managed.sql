@@ -63,6 +63,14 @@ DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 1;
 
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 1;
+
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 1;
+
 DESCRIBE QUERY WITH
 -- What the query reads
 source_deduped AS (
@@ -1091,10 +1099,14 @@ SHOW TBLPROPERTIES `bronze`.`flagged_versions`;
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
-  SELECT
-    max(`_seen__turn`) AS greatest_value
-  FROM `silver`.`passthrough_then_managed`
+  SELECT 1 FROM `silver`.`passthrough_then_managed`
+  WHERE `_seen_effective_start_date` IS NULL
+  LIMIT 1
 ) AS result(`c0`);
+
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 2;
 
 DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
 
@@ -1131,6 +1143,18 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
   )
   SELECT 1 AS found FROM unheld_entities LIMIT 1
 ) AS result(`c0`);
+
+DESCRIBE QUERY <the query inside a SELECT below>;
+
+SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
+  SELECT
+    max(`_seen__turn`) AS greatest_value
+  FROM `silver`.`passthrough_then_managed`
+) AS result(`c0`);
+
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 2;
 
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
@@ -2902,6 +2926,14 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
   FROM early_versions
 ) AS result(`c0`);
 
+DESCRIBE QUERY <the query inside a SELECT below>;
+
+SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
+  SELECT
+    count(*) AS row_count
+  FROM `silver`.`passthrough_then_managed`
+) AS result(`c0`);
+
 SHOW COLUMNS IN `curation_staging_silver`.`curation_scratch_5e8c9902207a_53889100e7c0_1`;
 
 CREATE OR REPLACE TABLE `curation_staging_silver`.`curation_scratch_5e8c9902207a_53889100e7c0_1` (curation_vacant BOOLEAN) USING DELTA TBLPROPERTIES ('delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported');
@@ -2910,7 +2942,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_then_managed')
 WHEN MATCHED AND s.table_name = 'passthrough_then_managed' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'da043dc3251f', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -2921,7 +2953,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_then_managed' THEN UPDATE SET last_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_then_managed'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_then_managed',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    '<run id>', 'SUCCESS', 'da043dc3251f', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed', '78fddce8726d');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

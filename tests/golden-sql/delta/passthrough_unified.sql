@@ -69,6 +69,10 @@ DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 2;
 
+DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 1;
+
 DESCRIBE QUERY WITH
 -- What the query reads
 source_deduped AS (
@@ -1097,7 +1101,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_unified' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_unified')
 WHEN MATCHED AND s.table_name = 'passthrough_unified' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = 'f583a2092f34', updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'f583a2092f34:1', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -1108,7 +1112,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_unified' THEN UPDATE SET last_run_i
 WHEN NOT MATCHED AND s.table_name = 'passthrough_unified'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_unified', '<run id>',
-    'SUCCESS', 'f583a2092f34', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    'SUCCESS', 'f583a2092f34:1', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
     '78fddce8726d');
 
@@ -1184,6 +1188,14 @@ DESCRIBE TABLE EXTENDED `unified`.`unified_events`;
 
 SHOW TBLPROPERTIES `unified`.`unified_events`;
 
+DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 2;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 4;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -1196,9 +1208,7 @@ DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 2;
 
-DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
-
-DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 4;
+SHOW TBLPROPERTIES `unified`.`unified_events`;
 
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
@@ -2315,7 +2325,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_unified' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_unified')
 WHEN MATCHED AND s.table_name = 'passthrough_unified' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = '6f5b62e0a9fc', updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '6f5b62e0a9fc:2', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -2326,7 +2336,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_unified' THEN UPDATE SET last_run_i
 WHEN NOT MATCHED AND s.table_name = 'passthrough_unified'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_unified', '<run id>',
-    'SUCCESS', '6f5b62e0a9fc', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
+    'SUCCESS', '6f5b62e0a9fc:2', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
     'unified.unified_events._unified_at by _unified_at desc into silver.passthrough_unified; passed through',
     '78fddce8726d');
 

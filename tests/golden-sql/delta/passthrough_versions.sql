@@ -63,6 +63,10 @@ DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 1;
 
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 1;
+
 DESCRIBE QUERY WITH
 -- What the query reads
 source_deduped AS (
@@ -1016,7 +1020,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_versions')
 WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '5f27b2103282:1', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -1027,7 +1031,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_versions',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    '<run id>', 'SUCCESS', '5f27b2103282:1', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
     '78fddce8726d');
 
@@ -1093,6 +1097,10 @@ DESCRIBE TABLE EXTENDED `bronze`.`flagged_versions`;
 
 SHOW TBLPROPERTIES `bronze`.`flagged_versions`;
 
+DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 2;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -1104,6 +1112,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
 DESCRIBE HISTORY `bronze`.`flagged_versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`flagged_versions` VERSION AS OF 2;
+
+SHOW TBLPROPERTIES `bronze`.`flagged_versions`;
 
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
@@ -1322,6 +1332,8 @@ SELECT * FROM (
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
+SHOW TABLES IN `curation_staging_silver` LIKE 'curation_scratch_5e8c9902207a_8cbac7b0e6b0_*';
+
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`, 'f9', `c9`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING, f9: STRING>)) AS exact FROM (
   WITH
   -- The source rows of the entities that have changed
@@ -1364,8 +1376,6 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
       THEN 1 END) AS future_1
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
-
-SHOW TABLES IN `curation_staging_silver` LIKE 'curation_scratch_5e8c9902207a_8cbac7b0e6b0_*';
 
 CREATE OR REPLACE TABLE `curation_staging_silver`.`curation_scratch_5e8c9902207a_8cbac7b0e6b0_2` USING DELTA TBLPROPERTIES ('delta.columnMapping.mode' = 'name', 'delta.dataSkippingNumIndexedCols' = '0', 'delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported') AS
 SELECT *, true AS curation_held_by_<attempt> FROM (
@@ -2408,7 +2418,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'passthrough_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_versions')
 WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '71f014c9cf67:2', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -2419,7 +2429,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_versions',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    '<run id>', 'SUCCESS', '71f014c9cf67:2', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
     '78fddce8726d');
 

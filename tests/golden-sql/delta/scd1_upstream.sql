@@ -63,6 +63,10 @@ DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` VERSION AS OF 3;
 
+DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` VERSION AS OF 3;
+
 DESCRIBE QUERY WITH
 -- What the query reads
 source_deduped AS (
@@ -693,7 +697,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_upstream' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_upstream')
 WHEN MATCHED AND s.table_name = 'scd1_upstream' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = '46f3113ad54e', updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  settled_digest = '46f3113ad54e:3', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'silver.event_time_events.ingestion_ts by ingestion_ts desc into silver.scd1_upstream',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -704,7 +708,7 @@ WHEN MATCHED AND s.table_name = 'scd1_upstream' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_upstream'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_upstream', '<run id>',
-    'SUCCESS', '46f3113ad54e', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    'SUCCESS', '46f3113ad54e:3', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'silver.event_time_events.ingestion_ts by ingestion_ts desc into silver.scd1_upstream', '78fddce8726d');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
@@ -769,6 +773,10 @@ DESCRIBE TABLE EXTENDED `silver`.`event_time_events`;
 
 SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
+DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` VERSION AS OF 4;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -780,6 +788,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
 DESCRIBE HISTORY `silver`.`event_time_events` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `silver`.`event_time_events` VERSION AS OF 4;
+
+SHOW TBLPROPERTIES `silver`.`event_time_events`;
 
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
@@ -1540,7 +1550,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_upstream' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_upstream')
 WHEN MATCHED AND s.table_name = 'scd1_upstream' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = '57829c166fa8', updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  settled_digest = '57829c166fa8:4', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'silver.event_time_events.ingestion_ts by ingestion_ts desc into silver.scd1_upstream',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1551,7 +1561,7 @@ WHEN MATCHED AND s.table_name = 'scd1_upstream' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_upstream'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_upstream', '<run id>',
-    'SUCCESS', '57829c166fa8', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
+    'SUCCESS', '57829c166fa8:4', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
     'silver.event_time_events.ingestion_ts by ingestion_ts desc into silver.scd1_upstream', '78fddce8726d');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

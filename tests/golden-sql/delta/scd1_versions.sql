@@ -63,6 +63,10 @@ DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 1;
 
+DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 1;
+
 DESCRIBE QUERY WITH
 -- What the query reads
 source_deduped AS (
@@ -170,6 +174,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
 SHOW TABLES IN `curation_staging_silver` LIKE 'curation_vacant*';
+
+CREATE SCHEMA IF NOT EXISTS `curation_staging_silver`;
 
 SELECT session_user() AS identity;
 
@@ -506,7 +512,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_versions')
 WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  settled_digest = '374ed802264f:1', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -517,7 +523,7 @@ WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    'SUCCESS', '374ed802264f:1', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', '78fddce8726d');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
@@ -582,6 +588,10 @@ DESCRIBE TABLE EXTENDED `bronze`.`versions`;
 
 SHOW TBLPROPERTIES `bronze`.`versions`;
 
+DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 2;
+
 DESCRIBE QUERY <the query inside a SELECT below>;
 
 SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FROM (
@@ -593,6 +603,8 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
 DESCRIBE HISTORY `bronze`.`versions` LIMIT 1;
 
 DESCRIBE QUERY SELECT 1 FROM `bronze`.`versions` VERSION AS OF 2;
+
+SHOW TBLPROPERTIES `bronze`.`versions`;
 
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
@@ -756,6 +768,8 @@ SELECT * FROM (
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
+SHOW TABLES IN `curation_staging_silver` LIKE 'curation_scratch_5e8c9902207a_691e5aff141d_*';
+
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING>)) AS exact FROM (
   WITH
   -- The source rows of the entities that have changed
@@ -783,8 +797,6 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
       THEN 1 END) AS future_0
   FROM incremental
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`);
-
-SHOW TABLES IN `curation_staging_silver` LIKE 'curation_scratch_5e8c9902207a_691e5aff141d_*';
 
 SHOW COLUMNS IN `curation_staging_silver`.`curation_scratch_5e8c9902207a_691e5aff141d_2`;
 
@@ -1489,7 +1501,7 @@ MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_versions')
 WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  settled_digest = 'cba3ba7908ff:2', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1500,7 +1512,7 @@ WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    'SUCCESS', 'cba3ba7908ff:2', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', '78fddce8726d');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

@@ -14,9 +14,7 @@ SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE TABLE EXTENDED `unified`.`unified_deduplicated`;
-
-DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_deduplicated`;
+DESCRIBE HISTORY `raw_data_layer`.`app` LIMIT 1;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`, 'f9', `c9`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING, f9: STRING>)) AS exact FROM (
   SELECT
@@ -41,6 +39,12 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
   ) q ON rejected_by = table_name
   GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`app` VERSION AS OF 1;
+
+DESCRIBE TABLE EXTENDED `unified`.`unified_deduplicated`;
+
+DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_deduplicated`;
 
 SHOW TBLPROPERTIES `unified`.`unified_deduplicated`;
 
@@ -676,11 +680,19 @@ SHOW COLUMNS IN `curation_staging_unified`.`curation_scratch_5e8c9902207a_889e63
 
 CREATE OR REPLACE TABLE `curation_staging_unified`.`curation_scratch_5e8c9902207a_889e63fc94af_1` (curation_vacant BOOLEAN) USING DELTA TBLPROPERTIES ('delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported');
 
+DESCRIBE HISTORY `unified`.`unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_deduplicated` VERSION AS OF 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_deduplicated` VERSION AS OF 2;
+
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_deduplicated' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('unified_deduplicated')
 WHEN MATCHED AND s.table_name = 'unified_deduplicated' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '5de02ad58d6f', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app into unified.unified_deduplicated',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -691,9 +703,9 @@ WHEN MATCHED AND s.table_name = 'unified_deduplicated' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'unified_deduplicated'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest,
-    rules_digest) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00',
-    TIMESTAMP '2025-04-10 00:00:00', NULL, 2, 'raw_data_layer.app into unified.unified_deduplicated', 'c87e357b2f52',
-    '3a64451379aa');
+    rules_digest) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', '5de02ad58d6f',
+    TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 2,
+    'raw_data_layer.app into unified.unified_deduplicated', 'c87e357b2f52', '3a64451379aa');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,
@@ -719,9 +731,7 @@ SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE TABLE EXTENDED `unified`.`unified_deduplicated`;
-
-DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_deduplicated`;
+DESCRIBE HISTORY `raw_data_layer`.`app` LIMIT 1;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`, 'f9', `c9`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING, f9: STRING>)) AS exact FROM (
   SELECT
@@ -746,6 +756,20 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
   ) q ON rejected_by = table_name
   GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`app` VERSION AS OF 2;
+
+DESCRIBE HISTORY `unified`.`unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_deduplicated` VERSION AS OF 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_deduplicated` VERSION AS OF 2;
+
+DESCRIBE TABLE EXTENDED `unified`.`unified_deduplicated`;
+
+DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_deduplicated`;
 
 SHOW TBLPROPERTIES `unified`.`unified_deduplicated`;
 
@@ -1511,11 +1535,19 @@ SHOW COLUMNS IN `curation_staging_unified`.`curation_scratch_5e8c9902207a_889e63
 
 CREATE OR REPLACE TABLE `curation_staging_unified`.`curation_scratch_5e8c9902207a_889e63fc94af_1` (curation_vacant BOOLEAN) USING DELTA TBLPROPERTIES ('delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported');
 
+DESCRIBE HISTORY `unified`.`unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_deduplicated` VERSION AS OF 2;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_deduplicated` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_deduplicated` VERSION AS OF 4;
+
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_deduplicated' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('unified_deduplicated')
 WHEN MATCHED AND s.table_name = 'unified_deduplicated' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'a2c4f770d36e', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app into unified.unified_deduplicated',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1526,9 +1558,9 @@ WHEN MATCHED AND s.table_name = 'unified_deduplicated' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'unified_deduplicated'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest,
-    rules_digest) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00',
-    TIMESTAMP '2025-04-11 00:00:00', NULL, 6, 'raw_data_layer.app into unified.unified_deduplicated', 'c87e357b2f52',
-    '3a64451379aa');
+    rules_digest) VALUES ('unified_deduplicated', '<run id>', 'SUCCESS', 'a2c4f770d36e',
+    TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
+    'raw_data_layer.app into unified.unified_deduplicated', 'c87e357b2f52', '3a64451379aa');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
   records_inserted, records_updated, watermark_before, watermark_after, error_message, attempt, records_quarantined,

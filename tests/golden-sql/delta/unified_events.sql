@@ -14,9 +14,7 @@ SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE TABLE EXTENDED `unified`.`unified_events`;
-
-DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_events`;
+DESCRIBE HISTORY `raw_data_layer`.`app` LIMIT 1;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`, 'f9', `c9`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING, f9: STRING>)) AS exact FROM (
   SELECT
@@ -41,6 +39,16 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
   ) q ON rejected_by = table_name
   GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`app` VERSION AS OF 1;
+
+DESCRIBE HISTORY `raw_data_layer`.`crm` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`crm` VERSION AS OF 1;
+
+DESCRIBE TABLE EXTENDED `unified`.`unified_events`;
+
+DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_events`;
 
 SHOW TBLPROPERTIES `unified`.`unified_events`;
 
@@ -841,11 +849,19 @@ SHOW COLUMNS IN `curation_staging_unified`.`curation_scratch_5e8c9902207a_da30c4
 
 CREATE OR REPLACE TABLE `curation_staging_unified`.`curation_scratch_5e8c9902207a_da30c43b8ccc_1` (curation_vacant BOOLEAN) USING DELTA TBLPROPERTIES ('delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported');
 
+DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 2;
+
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('unified_events')
 WHEN MATCHED AND s.table_name = 'unified_events' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  settled_digest = '8038baffb01b', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -856,7 +872,7 @@ WHEN MATCHED AND s.table_name = 'unified_events' THEN UPDATE SET last_run_id = '
 WHEN NOT MATCHED AND s.table_name = 'unified_events'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest, rules_digest) VALUES ('unified_events',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    '<run id>', 'SUCCESS', '8038baffb01b', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'raw_data_layer.app, raw_data_layer.crm into unified.unified_events', 'eac819e6505d', '9d67f50fcf49');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
@@ -883,9 +899,7 @@ SHOW TBLPROPERTIES `silver`.`curation_quarantine`;
 
 DESCRIBE QUERY <the query inside a SELECT below>;
 
-DESCRIBE TABLE EXTENDED `unified`.`unified_events`;
-
-DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_events`;
+DESCRIBE HISTORY `raw_data_layer`.`app` LIMIT 1;
 
 SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`, 'f4', `c4`, 'f5', `c5`, 'f6', `c6`, 'f7', `c7`, 'f8', `c8`, 'f9', `c9`) AS STRUCT<f0: STRING, f1: STRING, f2: STRING, f3: STRING, f4: STRING, f5: STRING, f6: STRING, f7: STRING, f8: STRING, f9: STRING>)) AS exact FROM (
   SELECT
@@ -910,6 +924,24 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
   ) q ON rejected_by = table_name
   GROUP BY table_name
 ) AS result(`c0`, `c1`, `c2`, `c3`, `c4`, `c5`, `c6`, `c7`, `c8`, `c9`);
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`app` VERSION AS OF 2;
+
+DESCRIBE HISTORY `raw_data_layer`.`crm` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `raw_data_layer`.`crm` VERSION AS OF 1;
+
+DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 1;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 2;
+
+DESCRIBE TABLE EXTENDED `unified`.`unified_events`;
+
+DESCRIBE TABLE EXTENDED `unified`.`curation_memory_unified_events`;
 
 SHOW TBLPROPERTIES `unified`.`unified_events`;
 
@@ -1841,11 +1873,19 @@ SHOW COLUMNS IN `curation_staging_unified`.`curation_scratch_5e8c9902207a_da30c4
 
 CREATE OR REPLACE TABLE `curation_staging_unified`.`curation_scratch_5e8c9902207a_da30c43b8ccc_1` (curation_vacant BOOLEAN) USING DELTA TBLPROPERTIES ('delta.deletedFileRetentionDuration' = 'interval 0 seconds', 'delta.feature.timestampNtz' = 'supported');
 
+DESCRIBE HISTORY `unified`.`unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`unified_events` VERSION AS OF 2;
+
+DESCRIBE HISTORY `unified`.`curation_memory_unified_events` LIMIT 1;
+
+DESCRIBE QUERY SELECT 1 FROM `unified`.`curation_memory_unified_events` VERSION AS OF 4;
+
 MERGE INTO `silver`.`curation_control` AS t
 USING (SELECT 'unified_events' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('unified_events')
 WHEN MATCHED AND s.table_name = 'unified_events' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  settled_digest = 'f0472a3b33b3', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'raw_data_layer.app, raw_data_layer.crm into unified.unified_events',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1856,7 +1896,7 @@ WHEN MATCHED AND s.table_name = 'unified_events' THEN UPDATE SET last_run_id = '
 WHEN NOT MATCHED AND s.table_name = 'unified_events'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest, rules_digest) VALUES ('unified_events',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
+    '<run id>', 'SUCCESS', 'f0472a3b33b3', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 6,
     'raw_data_layer.app, raw_data_layer.crm into unified.unified_events', 'eac819e6505d', '9d67f50fcf49');
 
 INSERT INTO `silver`.`curation_audit_log` (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

@@ -299,83 +299,15 @@ SELECT lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN '
        JOIN duckdb_columns() c USING (database_name, schema_name, table_name)
        WHERE (database_name = 'stack' OR database_name = 'memory' AND schema_name <> 'main') AND lower(CASE WHEN database_name = 'memory' AND schema_name <> 'main' THEN 'curation_stand_in.' ELSE '' END || schema_name || '.' || table_name) = 'silver.event_time_events';
 
-CREATE TABLE memory.main.batch_<n> AS WITH
+WITH
 -- Without the rows that an expectation sends to the quarantine
 accepted AS (
   SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0
-),
--- One event for each entity and instant
-winning_events AS (
-  SELECT
-    b."_pk_hash",
-    b."id",
-    b."source_system",
-    b."v",
-    b."note",
-    b."event_ts",
-    b."ingestion_ts",
-    b."deleted_ind",
-    b."_diff_hash",
-    b."_diff_recipe",
-    b."_seen__starts_at",
-    b."_seen__content",
-    b."_seen_ingestion_ts"
-  FROM accepted b
-  QUALIFY row_number()
-    OVER (PARTITION BY _pk_hash, _seen__starts_at ORDER BY "deleted_ind" DESC NULLS LAST,
-      "_seen__content" DESC NULLS LAST, "_seen_ingestion_ts" ASC NULLS LAST) = 1
-),
--- The stored rows that the batch is compared with
-stored AS (
-  SELECT * FROM stack."silver"."curation_memory_event_time_events"
-  WHERE _pk_hash IN (SELECT _pk_hash FROM memory.main.batch_<n> k WHERE _pk_hash <> '')
-),
--- Each row, with the action that it calls for
-changes AS (
-  SELECT
-    b."_pk_hash",
-    b."id",
-    b."source_system",
-    b."v",
-    b."note",
-    b."event_ts",
-    b."ingestion_ts",
-    b."deleted_ind",
-    b."_diff_hash",
-    b."_diff_recipe",
-    b."_seen__starts_at",
-    b."_seen__content",
-    b."_seen_ingestion_ts",
-    CASE
-      WHEN t._pk_hash IS NULL THEN 'insert'
-      WHEN CASE
-        WHEN b."deleted_ind" IS DISTINCT FROM t."deleted_ind"
-          THEN coalesce(b."deleted_ind" < t."deleted_ind", b."deleted_ind" IS NULL)
-        WHEN b."_seen__content" IS DISTINCT FROM t."_seen__content"
-          THEN coalesce(b."_seen__content" < t."_seen__content", b."_seen__content" IS NULL)
-        WHEN b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts"
-          THEN coalesce(b."_seen_ingestion_ts" > t."_seen_ingestion_ts", b."_seen_ingestion_ts" IS NULL)
-        ELSE true END THEN NULL
-      WHEN b.deleted_ind <> coalesce(t.deleted_ind, false) OR b."id" IS DISTINCT FROM t."id"
-        OR b."source_system" IS DISTINCT FROM t."source_system" OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
-        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" OR b."ingestion_ts" IS DISTINCT FROM t."ingestion_ts"
-        THEN 'update'
-      WHEN b."_diff_hash" IS DISTINCT FROM t."_diff_hash" OR b."_diff_recipe" IS DISTINCT FROM t."_diff_recipe"
-        OR b."_seen__starts_at" IS DISTINCT FROM t."_seen__starts_at" OR b."_seen__content" IS DISTINCT
-        FROM t."_seen__content" OR b."_seen_ingestion_ts" IS DISTINCT FROM t."_seen_ingestion_ts" THEN 'update_seen'
-    END AS _curation_action
-  FROM winning_events b
-  LEFT JOIN stored t ON t._pk_hash = b._pk_hash AND t."_seen__starts_at" = b."_seen__starts_at"
 )
-SELECT * FROM changes;
-
 SELECT
-  0 AS repeated_rows,
-  count(CASE WHEN _curation_action IN ('insert', 'version') THEN 1 END) AS inserted_rows,
-  count(CASE WHEN _curation_action IN ('update', 'version', 'redate', 'remove') THEN 1 END) AS updated_rows,
-  count(_curation_action) AS written_rows,
-  count(CASE WHEN _curation_action IN ('compare') THEN 1 END) AS undecided_rows
-FROM memory.main.batch_<n>;
+  count(*) AS events,
+  count(DISTINCT hash(_pk_hash, _seen__starts_at)) AS instants
+FROM accepted;
 
 INSERT INTO stack."silver"."curation_memory_event_time_events" ("_pk_hash", "id", "source_system", "v", "note",
   "event_ts", "ingestion_ts", "deleted_ind", "_diff_hash", "_diff_recipe", "_seen__starts_at", "_seen__content",
@@ -383,7 +315,16 @@ INSERT INTO stack."silver"."curation_memory_event_time_events" ("_pk_hash", "id"
 SELECT b._pk_hash, b."id", b."source_system", b."v", b."note", b."event_ts", b."ingestion_ts", b."deleted_ind",
   b."_diff_hash", b."_diff_recipe", b."_seen__starts_at", b."_seen__content", b."_seen_ingestion_ts"
 FROM (
-  SELECT * FROM memory.main.batch_<n> WHERE _curation_action = 'insert'
+  WITH
+  -- Without the rows that an expectation sends to the quarantine
+  accepted AS (
+    SELECT * FROM memory.main.batch_<n> WHERE NOT _curation_broke_0
+  ),
+  -- Each row, with the action that it calls for
+  changes AS (
+    SELECT b.*, 'insert' AS _curation_action FROM accepted b
+  )
+  SELECT * FROM changes WHERE _curation_action = 'insert'
 ) AS b
 WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."curation_memory_event_time_events");
 
@@ -490,8 +431,6 @@ FROM (
   FROM stack."bronze"."events"
   WHERE "ingestion_ts" > TIMESTAMP '2025-04-09 22:00:00' OR "ingestion_ts" IS NULL
 ) unread;
-
-DROP TABLE memory.main.batch_<n>;
 
 DROP TABLE memory.main.batch_<n>;
 

@@ -87,6 +87,12 @@ LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
 
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "__START_AT",
+    "__END_AT") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."versions";
+
 WITH
 -- The whole source
 incremental AS (
@@ -438,7 +444,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'managed_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('managed_versions')
 WHEN MATCHED AND s.table_name = 'managed_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'a4c01253e12f', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.managed_versions',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -449,7 +455,7 @@ WHEN MATCHED AND s.table_name = 'managed_versions' THEN UPDATE SET last_run_id =
 WHEN NOT MATCHED AND s.table_name = 'managed_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('managed_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    'SUCCESS', 'a4c01253e12f', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.managed_versions', '78fddce8726d');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
@@ -548,6 +554,12 @@ SELECT 1 FROM stack."silver"."managed_versions"
 LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
+
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "__START_AT",
+    "__END_AT") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."versions";
 
 SELECT
   max("_seen__turn") AS greatest_value
@@ -1272,7 +1284,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'managed_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('managed_versions')
 WHEN MATCHED AND s.table_name = 'managed_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'e5f3f27c25ef', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.managed_versions',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1283,7 +1295,7 @@ WHEN MATCHED AND s.table_name = 'managed_versions' THEN UPDATE SET last_run_id =
 WHEN NOT MATCHED AND s.table_name = 'managed_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('managed_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    'SUCCESS', 'e5f3f27c25ef', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.managed_versions', '78fddce8726d');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

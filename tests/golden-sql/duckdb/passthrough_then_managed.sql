@@ -87,6 +87,12 @@ LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+    "is_current") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."flagged_versions";
+
 WITH
 -- The whole source
 incremental AS (
@@ -678,9 +684,15 @@ LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 
+SELECT 1 FROM stack."silver"."passthrough_then_managed"
+WHERE "_seen_effective_start_date" IS NULL
+LIMIT 1;
+
 SELECT
-  max("_seen__turn") AS greatest_value
-FROM stack."silver"."passthrough_then_managed";
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+    "is_current") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."flagged_versions";
 
 WITH
 -- The entities that have a new version in the source
@@ -706,6 +718,10 @@ unheld_entities AS (
   WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE _pk_hash = a.entity)
 )
 SELECT 1 AS found FROM unheld_entities LIMIT 1;
+
+SELECT
+  max("_seen__turn") AS greatest_value
+FROM stack."silver"."passthrough_then_managed";
 
 CREATE TABLE memory.main.batch_<n> AS WITH
 -- The entities that have a new version in the source
@@ -1275,6 +1291,12 @@ SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 SELECT 1 FROM stack."silver"."passthrough_then_managed"
 WHERE "_seen_effective_start_date" IS NULL
 LIMIT 1;
+
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+    "is_current") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."flagged_versions";
 
 WITH
 -- The source rows that have arrived since the watermark, less the lookback
@@ -1850,6 +1872,10 @@ SELECT
   count(*) AS early_versions
 FROM early_versions;
 
+SELECT
+  count(*) AS row_count
+FROM stack."silver"."passthrough_then_managed";
+
 DROP TABLE memory.main.batch_<n>;
 
 DROP TABLE memory.main.batch_<n>;
@@ -1858,7 +1884,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'passthrough_then_managed' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_then_managed')
 WHEN MATCHED AND s.table_name = 'passthrough_then_managed' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '3bb22c13a37f', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1869,7 +1895,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_then_managed' THEN UPDATE SET last_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_then_managed'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_then_managed',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    '<run id>', 'SUCCESS', '3bb22c13a37f', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_then_managed', '78fddce8726d');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,

@@ -756,10 +756,6 @@ LIMIT 1;
 
 SELECT * FROM stack."unified"."unified_events" LIMIT 0;
 
-SELECT
-  max("_seen__turn") AS greatest_value
-FROM stack."silver"."passthrough_unified";
-
 SELECT * FROM stack."unified"."curation_memory_unified_events" LIMIT 0;
 
 SELECT
@@ -794,6 +790,10 @@ SELECT
   sum(CAST(hash("id", "v", "note", "event_ts", "source_system", "_unified_at", "__START_AT",
     "__END_AT") AS DECIMAL(38,0))) AS checksum
 FROM stack."unified"."unified_events";
+
+SELECT
+  max("_seen__turn") AS greatest_value
+FROM stack."silver"."passthrough_unified";
 
 CREATE TABLE memory.main.batch_<n> AS WITH
 -- One checksum for each entity of the source

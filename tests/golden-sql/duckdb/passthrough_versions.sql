@@ -87,6 +87,12 @@ LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
 
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+    "is_current") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."flagged_versions";
+
 WITH
 -- The whole source
 incremental AS (
@@ -569,7 +575,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'passthrough_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_versions')
 WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = 'd4eed5473646', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -580,7 +586,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_versions',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    '<run id>', 'SUCCESS', 'd4eed5473646', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
     '78fddce8726d');
 
@@ -680,6 +686,12 @@ SELECT 1 FROM stack."silver"."passthrough_versions"
 LIMIT 1;
 
 SELECT * FROM stack."bronze"."flagged_versions" LIMIT 0;
+
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "effective_start_date", "effective_end_date",
+    "is_current") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."flagged_versions";
 
 SELECT
   max("_seen__turn") AS greatest_value
@@ -1585,7 +1597,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'passthrough_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('passthrough_versions')
 WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_id = '<run id>',
-  last_run_status = 'SUCCESS', settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  last_run_status = 'SUCCESS', settled_digest = '84167ed51b43', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1596,7 +1608,7 @@ WHEN MATCHED AND s.table_name = 'passthrough_versions' THEN UPDATE SET last_run_
 WHEN NOT MATCHED AND s.table_name = 'passthrough_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('passthrough_versions',
-    '<run id>', 'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    '<run id>', 'SUCCESS', '84167ed51b43', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.flagged_versions.ingestion_ts by ingestion_ts desc into silver.passthrough_versions; passed through',
     '78fddce8726d');
 

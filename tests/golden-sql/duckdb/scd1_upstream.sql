@@ -665,14 +665,14 @@ LIMIT 1;
 SELECT * FROM stack."silver"."event_time_events" LIMIT 0;
 
 SELECT
-  max("_seen__turn") AS greatest_value
-FROM stack."silver"."scd1_upstream";
-
-SELECT
   count(*) AS row_count,
   sum(CAST(hash("deleted_ind", "effective_start_date", "effective_end_date", "is_current", "id", "source_system", "v",
     "note", "event_ts", "ingestion_ts") AS DECIMAL(38,0))) AS checksum
 FROM stack."silver"."event_time_events";
+
+SELECT
+  max("_seen__turn") AS greatest_value
+FROM stack."silver"."scd1_upstream";
 
 CREATE TABLE memory.main.batch_<n> AS WITH
 -- One checksum for each entity of the source

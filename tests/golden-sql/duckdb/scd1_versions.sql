@@ -87,6 +87,12 @@ LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
 
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "__START_AT",
+    "__END_AT") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."versions";
+
 WITH
 -- The whole source
 incremental AS (
@@ -391,7 +397,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_versions')
 WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-10 00:00:00',
+  settled_digest = '768d72557ce2', updated_at = TIMESTAMP '2025-04-10 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-10 00:00:00')
@@ -402,7 +408,7 @@ WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
+    'SUCCESS', '768d72557ce2', TIMESTAMP '2025-04-10 00:00:00', TIMESTAMP '2025-04-10 00:00:00', NULL, 3,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', '78fddce8726d');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
@@ -501,6 +507,12 @@ SELECT 1 FROM stack."silver"."scd1_versions"
 LIMIT 1;
 
 SELECT * FROM stack."bronze"."versions" LIMIT 0;
+
+SELECT
+  count(*) AS row_count,
+  sum(CAST(hash("id", "source_system", "v", "note", "ingestion_ts", "__START_AT",
+    "__END_AT") AS DECIMAL(38,0))) AS checksum
+FROM stack."bronze"."versions";
 
 SELECT
   max("_seen__turn") AS greatest_value
@@ -1209,7 +1221,7 @@ MERGE INTO stack."silver"."curation_control" AS t
 USING (SELECT 'scd1_versions' AS table_name) AS s
 ON t.table_name = s.table_name AND t.table_name IN ('scd1_versions')
 WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<run id>', last_run_status = 'SUCCESS',
-  settled_digest = NULL, updated_at = TIMESTAMP '2025-04-11 00:00:00',
+  settled_digest = 'fed3f758afa2', updated_at = TIMESTAMP '2025-04-11 00:00:00',
   watermark_value = CASE
     WHEN coalesce(t.watermark_scope <> 'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions',
       t.watermark_value > TIMESTAMP '2025-04-11 00:00:00')
@@ -1220,7 +1232,7 @@ WHEN MATCHED AND s.table_name = 'scd1_versions' THEN UPDATE SET last_run_id = '<
 WHEN NOT MATCHED AND s.table_name = 'scd1_versions'
   THEN INSERT (table_name, last_run_id, last_run_status, settled_digest, updated_at, watermark_value,
     watermark_position, records_processed, watermark_scope, transform_digest) VALUES ('scd1_versions', '<run id>',
-    'SUCCESS', NULL, TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
+    'SUCCESS', 'fed3f758afa2', TIMESTAMP '2025-04-11 00:00:00', TIMESTAMP '2025-04-11 00:00:00', NULL, 8,
     'bronze.versions.ingestion_ts by ingestion_ts desc into silver.scd1_versions', '78fddce8726d');
 
 INSERT INTO stack."silver"."curation_audit_log" (run_id, table_name, run_start_ts, run_end_ts, status, records_read,
