@@ -11,31 +11,13 @@ import { rowsChecksumSql } from "../checksums";
 import type { TableContext } from "../context";
 import { readCounts, readRow } from "../results";
 import type { ReferenceStates } from "./reference-states";
-import type { BoundSource } from "./source";
+import type { BoundSource, IdleCheck } from "./source";
 import { readFrom } from "./watermark";
 
 /**
  * The lookback makes even a run with nothing new read rows. So each run stores a fingerprint of the next run's inputs.
  * A run that finds the fingerprint unchanged would write nothing, and skips its merge.
  */
-export interface IdleCheck {
-  /** Undefined if there is no fingerprint to compare. */
-  readonly isIdle: boolean | undefined;
-  /** Set if it may be enough to read what the source has written since the last run. */
-  readonly progress?: SourceProgress;
-  /** The fingerprint to store with this watermark. */
-  fingerprintAt(watermark: WatermarkValue | null): Promise<string | undefined>;
-}
-
-/** How far the last run had come in a source that changes in place. */
-export interface SourceProgress {
-  /** The last write that it saw, if the source numbers its writes, and otherwise the source's last commit. */
-  readonly lastRead: number;
-  /** What a source that numbers its writes held before this run read it. */
-  readonly totals?: SourceTotals;
-  /** Whether the last run read this version of the source, and no other input has changed since. */
-  isOnlyChange(version: string): Promise<boolean>;
-}
 
 export const NOT_CHECKED: IdleCheck = { isIdle: undefined, fingerprintAt: () => Promise.resolve(undefined) };
 

@@ -3,8 +3,7 @@ import { changedInFeed } from "../../compile/readers/change-feed";
 import { selectAll, type Relation } from "../../sql/steps";
 import type { Attempt } from "../pipeline";
 import { readCounts } from "../results";
-import type { IdleCheck, SourceProgress } from "./idle";
-import type { BoundSource } from "./source";
+import type { BoundSource, IdleCheck, SourceProgress } from "./source";
 
 /** The rows of the changed entities, where the source can say which those are. Undefined if all must be compared. */
 export async function stageKnownChanges(

@@ -1,13 +1,13 @@
 import type { Reread } from "../../compile/readers/lower-bound";
-import type { Reading, StoredRows } from "../../compile/readers/reader";
+import type { Reading, SourceTotals, StoredRows } from "../../compile/readers/reader";
 import type { SourceLog } from "../../compile/source-log/source-log";
 import type { BoundStrategy } from "../../compile/strategies/strategy";
 import type { ReferenceView } from "../../compile/transform/reference-views";
+import type { WatermarkValue } from "../../formats/watermarks";
 import type { Relation } from "../../sql/steps";
 import type { Pinned } from "../../warehouse/warehouse";
 import type { Watermark } from "../context";
 import type { Stores } from "../stores";
-import type { IdleCheck } from "./idle";
 
 /** A Silver table's source as one run reads it. */
 
@@ -39,4 +39,24 @@ export interface BoundSource extends Reading, Pick<BoundStrategy, "writes"> {
   readonly rules?: string;
   /** Whether rows are read again because a reference has changed. */
   readonly isRefreshing?: boolean;
+}
+
+/** How this run's inputs compare with the last one's. */
+export interface IdleCheck {
+  /** Undefined if there is no fingerprint to compare. */
+  readonly isIdle: boolean | undefined;
+  /** Set if it may be enough to read what the source has written since the last run. */
+  readonly progress?: SourceProgress;
+  /** The fingerprint to store with this watermark. */
+  fingerprintAt(watermark: WatermarkValue | null): Promise<string | undefined>;
+}
+
+/** How far the last run had come in a source that changes in place. */
+export interface SourceProgress {
+  /** The last write that it saw, if the source numbers its writes, and otherwise the source's last commit. */
+  readonly lastRead: number;
+  /** What a source that numbers its writes held before this run read it. */
+  readonly totals?: SourceTotals;
+  /** Whether the last run read this version of the source, and no other input has changed since. */
+  isOnlyChange(version: string): Promise<boolean>;
 }
