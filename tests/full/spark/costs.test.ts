@@ -13,8 +13,8 @@ describe("what a run costs", () => {
       [first, await cost(s, "spark"), await cost(s, "spark")],
       [
         "7 statements, 2 on the target, commits: items items control audit",
-        "9 statements, 2 on the target, commits: scratch items scratch control audit",
-        "5 statements, 0 on the target, commits: control audit",
+        "8 statements, 2 on the target, commits: scratch items scratch control audit",
+        "4 statements, 0 on the target, commits: control audit",
       ],
     );
   });
