@@ -1,5 +1,5 @@
 import { DELETED, WRITE_SEQUENCE } from "../../formats/engine-columns";
-import { allOf, countIf, where } from "../../sql/conditions";
+import { countIf, where } from "../../sql/conditions";
 import { selectList } from "../../sql/layout";
 import { selectNamed, step, type NamedQuery, type Relation } from "../../sql/steps";
 import type { Reading, RecentWrites, SourceTotals, StoredRows } from "./reader";
@@ -20,10 +20,16 @@ export interface RowChecksums {
   readonly checksum: SeenColumn;
 }
 
-/** @param rowsOf Gives the source rows of each `row_group` that meet the condition. */
+/** A condition that spares the scan most rows, and the step that it reads. */
+export interface KeyFilter {
+  readonly keys: Relation;
+  readonly condition: string;
+}
+
+/** @param rowsOf Gives the source rows of each `row_group` that pass the filter. */
 export function recentWrites(
   checksums: RowChecksums,
-  rowsOf: (reading: Reading, source: string, groups: Relation, condition: string) => Relation,
+  rowsOf: (reading: Reading, source: string, groups: Relation, filter?: KeyFilter) => Relation,
 ): RecentWrites {
   const totals = {
     row_count: "count(*)",
@@ -33,18 +39,20 @@ export function recentWrites(
   return {
     totalsSql: (source) => selectNamed(totals, { name: source }),
     changedEntities(reading, source, after) {
-      const key = reading.plan.key.slice(0, 1).map(({ name }) => reading.dialect.name(name));
-      const groups = step(
-        "written_groups",
-        "The entities that the source has written since the last run",
-        [],
-        selectList([`${checksums.group} AS row_group`, ...key]),
-        `FROM ${source}`,
-        where(`${WRITE_SEQUENCE} > ${after}`),
-      );
+      const written = (name: string, purpose: string, item: string): Relation =>
+        step(name, purpose, [], `SELECT ${item} FROM ${source}`, where(`${WRITE_SEQUENCE} > ${after}`));
+      const purpose = "The entities that the source has written since the last run";
+      const groups = written("written_groups", purpose, `${checksums.group} AS row_group`);
+      const [key] = reading.plan.key;
+      if (!key) return rowsOf(reading, source, groups);
       // A filter on a plain column lets the engine skip the other columns. If it misses a row, the checksums differ.
-      const hasKey = key.map((name) => `${name} IN (SELECT ${name} FROM ${groups.name} w)`);
-      return rowsOf(reading, source, groups, allOf(hasKey));
+      // It is a step of its own, since DuckDB makes no Bloom filter from a step that is read twice.
+      const column = reading.dialect.name(key.name);
+      const keys = written("written_keys", "The first column of their keys", column);
+      return rowsOf(reading, source, groups, {
+        keys,
+        condition: `${column} IN (SELECT ${column} FROM ${keys.name} w)`,
+      });
     },
     differencesSql: (...input) => differencesSql(checksums, ...input),
   };

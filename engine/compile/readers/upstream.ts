@@ -13,7 +13,7 @@ import { orderingColumns } from "../transform/column-roles";
 import { sortable } from "../transform/sort-keys";
 import { templateMayDropRows } from "../transform/template";
 import type { Checksums, Reader, Reading, RecentWrites, StoredRows } from "./reader";
-import { recentWrites } from "./recent-writes";
+import { recentWrites, type KeyFilter } from "./recent-writes";
 import { seenValue, type Binding, type SeenColumn } from "./source-binding";
 import type { Span } from "./source-dates";
 import { IN_SOURCE, goneEntities, sourceDeletes, storedOrNull, versionReader } from "./versions";
@@ -127,8 +127,8 @@ function recentWritesOf(
   { rowHash, group, checksum }: Comparison,
 ): RecentWrites | undefined {
   if (rowHash === undefined || !findNamed(columns, WRITE_SEQUENCE) || templateMayDropRows(table)) return undefined;
-  return recentWrites({ rowHash, group, checksum }, (reading, source, groups, condition) =>
-    withPlaceholders(reading, rowsOfGroups(reading, source, group, groups, condition), undefined),
+  return recentWrites({ rowHash, group, checksum }, (reading, source, groups, filter) =>
+    withPlaceholders(reading, rowsOfGroups(reading, source, group, groups, filter), undefined),
   );
 }
 
@@ -190,16 +190,16 @@ function rowsOfGroups(
   source: string,
   group: string,
   groups: Relation,
-  condition: string = "true",
+  filter?: KeyFilter,
 ): Relation {
   const names = plan.columns.map(({ name }) => dialect.name(name));
   return step(
     "read_rows",
     "Every source row of those entities",
-    [groups],
+    [groups, filter?.keys],
     selectList([...names, `${plan.entity.sql} AS ${plan.entity.name}`]),
     `FROM ${source}`,
-    where(condition, `${group} IN (SELECT row_group FROM ${groups.name})`),
+    where(filter?.condition ?? "true", `${group} IN (SELECT row_group FROM ${groups.name})`),
   );
 }
 
