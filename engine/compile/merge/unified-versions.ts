@@ -33,12 +33,13 @@ export function versionsMerge(input: UnifiedLog, range: LogRange): Merge {
   const keys = table.keys.map((name) => dialect.name(name));
   const values = table.columns.filter(({ name }) => !hasName(table.keys, name));
   const names = values.map(({ name }) => dialect.name(name));
-  const differs = anyOf([`b.${ENDS_AT} IS DISTINCT FROM t.${END}`, ...values.map((it) => valueDiffers(dialect, it))]);
+  const differs = anyOf(values.map((it) => valueDiffers(dialect, it)));
   const action = [
     "CASE",
     `  WHEN t.${START} IS NULL THEN 'insert'`,
     `  WHEN b.${STARTS_AT} IS NULL THEN 'remove'`,
-    `  WHEN ${differs} THEN 'update'`,
+    ...(values.length > 0 ? [`  WHEN ${differs} THEN 'update'`] : []),
+    `  WHEN b.${ENDS_AT} IS DISTINCT FROM t.${END} THEN 'redate'`,
     `END AS ${ACTION}`,
   ].join("\n  ");
   const items = [
@@ -56,19 +57,28 @@ export function versionsMerge(input: UnifiedLog, range: LogRange): Merge {
     `FULL JOIN ${stored.name} t ON ${equal(keys, "t", "b")} AND t.${START} = b.${STARTS_AT}`,
   );
 
-  const written = [
-    ...[...names, END].map((name) => [name, `b.${name}`]),
+  const written = (columns: readonly string[]): string[][] => [
+    ...[...columns, END].map((name) => [name, `b.${name}`]),
     [UNIFIED_AT, timestampValue(dialect, now)],
     [WRITE_SEQUENCE, String(range.through)],
   ];
-  const inserted = [...[...keys, START].map((name) => [name, `b.${name}`]), ...written];
+  const update = (columns: readonly string[]): string =>
+    clauses(
+      "UPDATE SET",
+      written(columns)
+        .map((pair) => `  ${pair.join(" = ")}`)
+        .join(",\n"),
+    );
+  const inserted = written([...keys, START, ...names]);
   const over = (proposed: Relation): string =>
     clauses(
       `MERGE INTO ${dialect.table(table.target)} AS t`,
       usingClause(proposed),
       `ON ${equal([...keys, START], "t", "b")}`,
       `WHEN MATCHED AND b.${ACTION} = 'remove' THEN DELETE`,
-      `WHEN MATCHED THEN UPDATE SET\n  ${written.map((pair) => pair.join(" = ")).join(",\n  ")}`,
+      // DuckDB rewrites each column that is assigned, and most updates only close a version.
+      `WHEN MATCHED AND b.${ACTION} = 'redate' THEN ${update([])}`,
+      `WHEN MATCHED THEN ${update(names)}`,
       `WHEN NOT MATCHED THEN INSERT (${inserted.map(([name]) => name).join(", ")})`,
       `  VALUES (${inserted.map(([, value]) => value).join(", ")})`,
     );

@@ -483,8 +483,9 @@ changes AS (
     CASE
       WHEN t.__START_AT IS NULL THEN 'insert'
       WHEN b._curation_starts_at IS NULL THEN 'remove'
-      WHEN b._curation_ends_at IS DISTINCT FROM t.__END_AT OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
-        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" THEN 'update'
+      WHEN b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT FROM t."note" OR b."event_ts" IS DISTINCT
+        FROM t."event_ts" THEN 'update'
+      WHEN b._curation_ends_at IS DISTINCT FROM t.__END_AT THEN 'redate'
     END AS _curation_action
   FROM live_versions b
   FULL JOIN stored t ON t."id" = b."id" AND t."source_system" = b."source_system" AND t.__START_AT = b._curation_starts_at
@@ -505,6 +506,10 @@ USING (
 ) AS b
 ON t."id" = b."id" AND t."source_system" = b."source_system" AND t.__START_AT = b.__START_AT
 WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
+WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
+  __END_AT = b.__END_AT,
+  _unified_at = TIMESTAMP '2025-04-10 00:00:00',
+  _seen__turn = 1
 WHEN MATCHED THEN UPDATE SET
   "v" = b."v",
   "note" = b."note",
@@ -1122,8 +1127,9 @@ changes AS (
     CASE
       WHEN t.__START_AT IS NULL THEN 'insert'
       WHEN b._curation_starts_at IS NULL THEN 'remove'
-      WHEN b._curation_ends_at IS DISTINCT FROM t.__END_AT OR b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT
-        FROM t."note" OR b."event_ts" IS DISTINCT FROM t."event_ts" THEN 'update'
+      WHEN b."v" IS DISTINCT FROM t."v" OR b."note" IS DISTINCT FROM t."note" OR b."event_ts" IS DISTINCT
+        FROM t."event_ts" THEN 'update'
+      WHEN b._curation_ends_at IS DISTINCT FROM t.__END_AT THEN 'redate'
     END AS _curation_action
   FROM live_versions b
   FULL JOIN stored t ON t."id" = b."id" AND t."source_system" = b."source_system" AND t.__START_AT = b._curation_starts_at
@@ -1144,6 +1150,10 @@ USING (
 ) AS b
 ON t."id" = b."id" AND t."source_system" = b."source_system" AND t.__START_AT = b.__START_AT
 WHEN MATCHED AND b._curation_action = 'remove' THEN DELETE
+WHEN MATCHED AND b._curation_action = 'redate' THEN UPDATE SET
+  __END_AT = b.__END_AT,
+  _unified_at = TIMESTAMP '2025-04-11 00:00:00',
+  _seen__turn = 2
 WHEN MATCHED THEN UPDATE SET
   "v" = b."v",
   "note" = b."note",
