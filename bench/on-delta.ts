@@ -5,9 +5,11 @@ import { Times, printFigures, writeFiles } from "./timing";
 import { EXPECTATIONS, METADATA, TEMPLATE, checkRows, stepsOf, type Step } from "./workload";
 
 const RECIPE = "The usual recipe";
+const WARNINGS = EXPECTATIONS.map((expectation) => ({ ...expectation, on_violation: "warn" }));
 const CURATED = [
   { name: "curate", table: "members", keys: {} },
-  { name: "curate, with expectations", table: "checked_members", keys: { expectations: EXPECTATIONS } },
+  { name: "curate, with an expectation that warns", table: "warned_members", keys: { expectations: WARNINGS } },
+  { name: "curate, with one that quarantines", table: "checked_members", keys: { expectations: EXPECTATIONS } },
 ];
 const KINDS = ["first", "hourly", "idle"] as const;
 

@@ -4,7 +4,7 @@ import { selectList } from "../../sql/layout";
 import { step, type Relation } from "../../sql/steps";
 import type { Reading } from "../readers/reader";
 import { BATCH_MARK } from "../transform/deduplicate";
-import { breaks } from "../transform/expectations";
+import { breaks, expectationsThat } from "../transform/expectations";
 import { IS_UNMATCHED, curatedColumns, isKeylessOutput } from "../transform/output";
 import type { OutputPlan } from "../transform/output-plan";
 import { joinedReferences } from "../transform/references";
@@ -21,16 +21,16 @@ export function fillsPlainly({ plan }: Reading, { target, eventLog }: FirstStore
   return !target.hasRows && !eventLog && plan.reader.appendsOnly && !plan.versionStart;
 }
 
-/** Rows that are quarantined, get a warning or match no reference must be counted, which takes a staged batch. */
+/** Rows that are quarantined or match no reference must be found before the write, which takes a staged batch. */
 export function needsNoStaging(reading: Reading, stores: FirstStores): boolean {
   const { table, plan } = reading;
-  const countsRows = table.expectations.some(({ action }) => action !== "fail") || joinedReferences(table).length > 0;
-  return !countsRows && !plan.sourceLog && fillsPlainly(reading, stores);
+  const isCheckedFirst = expectationsThat("quarantine", table).length > 0 || joinedReferences(table).length > 0;
+  return !isCheckedFirst && !plan.sourceLog && fillsPlainly(reading, stores);
 }
 
 /**
- * The curated rows. One that breaks an expectation, or that `batchTotalsSql` would count against the batch, fails the
- * statement as a conflict, and the next attempt stages the batch and explains the fault.
+ * The curated rows. One that breaks a `fail` expectation, or that `batchTotalsSql` would count against the batch, fails
+ * the statement as a conflict, and the next attempt stages the batch and explains the fault.
  */
 export function guardedRows({ dialect, table }: Reading, output: OutputPlan, curated: Relation): Relation {
   // Where the batch has made the hashes, one mark stands for one hash, and the rows are grouped by their marks already.
@@ -38,7 +38,7 @@ export function guardedRows({ dialect, table }: Reading, output: OutputPlan, cur
     table.template?.hashes === "output"
       ? [isRepeated(PK_HASH)]
       : [isRepeated(BATCH_MARK), `${PK_HASH} <> ${hashOfText(dialect, table.key.algorithm, BATCH_MARK)}`];
-  const broken = table.expectations.map((expectation) => breaks(table, expectation));
+  const broken = expectationsThat("fail", table).map((expectation) => breaks(table, expectation));
   const isWrong = [...repeats, IS_UNMATCHED, isKeylessOutput(dialect, table, output), ...broken].join(" OR ");
   const others = curatedColumns(table, output).filter(({ name }) => name !== PK_HASH && name !== BATCH_MARK);
   const items = [

@@ -7,7 +7,7 @@ import { selectNamed, step, withSteps, type NamedQuery, type Relation } from "..
 
 /**
  * Each condition is evaluated once, as the batch is staged. The counts, the quarantine and the merge all read the
- * results.
+ * results. A first load that is not staged evaluates them again, to count its warnings.
  */
 
 const brokenName = (index: number): string => `${SCRATCH_PREFIX}broke_${index}`;
@@ -20,6 +20,10 @@ export function evaluatedSql({ expectations }: Table, curated: Relation): string
   return `${selectList(["*", ...results])}\nFROM ${curated.name === "curated" ? "" : `${curated.name} `}curated`;
 }
 
+export function expectationsThat(action: Expectation["action"], { expectations }: Table): Expectation[] {
+  return expectations.filter((each) => each.action === action);
+}
+
 /** True of a staged row that breaks this expectation. */
 export function breaks(table: Table, expectation: Expectation): string {
   return brokenName(table.expectations.indexOf(expectation));
@@ -27,14 +31,14 @@ export function breaks(table: Table, expectation: Expectation): string {
 
 /** True of a staged row that breaks any expectation with this action. */
 export function breaksAny(table: Table, action: Expectation["action"]): string {
-  const columns = table.expectations.filter((each) => each.action === action).map((each) => breaks(table, each));
+  const columns = expectationsThat(action, table).map((each) => breaks(table, each));
   // Spark would read "FROM t WHERE (x)" as an alias with a list of columns.
   return columns.length > 1 ? `(${columns.join(" OR ")})` : (columns[0] ?? "false");
 }
 
 /** The staged rows that go on to the target. */
 export function acceptedRows(table: Table, batch: Relation): Relation {
-  if (!table.expectations.some(({ action }) => action === "quarantine")) return batch;
+  if (expectationsThat("quarantine", table).length === 0) return batch;
   const purpose = "Without the rows that an expectation sends to the quarantine";
   return step("accepted", purpose, [batch], `SELECT * FROM ${batch.name} WHERE NOT ${breaksAny(table, "quarantine")}`);
 }

@@ -10,6 +10,7 @@ import { writeByCounts, type Destination } from "../writers/counted-write";
 import type { Comparison, FirstLoad, PendingBatch } from "../writers/writer";
 import { checkBatch, checkReferenceSizes, damagedTable } from "./batch-checks";
 import { trackedChanges } from "./evolve";
+import { warnOfViolations } from "./expectations";
 import { warnOfHiddenRows } from "./hidden-rows";
 import { keyChanges } from "./stored-keys";
 import type { SilverPlan } from "./transform";
@@ -62,6 +63,7 @@ export function firstLoadOf(run: Attempt, compiled: SilverPlan, rowsRead: number
     statement: filling(allInserted),
     async report(rows) {
       for (const warning of output.warnings) run.warn(warning);
+      await warnOfViolations(run, table, compiled.batch);
       if (rows < rowsRead) await warnOfHiddenRows(run, compiled, { name: warehouse.dialect.table(into) });
     },
     async prepare() {

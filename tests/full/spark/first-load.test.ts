@@ -11,7 +11,10 @@ const ITEMS = { schema: "silver", name: "items" };
 /** Runs successfully, and returns whether the batch was staged. */
 async function stages(s: Sandbox) {
   const sent: string[] = [];
-  const { tables } = await runWatched(s, (sql) => sent.push(sql));
+  s.warnings = [];
+  const { tables } = await runWatched(s, (sql) => sent.push(sql), {
+    onEvent: (event) => event.kind === "warning" && s.warnings.push(event.message),
+  });
   s.today++;
   assert.equal(tables[0]!.error_message, null);
   return sent.some((sql) => sql.includes("curation_scratch"));
@@ -80,6 +83,22 @@ describe("a first load that is not staged", () => {
     await s.expect("SELECT v FROM silver.items ORDER BY v", [["A"], ["X"]]);
   });
 
+  scenario.onlyDelta(
+    "keeps and counts the rows that get a warning, and not the events that they replace",
+    async (s) => {
+      const warning = (name: string, condition: string) => ({ name, condition, on_violation: "warn" });
+      s.table({ expectations: [warning("is_a", "nullif(v, 'Y') = 'A'"), warning("not_x", "v <> 'X'")] });
+      await s.arrive("X@1 A@2 k2:X@1 k3:Y@1");
+      assert.equal(await stages(s), false);
+      await s.expect("SELECT v FROM silver.items ORDER BY v", [["A"], ["X"], ["Y"]]);
+      await s.expect("SELECT records_inserted, records_warned FROM silver.curation_audit_log", [[3, 2]]);
+      assert.deepEqual(s.warnings, [
+        "The expectation is_a is broken by 2 rows.",
+        "The expectation not_x is broken by 1 row.",
+      ]);
+    },
+  );
+
   scenario.onlyDelta("makes the table that a staged one makes, whatever the source says of its columns", async (s) => {
     await s.sql(`CREATE TABLE bronze.strict (
         id STRING NOT NULL, source_system STRING, v VARCHAR(2) NOT NULL COMMENT 'of the source', code CHAR(3),
@@ -92,7 +111,7 @@ describe("a first load that is not staged", () => {
       const isStaged = await stages(s);
       return { isStaged, schema: await loggedSchema(s), shape: await s.warehouse.describe(ITEMS) };
     };
-    const staged = await made([{ name: "any", condition: "true", on_violation: "warn" }]);
+    const staged = await made([{ name: "any", condition: "true", on_violation: "quarantine" }]);
     assert.equal(staged.isStaged, true);
     assert.deepEqual(await made([]), { ...staged, isStaged: false });
     await s.sql("INSERT INTO bronze.strict SELECT id, source_system, 'B', 'y', home, now(), now() FROM bronze.strict");

@@ -52,7 +52,7 @@ describe("staged rows", () => {
   });
 
   scenario.eachStaging("count as lost when they are gone before the MERGE, and are staged again", async (s, engine) => {
-    s.table({ scd_type: 1, expectations: [{ name: "set", condition: "v IS NOT NULL", on_violation: "warn" }] });
+    s.table({ scd_type: 1, expectations: [{ name: "set", condition: "v IS NOT NULL", on_violation: "quarantine" }] });
     await s.arrive("A@1");
     let merges = 0;
     const report = await runWith(s, async (sql) => {
