@@ -39,21 +39,23 @@ export async function features(scratch: string, members: number, repeats: number
     AS_OF,
     DERIVED_KEY,
   ];
-  const [first, ...hourly] = stepsOf(members, 3).filter(({ kind }) => kind !== "idle") as [Step, ...Step[]];
-  const [bronze, folder] = [join(scratch, "bronze"), join(scratch, "copy")];
+  const [first, ...hourly] = stepsOf(members, 5).filter(({ kind }) => kind !== "idle") as [Step, ...Step[]];
+  const bronze = join(scratch, "bronze");
   writeFiles(bronze, { "bronze.sql": `${first.arrival ?? ""};\n${CITIES}` });
   curate(bronze, ["sql", "--file", "bronze.sql"]);
   const times = new Times();
-  for (const contender of contenders) {
-    for (const step of [...Array<Step>(repeats).fill(first), ...hourly]) {
+  // All take each step before any takes the next, since a shared machine's speed drifts from minute to minute.
+  for (const step of [...Array<Step>(repeats).fill(first), ...hourly]) {
+    for (const [index, contender] of contenders.entries()) {
+      const folder = join(scratch, String(index));
       if (step === first) {
         rmSync(folder, { recursive: true, force: true });
         cpSync(bronze, folder, { recursive: true });
         writeFiles(folder, contender.files);
       } else curate(folder, ["sql", step.arrival ?? ""]);
       times.add(contender.name, step.kind, cpuOfCurate(folder, ["run", "--now", step.now]));
+      if (step === hourly.at(-1)) await checkOutput(folder, contender, step);
     }
-    await checkOutput(folder, contender, hourly.at(-1) ?? first);
   }
   printFigures(
     `Features on DuckDB, ${members.toLocaleString("en-US")} members: CPU seconds of a whole process`,
