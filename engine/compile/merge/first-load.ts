@@ -4,7 +4,7 @@ import { selectList } from "../../sql/layout";
 import { step, type Relation } from "../../sql/steps";
 import type { Reading } from "../readers/reader";
 import { BATCH_MARK } from "../transform/deduplicate";
-import { breaks, expectationsThat } from "../transform/expectations";
+import { breaks, expectationsThat, quarantinesViolations } from "../transform/expectations";
 import { IS_UNMATCHED, curatedColumns, isKeylessOutput } from "../transform/output";
 import type { OutputPlan } from "../transform/output-plan";
 import { joinedReferences } from "../transform/references";
@@ -24,7 +24,7 @@ export function fillsPlainly({ plan }: Reading, { target, eventLog }: FirstStore
 /** Rows that are quarantined or match no reference must be found before the write, which takes a staged batch. */
 export function needsNoStaging(reading: Reading, stores: FirstStores): boolean {
   const { table, plan } = reading;
-  const isCheckedFirst = expectationsThat("quarantine", table).length > 0 || joinedReferences(table).length > 0;
+  const isCheckedFirst = quarantinesViolations(table) || joinedReferences(table).length > 0;
   return !isCheckedFirst && !plan.sourceLog && fillsPlainly(reading, stores);
 }
 

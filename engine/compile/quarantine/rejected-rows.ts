@@ -13,7 +13,7 @@ import type { TableName } from "../../sql/table-name";
 import type { Reading, SourcePlan } from "../readers/reader";
 import { faultOf } from "../readers/watermark";
 import { sourceKeyHash } from "../transform/deduplicate";
-import { breaks, breaksAny } from "../transform/expectations";
+import { breaks, breaksAny, expectationsThat } from "../transform/expectations";
 import type { OutputPlan } from "../transform/output-plan";
 
 /**
@@ -60,9 +60,9 @@ export function violatingRows(
   output: OutputPlan,
   batch: Relation,
 ): Relation {
-  const names = table.expectations
-    .filter(({ action }) => action === "quarantine")
-    .map((each) => `CASE WHEN ${breaks(table, each)} THEN ${dialect.string(each.name)} END`);
+  const names = expectationsThat("quarantine", table).map(
+    (each) => `CASE WHEN ${breaks(table, each)} THEN ${dialect.string(each.name)} END`,
+  );
   const items = [
     `${eventFingerprint(dialect, source, output)} AS fingerprint`,
     `concat_ws(', ', ${names.join(", ")}) AS reason`,

@@ -7,6 +7,7 @@ import type { OrderKey, Reading, SourcePlan } from "../readers/reader";
 import { seenValue, type SeenColumn } from "../readers/source-binding";
 import type { Span } from "../readers/source-dates";
 import { down } from "../strategies/row-order";
+import { quarantinesViolations } from "../transform/expectations";
 import { stagedKey } from "../transform/output";
 import type { OutputPlan } from "../transform/output-plan";
 import { templateMayDropRows } from "../transform/template";
@@ -41,7 +42,7 @@ export interface RunReplay extends Omit<Reading, "from"> {
 
 /** Whether an expectation or the template may drop a batch's winner, so that an earlier batch's still counts. */
 export function mayDropWinners(table: Table): boolean {
-  return templateMayDropRows(table) || table.expectations.some(({ action }) => action === "quarantine");
+  return templateMayDropRows(table) || quarantinesViolations(table);
 }
 
 /** The runs that rows are sorted into. Those before the restatement count as one, where that gives the same result. */

@@ -24,6 +24,10 @@ export function expectationsThat(action: Expectation["action"], { expectations }
   return expectations.filter((each) => each.action === action);
 }
 
+export function quarantinesViolations(table: Table): boolean {
+  return expectationsThat("quarantine", table).length > 0;
+}
+
 /** True of a staged row that breaks this expectation. */
 export function breaks(table: Table, expectation: Expectation): string {
   return brokenName(table.expectations.indexOf(expectation));
@@ -38,7 +42,7 @@ export function breaksAny(table: Table, action: Expectation["action"]): string {
 
 /** The staged rows that go on to the target. */
 export function acceptedRows(table: Table, batch: Relation): Relation {
-  if (expectationsThat("quarantine", table).length === 0) return batch;
+  if (!quarantinesViolations(table)) return batch;
   const purpose = "Without the rows that an expectation sends to the quarantine";
   return step("accepted", purpose, [batch], `SELECT * FROM ${batch.name} WHERE NOT ${breaksAny(table, "quarantine")}`);
 }

@@ -1,5 +1,6 @@
 import { unresolvedRows } from "../../compile/quarantine/life-cycle";
 import { sourceFingerprint } from "../../compile/quarantine/rejected-rows";
+import { quarantinesViolations } from "../../compile/transform/expectations";
 import { SCRATCH_PREFIX } from "../../formats/engine-columns";
 import { withSteps } from "../../sql/steps";
 import type { Attempt } from "../pipeline";
@@ -9,7 +10,7 @@ import type { BoundSource } from "./source";
 /** Reading the events of a Silver table's earlier rejections again. */
 
 export function mayRetry({ table, watermark }: BoundSource): boolean {
-  return !!watermark.unresolved?.retriable || table.expectations.some(({ action }) => action === "quarantine");
+  return !!watermark.unresolved?.retriable || quarantinesViolations(table);
 }
 
 /** True of the source rows of the unresolved events. Undefined if there are none. */
