@@ -1,7 +1,5 @@
-import { cpSync, rmSync } from "node:fs";
-import { join } from "node:path";
-import { MANAGED, checkOutput, otherKinds, silverContender, type Contender } from "./on-duckdb";
-import { Times, cpuOfCurate, curate, printFigures, writeFiles } from "./timing";
+import { MANAGED, otherKinds, runInTurn, silverContender, type Contender } from "./on-duckdb";
+import { cpuOfCurate, printFigures } from "./timing";
 import { EXPECTATIONS, TEMPLATE, stepsOf, type Step } from "./workload";
 
 const KINDS = ["first", "hourly"] as const;
@@ -40,23 +38,10 @@ export async function features(scratch: string, members: number, repeats: number
     DERIVED_KEY,
   ];
   const [first, ...hourly] = stepsOf(members, 5).filter(({ kind }) => kind !== "idle") as [Step, ...Step[]];
-  const bronze = join(scratch, "bronze");
-  writeFiles(bronze, { "bronze.sql": `${first.arrival ?? ""};\n${CITIES}` });
-  curate(bronze, ["sql", "--file", "bronze.sql"]);
-  const times = new Times();
-  // All take each step before any takes the next, since a shared machine's speed drifts from minute to minute.
-  for (const step of [...Array<Step>(repeats).fill(first), ...hourly]) {
-    for (const [index, contender] of contenders.entries()) {
-      const folder = join(scratch, String(index));
-      if (step === first) {
-        rmSync(folder, { recursive: true, force: true });
-        cpSync(bronze, folder, { recursive: true });
-        writeFiles(folder, contender.files);
-      } else curate(folder, ["sql", step.arrival ?? ""]);
-      times.add(contender.name, step.kind, cpuOfCurate(folder, ["run", "--now", step.now]));
-      if (step === hourly.at(-1)) await checkOutput(folder, contender, step);
-    }
-  }
+  const withCities = { ...first, arrival: `${first.arrival ?? ""};\n${CITIES}` };
+  const run: Contender["run"] = (folder, { now }) => cpuOfCurate(folder, ["run", "--now", now]);
+  const byCpuTime = contenders.map((contender) => ({ ...contender, run }));
+  const times = await runInTurn(scratch, byCpuTime, [withCities, ...hourly], repeats);
   printFigures(
     `Features on DuckDB, ${members.toLocaleString("en-US")} members: CPU seconds of a whole process`,
     [...KINDS, ...KINDS.map((kind) => `${kind}, times the plain table's`)],

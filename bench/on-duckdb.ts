@@ -91,16 +91,15 @@ export function otherKinds(members: number): Contender[] {
 }
 
 /**
- * Runs each step for every contender before the next step, each on its own copy of Bronze. The first load is repeated,
- * and the later steps continue from its last repeat.
+ * Runs each step for every contender before the next step, since a shared machine's speed drifts from minute to minute.
+ * Each has its own copy of Bronze. The first load is repeated, and the later steps continue from its last repeat.
  */
-export async function onDuckDb(
+export async function runInTurn(
   scratch: string,
-  members: number,
   contenders: readonly Contender[],
+  [first, ...later]: readonly [Step, ...Step[]],
   repeats: number,
 ): Promise<Times> {
-  const [first, ...later] = stepsOf(members, 3) as [Step, ...Step[]];
   const bronze = join(scratch, "bronze");
   writeFiles(bronze, { "bronze.sql": first.arrival ?? "" });
   curate(bronze, ["sql", "--file", "bronze.sql"]);
@@ -118,6 +117,16 @@ export async function onDuckDb(
       if (steps[number + 1]?.kind !== step.kind) await checkOutput(folder, contender, step);
     }
   }
+  return times;
+}
+
+export async function onDuckDb(
+  scratch: string,
+  members: number,
+  contenders: readonly Contender[],
+  repeats: number,
+): Promise<Times> {
+  const times = await runInTurn(scratch, contenders, stepsOf(members, 3) as [Step, ...Step[]], repeats);
   const rows = contenders.map(({ name }) => [name, ...KINDS.map((kind) => times.median(name, kind))] as const);
   const others = contenders.filter(({ name }) => !name.startsWith(MANAGED.name) && name !== BY_HAND.name);
   const fastest = (kind: string): number => Math.min(...others.map(({ name }) => times.median(name, kind)));
