@@ -3,6 +3,7 @@ import { createServer, type AddressInfo } from "node:net";
 import { findDelta, findJava, findPython } from "../../engine/warehouse/spark/installation";
 import { startHost } from "../../engine/warehouse/spark/spark-warehouse";
 import { Folder } from "./folder";
+import { FOR_SMALL_TABLES } from "./spark-settings";
 import { skip } from "./tools";
 
 let installing: Promise<string | undefined> | undefined;
@@ -35,14 +36,7 @@ async function start() {
     // What an administrator may have set, and each session must undo.
     "spark.sql.session.timeZone": "Asia/Kathmandu",
     "spark.sql.ansi.enabled": false,
-    // On tables of a few rows these only cost time.
-    "spark.sql.adaptive.enabled": false,
-    "spark.sql.codegen.wholeStage": false,
-    "spark.sql.constraintPropagation.enabled": false,
-    "spark.sql.ui.explainMode": "simple",
-    "spark.sql.maxPlanStringLength": 100,
-    "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xmn1g -XX:ReservedCodeCacheSize=512m",
+    ...FOR_SMALL_TABLES,
   };
   folder.write(
     "spark-defaults.conf",
