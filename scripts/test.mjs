@@ -1,10 +1,11 @@
 // Compiles the tests and runs one tier of them. docs/contributing.md describes the tiers.
 //
-//   node scripts/test.mjs node|integration|full [--representative] [tests/FOLDER-OR-FILE...] [Mocha's flags]
+//   node scripts/test.mjs node|integration|full [--representative] [--resume=FILE] [tests/PATH...] [Mocha's flags]
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync, readdirSync, rmSync, statfsSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { build } from "esbuild";
 
 const COMPILED = "dist/tests";
@@ -105,7 +106,9 @@ async function run({ files, isParallel, env }, tier, flags, isLive) {
 const [name, ...args] = process.argv.slice(2);
 const tier = name === "full" ? (args.includes("--representative") ? "representative" : "exhaustive") : name;
 const paths = args.filter((arg) => /^(\.\/)?tests\b/.test(arg));
-const flags = args.filter((arg) => arg !== "--representative" && !paths.includes(arg));
+const resume = args.find((arg) => arg.startsWith("--resume="));
+if (resume) process.env.PASSED_TESTS = resolve(resume.slice("--resume=".length));
+const flags = args.filter((arg) => !["--representative", resume, ...paths].includes(arg));
 const wanted = testsIn(...(paths.length > 0 ? paths.map((path) => path.replace(/^\.\//, "")) : ["tests"]));
 const lanes = lanesOf(tier)
   .map((lane) => ({ ...lane, files: lane.files.filter((file) => wanted.includes(file)) }))
@@ -121,5 +124,6 @@ for (const { output } of results.slice(1)) console.log(output);
 /** @param {string} word */
 const total = (word) =>
   results.reduce((sum, { output }) => sum + Number(new RegExp(`^ +(\\d+) ${word}`, "m").exec(output)?.[1] ?? 0), 0);
-console.log(`${total("passing")} passed, ${total("failing")} failed, ${total("pending")} skipped`);
-process.exitCode = results.every(({ status }) => status === 0) && total("passing") > 0 ? 0 : 1;
+const passed = total("passing") + total("passed earlier");
+console.log(`${passed} passed, ${total("failing")} failed, ${total("pending")} skipped`);
+process.exitCode = results.every(({ status }) => status === 0) && passed > 0 ? 0 : 1;

@@ -1,3 +1,6 @@
+import { resumingFrom } from "./resume";
 import { stopSharedSpark } from "./spark";
 
-export const mochaHooks = { afterAll: stopSharedSpark };
+const { PASSED_TESTS } = process.env;
+
+export const mochaHooks = { ...(PASSED_TESTS && resumingFrom(PASSED_TESTS)), afterAll: stopSharedSpark };
