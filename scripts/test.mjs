@@ -123,7 +123,9 @@ const results = await Promise.all(lanes.map((lane, index) => run(lane, tier, fla
 for (const { output } of results.slice(1)) console.log(output);
 /** @param {string} word */
 const total = (word) =>
-  results.reduce((sum, { output }) => sum + Number(new RegExp(`^ +(\\d+) ${word}`, "m").exec(output)?.[1] ?? 0), 0);
+  results
+    .flatMap(({ output }) => [...output.matchAll(new RegExp(`^ +(\\d+) ${word}`, "gm"))])
+    .reduce((sum, [, count]) => sum + Number(count), 0);
 const passed = total("passing") + total("passed earlier");
 console.log(`${passed} passed, ${total("failing")} failed, ${total("pending")} skipped`);
 process.exitCode = results.every(({ status }) => status === 0) && passed > 0 ? 0 : 1;
