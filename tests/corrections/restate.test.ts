@@ -153,6 +153,46 @@ describe("a restatement", () => {
     assert.equal(await s.history(), "k1 A[100,) k2 A[100,) k3 A[100,102) k3 deleted[102,)");
   });
 
+  describe("completes an extract whose missing rows were added, although the next one had brought them back", () => {
+    const metadata = { snapshot_column: "event_ts", max_delete_fraction: 1, lookback_interval: "2 DAYS" };
+    const missing = ["k2", "new"].map((id) => ({ id, v: "A", at: 2, arrived: 101 }));
+    const others = "gone A[100,101) gone deleted[101,)";
+
+    scenario("if it alone set its run's watermark", async (s) => {
+      s.table(metadata);
+      await s.play("A@1 k2:A@1 gone:A@1 ; A@2 ; A@3 k2:A@3 new:A@3");
+      await s.arrive(...missing);
+      const spoilt = await s.history();
+      await restate(s, 102);
+      assert.equal(await s.history(), spoilt);
+      await restate(s, 101);
+      assert.equal(await s.history(), `${others} k1 A[100,) k2 A[100,) new A[101,)`);
+    });
+
+    scenario.light("if another of its rows was stored on time", async (s) => {
+      s.table(metadata);
+      await s.play("A@1 k2:A@1 gone:A@1");
+      await s.arrive({ id: "other", system: "crm", v: "C", at: 2 });
+      await s.play("B@2 ; B@3 k2:A@3 new:A@3");
+      await s.arrive(...missing);
+      await restate(s, 101);
+      assert.equal(await s.history(), `${others} k1 A[100,101) k1 B[101,) k2 A[100,) new A[101,) other C[101,)`);
+    });
+  });
+
+  scenario.light("keeps the run of a late extract that has the arrival of another system's", async (s) => {
+    s.table({ snapshot_column: "event_ts", max_delete_fraction: 1, lookback_interval: "2 DAYS" });
+    await s.play("A@1 gone:A@1");
+    await s.arrive({ id: "other", system: "crm", v: "C", at: 2 });
+    await s.run();
+    await s.arrive({ v: "B", at: 2, arrived: 101 });
+    await s.play("B@3");
+    const history = "gone A[100,102) gone deleted[102,) k1 A[100,102) k1 B[102,) other C[101,)";
+    assert.equal(await s.history(), history);
+    await restate(s, 100);
+    assert.equal(await s.history(), history);
+  });
+
   scenario("keeps an extract whole that a killed run has written, or that came late", async (s) => {
     s.table({ snapshot_column: "event_ts", max_delete_fraction: 1, lookback_interval: "2 DAYS" });
     await s.play("A@1 same:A@1 x:A@1 y:A@1 ; B@2 same:A@2 x:A@2 y:A@2");

@@ -13,6 +13,7 @@ import { INFERRED } from "../readers/source-binding";
 import { isUsable, storedEntity } from "../readers/watermark";
 import { GROUP, IS_READ, IS_WITHDRAWN } from "../source-log/source-log";
 import { orderBy } from "../transform/sort-keys";
+import { byWholeExtracts, type RowRuns } from "./extract-runs";
 import { CLOSES, RUN, eventOrder, mayDropWinners, replayedRuns, sourceNames, startOf, type RunReplay } from "./replay";
 import { firstOf, nextClock, runOfArrival } from "./timeline";
 
@@ -27,6 +28,7 @@ export const ENTITY = own("row_entity");
 /** The run that a row belongs to by its arrival alone. */
 export const USUAL_RUN = own("usual_run");
 export const STORED_START = own("stored_start");
+const SHOWN_RUN = own("shown_run");
 const IS_STORED = own("is_stored");
 const FIRST_UNREAD = own("first_unread");
 const RANK = own("rank");
@@ -91,13 +93,12 @@ export function datedRows(
   isShown: string,
   ignored?: string,
 ): Relation {
-  const covered =
-    keepsHistory(replay.table) && !replay.table.resolution ? withStoredStarts(replay, rows, names) : undefined;
-  const ifShown = `WHEN ${STORED_START} IS NOT NULL AND (${isShown}) THEN ${STORED_START}`;
-  const unshown = covered ? runOfDelivery(replay, `CASE ${ifShown} END`) : USUAL_RUN;
-  const usual = ignored === undefined ? unshown : `CASE WHEN NOT (${ignored}) THEN ${unshown} END`;
-  const run = covered ? `CASE ${ifShown} ELSE ${usual} END` : usual;
-  const from = covered ?? rows;
+  const isDated = keepsHistory(replay.table) && !replay.table.resolution;
+  const runs = isDated ? shownRuns(replay, rows, names, isShown) : undefined;
+  const usual = runs?.usual ?? USUAL_RUN;
+  const unshown = ignored === undefined ? usual : `CASE WHEN NOT (${ignored}) THEN ${usual} END`;
+  const run = runs ? `coalesce(${runs.shown}, ${unshown})` : unshown;
+  const from = runs?.rows ?? rows;
   const dated = step(
     "dated_rows",
     "With the run that each belongs to",
@@ -113,15 +114,21 @@ export function datedRows(
   );
 }
 
-/**
- * The run of a row that no stored version dates. An extract's unchanged rows go with its changed ones: a run that was
- * given only some of them would take the others for deleted.
- */
-function runOfDelivery({ plan }: RunReplay, shownRun: string): string {
-  const { extract } = plan.reader.inferredDeletes ?? {};
-  if (!extract) return USUAL_RUN;
-  const delivery = [plan.system?.sql ?? [], extract.sql, USUAL_RUN].flat().join(", ");
-  return `coalesce(min(${shownRun}) OVER (PARTITION BY ${delivery}), ${USUAL_RUN})`;
+function shownRuns(replay: RunReplay, rows: Relation, names: readonly string[], isShown: string): RowRuns {
+  const covered = withStoredStarts(replay, rows, names);
+  const runs = {
+    rows: step(
+      "shown_runs",
+      "With that start, if it decides the row's run",
+      [covered],
+      selectList(["*", `CASE WHEN ${isShown} THEN ${STORED_START} END AS ${SHOWN_RUN}`]),
+      `FROM ${covered.name}`,
+    ),
+    shown: SHOWN_RUN,
+    usual: USUAL_RUN,
+  };
+  const { extract } = replay.plan.reader.inferredDeletes ?? {};
+  return extract ? byWholeExtracts(replay, extract, runs) : runs;
 }
 
 /**

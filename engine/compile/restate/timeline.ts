@@ -62,6 +62,15 @@ export function runOfArrival(
   return firstOf(cases, timestampValue(dialect, null));
 }
 
+/** Whether this arrival is the watermark that one of the runs left. */
+export function isWatermark(dialect: Dialect, runs: readonly TimelineRun[], arrival: string): string {
+  const cases = runs.map(
+    ({ reached }) =>
+      [isAtMost(dialect, arrival, reached), `${arrival} = ${watermarkLiteral(dialect, reached)}`] as const,
+  );
+  return firstOf(cases, "false");
+}
+
 /** The first of these clocks that is not before this time. A run that left no audit row is finished by the next. */
 export function nextClock(
   dialect: Dialect,
