@@ -45,11 +45,11 @@ export async function erase(s: Sandbox, values: string[], options: EraseOptions 
 }
 
 /** What readers see of each table, and what the quarantine has of it. Stamps of when a row was written are left out. */
-export async function visibleRows(s: Sandbox) {
+export async function visibleRows(s: Sandbox, except: string[] = []) {
   const seen: Record<string, string[]> = {};
   for (const { name, target } of allTables(await loadProject(s.dir))) {
     const columns = (await s.warehouse.describe(target))!.columns
-      .filter((column) => !isReservedName(column.name) && column.name !== "_unified_at")
+      .filter((column) => !isReservedName(column.name) && !["_unified_at", ...except].includes(column.name))
       .map((column) => sparkQuoting.name(column.name));
     seen[name] = await sortedRows(s, `SELECT ${columns.join(", ")} FROM ${showTable(target)}`);
   }

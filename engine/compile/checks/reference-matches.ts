@@ -34,7 +34,8 @@ export function staleEntities({ dialect, table, plan, references, stores }: Foll
     const search = (store: TableName, among: string): string =>
       clauses(
         `SELECT ${PK_HASH}, ${name} AS checksum FROM ${dialect.table(store)} t`,
-        where(among, hasSourceRow, `NOT EXISTS (SELECT 1 FROM ${view} r WHERE r.${ROW_CHECKSUM} = t.${name})`),
+        `ANTI JOIN ${view} r ON r.${ROW_CHECKSUM} = t.${name}`,
+        where(among, hasSourceRow),
       );
     const log = followsPast || table.resolution ? stores.eventLog : undefined;
     return [search(table.target, followsPast ? "true" : isCurrent), ...(log ? [search(log.name, "true")] : [])];

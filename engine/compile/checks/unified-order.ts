@@ -58,6 +58,7 @@ export function unifiedContestants(log: UnifiedLog, staged: Relation): Contestan
     `FROM ${staged.name} WHERE ${IS_ACCEPTED}`,
     "UNION ALL",
     rows(false),
-    `FROM ${eventLog} t WHERE ${IS_ACCEPTED} AND EXISTS (SELECT 1 FROM ${staged.name} b WHERE ${isSamePlace})`,
+    `FROM ${eventLog} t SEMI JOIN ${staged.name} b ON ${isSamePlace}`,
+    `WHERE ${IS_ACCEPTED}`,
   );
 }

@@ -102,7 +102,7 @@ export function removalOf(dialect: Dialect, suppression: Suppression, holder: Ro
     count: selectNamed(
       { erased_rows: "count(*)" },
       { name: `${into} t` },
-      `WHERE EXISTS (SELECT 1 FROM (${indent(erased)}) b WHERE ${isSame})`,
+      `SEMI JOIN (${indent(erased)}) b ON ${isSame}`,
     ),
     statement: clauses(
       `MERGE INTO ${into} AS t`,

@@ -50,11 +50,11 @@ export function correctionsOf(
     "The accepted events that should have been read again, and that the source no longer has",
     [read],
     `SELECT * FROM ${eventLog} g`,
+    `ANTI JOIN ${read.name} r ON r.${ROW} = g.${LOG.row}`,
     where(
       `${LOG.source} = ${sourceName(dialect, flow)}`,
       IS_ACCEPTED,
       `(${hasArrived(dialect, loggedArrival(), { value: since, inclusive: true })})`,
-      `NOT EXISTS (SELECT 1 FROM ${read.name} r WHERE r.${ROW} = g.${LOG.row})`,
     ),
   );
   // The write of a row that was mapped again says nothing of its age, unless it was replaced and is now back.

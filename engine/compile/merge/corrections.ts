@@ -105,8 +105,8 @@ export function withdrawnEvents(input: WriteInput, events: Relation, instant: Se
     "Those whose instant the source no longer has",
     [candidates, read.deduplicated, events],
     `SELECT * FROM ${candidates.name} g`,
-    `WHERE NOT EXISTS (SELECT 1 FROM ${read.deduplicated.name} d WHERE ${entity} AND d.${instant.name} = g.${at})`,
-    `  AND NOT EXISTS (SELECT 1 FROM ${events.name} b WHERE b.${PK_HASH} = g.${PK_HASH} AND b.${at} = g.${at})`,
+    `ANTI JOIN ${read.deduplicated.name} d ON ${entity} AND d.${instant.name} = g.${at}`,
+    `ANTI JOIN ${events.name} b ON b.${PK_HASH} = g.${PK_HASH} AND b.${at} = g.${at}`,
   );
 }
 

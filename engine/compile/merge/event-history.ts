@@ -1,7 +1,7 @@
 import { findNamed } from "../../base/names";
 import { CONTENT_DIGEST, DELETED, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
 import type { Versioning } from "../../model/table";
-import { allOf, anyOf } from "../../sql/conditions";
+import { allOf, anyOf, where } from "../../sql/conditions";
 import { selectList } from "../../sql/layout";
 import { selectNamed, step, type Relation } from "../../sql/steps";
 import { intoEventLog, loggedRows } from "../event-log/silver-log";
@@ -130,9 +130,9 @@ function restatedLogMerge(eventLog: WriteInput, events: Relation, starts: SeenCo
     "The logged events that are taken back, and that the source no longer gives",
     [events],
     `SELECT * FROM ${dialect.table(stored.name)} t`,
+    `ANTI JOIN ${events.name} b ON b.${PK_HASH} = t.${PK_HASH} AND b.${at} = t.${at}`,
     // A source log works its deletes out from later events, which may be older than the restatement.
-    `WHERE (${anyOf([takenBack, source.sourceLog ? `t.${DELETED}` : "false"])})`,
-    `  AND NOT EXISTS (SELECT 1 FROM ${events.name} b WHERE b.${PK_HASH} = t.${PK_HASH} AND b.${at} = t.${at})`,
+    where(anyOf([takenBack, source.sourceLog ? `t.${DELETED}` : "false"])),
   );
   if (!source.sourceLog)
     return overwriteMerge({ ...eventLog, batch: events, replaces: takenBack, reapply: false }, unique, { removed });

@@ -30,7 +30,7 @@ export function unheldEntities(reading: Reading, source: string, stored: StoredR
     "Those that the target has never held",
     [arrived],
     `SELECT entity FROM ${arrived.name} a`,
-    `WHERE NOT EXISTS (SELECT 1 FROM ${dialect.table(stored.name)} WHERE ${storedEntity(plan, stored.columns)} = a.entity)`,
+    `ANTI JOIN ${dialect.table(stored.name)} t ON ${storedEntity(plan, stored.columns)} = a.entity`,
   );
 }
 
@@ -41,7 +41,7 @@ export function withoutHeldEntities({ dialect, table }: Pick<Reading, "dialect" 
     "A historical load leaves alone whatever the target holds",
     [batch],
     `SELECT * FROM ${batch.name} b`,
-    `WHERE NOT EXISTS (SELECT 1 FROM ${dialect.table(table.target)} t WHERE t.${PK_HASH} = b.${PK_HASH})`,
+    `ANTI JOIN ${dialect.table(table.target)} t ON t.${PK_HASH} = b.${PK_HASH}`,
   );
 }
 

@@ -170,7 +170,8 @@ function changedRows(
     "The entities whose checksum is not stored, and any that are to be read again",
     [sums, current],
     `SELECT row_group FROM ${sums.name} s`,
-    `WHERE rows_asked_for > 0 OR NOT EXISTS (SELECT 1 FROM ${current.name} WHERE ${storedSum} = s.checksum)`,
+    "WHERE rows_asked_for > 0",
+    `  OR NOT EXISTS (SELECT 1 FROM (SELECT ${storedSum} AS checksum FROM ${current.name}) t WHERE t.checksum = s.checksum)`,
     reading.from?.orAgain && `UNION ALL\nSELECT ${group} FROM ${source} WHERE ${reading.from.orAgain}`,
   );
   const read = rowsOfGroups(reading, source, group, groups);
@@ -231,6 +232,6 @@ function unreadEntities(
     [stale, read, input],
     "SELECT entity, CAST(NULL AS BIGINT) AS checksum",
     `FROM (SELECT DISTINCT ${storedEntity(plan, stored.columns)} AS entity FROM ${stale.name} ${where(condition)}) e`,
-    `WHERE NOT EXISTS (SELECT 1 FROM ${read.name} r WHERE r.${plan.entity.name} = e.entity)`,
+    `ANTI JOIN ${read.name} r ON r.${plan.entity.name} = e.entity`,
   );
 }

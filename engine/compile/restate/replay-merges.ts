@@ -114,7 +114,7 @@ function overwrite(input: WriteInput, before: Relation, wanted: Relation, unique
         "unfounded",
         "The stored rows that no source row accounts for any more",
         [before, batch],
-        `SELECT * FROM ${before.name} t WHERE NOT EXISTS (SELECT 1 FROM ${batch.name} b WHERE ${isSameRow(input.dialect, unique)})`,
+        `SELECT * FROM ${before.name} t ANTI JOIN ${batch.name} b ON ${isSameRow(input.dialect, unique)}`,
       );
       return overwriteMerge({ ...targetInput(input), batch, keys: batch, order: [], reapply: true }, unique, {
         removed,

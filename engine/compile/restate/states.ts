@@ -109,7 +109,7 @@ export function earlierRecords(replay: Replaying, earlier: Relation): Relation {
     `SELECT * FROM ${kept.name}`,
     "UNION ALL",
     stateColumns(replay, "p", at),
-    `FROM ${earlier.name} p WHERE NOT EXISTS (SELECT 1 FROM ${kept.name} k WHERE ${allOf(isSame)})`,
+    `FROM ${earlier.name} p ANTI JOIN ${kept.name} k ON ${allOf(isSame)}`,
   );
 }
 

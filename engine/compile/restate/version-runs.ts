@@ -54,8 +54,8 @@ export function versionRuns(
     "UNION ALL",
     event(true),
     `FROM ${distinct.name} v`,
+    `ANTI JOIN ${distinct.name} n ON n.${ENTITY} = v.${ENTITY} AND n.${START} = v.${END}`,
     `WHERE v.${END} IS NOT NULL`,
-    `  AND NOT EXISTS (SELECT 1 FROM ${distinct.name} n WHERE n.${ENTITY} = v.${ENTITY} AND n.${START} = v.${END})`,
   );
   const usual = provenance
     ? nextClock(dialect, replayedClocks(restatement), KNOWN, null)

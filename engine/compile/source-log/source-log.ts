@@ -78,8 +78,8 @@ export function knownRows(reading: LogReading, group: readonly Column[]): Relati
     [logged, read, ...withdrawal.inputs],
     marked("l", "false", withdrawal.condition),
     `FROM ${logged.name} l`,
+    `ANTI JOIN ${read.name} r ON r.${SOURCE_LOG.row} = l.${SOURCE_LOG.row}`,
     ...withdrawal.joins,
-    `WHERE NOT EXISTS (SELECT 1 FROM ${read.name} r WHERE r.${SOURCE_LOG.row} = l.${SOURCE_LOG.row})`,
   );
   return step(
     "known_events",

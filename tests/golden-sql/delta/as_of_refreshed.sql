@@ -778,10 +778,10 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   -- The stored rows that match no row of a reference as it is now
   stale_rows AS (
     SELECT _pk_hash, _seen__ref_e AS checksum FROM `silver`.`as_of_refreshed` t
-    WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+    ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
     UNION ALL
     SELECT _pk_hash, _seen__ref_e AS checksum FROM `silver`.`curation_memory_as_of_refreshed` t
-    WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+    ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
   ),
   -- Their entities
   stale_entities AS (
@@ -1797,10 +1797,10 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
   -- The stored rows that match no row of a reference as it is now
   stale_rows AS (
     SELECT _pk_hash, _seen__ref_e AS checksum FROM `silver`.`as_of_refreshed` t
-    WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+    ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
     UNION ALL
     SELECT _pk_hash, _seen__ref_e AS checksum FROM `silver`.`curation_memory_as_of_refreshed` t
-    WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+    ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
   ),
   -- Their entities
   stale_entities AS (

@@ -1139,7 +1139,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`) AS STRUCT<f0: STRING>)) AS exact FR
   -- Those that the target has never held
   unheld_entities AS (
     SELECT entity FROM versioned_entities a
-    WHERE NOT EXISTS (SELECT 1 FROM `silver`.`passthrough_then_managed` WHERE _pk_hash = a.entity)
+    ANTI JOIN `silver`.`passthrough_then_managed` t ON _pk_hash = a.entity
   )
   SELECT 1 AS found FROM unheld_entities LIMIT 1
 ) AS result(`c0`);
@@ -1192,7 +1192,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   -- Those that the target has never held
   unheld_entities AS (
     SELECT entity FROM versioned_entities a
-    WHERE NOT EXISTS (SELECT 1 FROM `silver`.`passthrough_then_managed` WHERE _pk_hash = a.entity)
+    ANTI JOIN `silver`.`passthrough_then_managed` t ON _pk_hash = a.entity
   ),
   -- The source's rows, with their entities
   keyed_source AS (
@@ -1600,7 +1600,7 @@ SELECT to_json(CAST(named_struct('f0', `c0`, 'f1', `c1`, 'f2', `c2`, 'f3', `c3`,
     SELECT *
       FROM (SELECT * EXCEPT (curation_held_by_<attempt>)
         FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_53889100e7c0_2`) b
-    WHERE NOT EXISTS (SELECT 1 FROM `silver`.`passthrough_then_managed` t WHERE t._pk_hash = b._pk_hash)
+    ANTI JOIN `silver`.`passthrough_then_managed` t ON t._pk_hash = b._pk_hash
   ),
   -- The source rows of the entities that have changed
   incremental AS (
@@ -1870,7 +1870,7 @@ USING (
     SELECT *
       FROM (SELECT * EXCEPT (curation_held_by_<attempt>)
         FROM `curation_staging_silver`.`curation_scratch_5e8c9902207a_53889100e7c0_2`) b
-    WHERE NOT EXISTS (SELECT 1 FROM `silver`.`passthrough_then_managed` t WHERE t._pk_hash = b._pk_hash)
+    ANTI JOIN `silver`.`passthrough_then_managed` t ON t._pk_hash = b._pk_hash
   ),
   -- The source rows of the entities that have changed
   incremental AS (

@@ -825,7 +825,9 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   -- The entities whose checksum is not stored, and any that are to be read again
   changed_groups AS (
     SELECT row_group FROM source_checksums s
-    WHERE rows_asked_for > 0 OR NOT EXISTS (SELECT 1 FROM current_rows WHERE CAST(_seen__checksum AS BIGINT) = s.checksum)
+    WHERE rows_asked_for > 0
+      OR NOT EXISTS (SELECT 1 FROM (SELECT CAST(_seen__checksum AS BIGINT) AS checksum FROM current_rows) t
+        WHERE t.checksum = s.checksum)
   ),
   -- Every source row of those entities
   read_rows AS (
@@ -865,7 +867,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
     SELECT entity, CAST(NULL AS BIGINT) AS checksum
     FROM (SELECT DISTINCT _pk_hash AS entity FROM stale_rows
       WHERE coalesce(CAST(_seen__origin AS STRING) = '0a9e8f04206e', _seen__starts_at IS NOT NULL) AND NOT deleted_ind) e
-    WHERE NOT EXISTS (SELECT 1 FROM read_rows r WHERE r._curation_entity = e.entity)
+    ANTI JOIN read_rows r ON r._curation_entity = e.entity
   ),
   -- Those rows, and an empty one for whatever is stored and has left the source
   changed_rows AS (

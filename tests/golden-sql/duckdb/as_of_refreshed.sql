@@ -643,10 +643,10 @@ _curation_ref_e AS (
 -- The stored rows that match no row of a reference as it is now
 stale_rows AS (
   SELECT _pk_hash, _seen__ref_e AS checksum FROM stack."silver"."as_of_refreshed" t
-  WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+  ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
   UNION ALL
   SELECT _pk_hash, _seen__ref_e AS checksum FROM stack."silver"."curation_memory_as_of_refreshed" t
-  WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+  ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
 ),
 -- Their entities
 stale_entities AS (
@@ -1382,10 +1382,10 @@ _curation_ref_e AS (
 -- The stored rows that match no row of a reference as it is now
 stale_rows AS (
   SELECT _pk_hash, _seen__ref_e AS checksum FROM stack."silver"."as_of_refreshed" t
-  WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+  ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
   UNION ALL
   SELECT _pk_hash, _seen__ref_e AS checksum FROM stack."silver"."curation_memory_as_of_refreshed" t
-  WHERE NOT EXISTS (SELECT 1 FROM _curation_ref_e r WHERE r._curation_row_checksum = t._seen__ref_e)
+  ANTI JOIN _curation_ref_e r ON r._curation_row_checksum = t._seen__ref_e
 ),
 -- Their entities
 stale_entities AS (

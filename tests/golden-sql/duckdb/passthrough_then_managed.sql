@@ -715,7 +715,7 @@ versioned_entities AS (
 -- Those that the target has never held
 unheld_entities AS (
   SELECT entity FROM versioned_entities a
-  WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE _pk_hash = a.entity)
+  ANTI JOIN stack."silver"."passthrough_then_managed" t ON _pk_hash = a.entity
 )
 SELECT 1 AS found FROM unheld_entities LIMIT 1;
 
@@ -744,7 +744,7 @@ versioned_entities AS (
 -- Those that the target has never held
 unheld_entities AS (
   SELECT entity FROM versioned_entities a
-  WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_then_managed" WHERE _pk_hash = a.entity)
+  ANTI JOIN stack."silver"."passthrough_then_managed" t ON _pk_hash = a.entity
 ),
 -- The source's rows, with their entities
 keyed_source AS (
@@ -972,7 +972,7 @@ CREATE TABLE memory.main.batch_<n> AS WITH
 -- A historical load leaves alone whatever the target holds
 unheld_rows AS (
   SELECT * FROM memory.main.batch_<n> b
-  WHERE NOT EXISTS (SELECT 1 FROM stack."silver"."passthrough_then_managed" t WHERE t._pk_hash = b._pk_hash)
+  ANTI JOIN stack."silver"."passthrough_then_managed" t ON t._pk_hash = b._pk_hash
 ),
 -- The source rows of the entities that have changed
 incremental AS (
