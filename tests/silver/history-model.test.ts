@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { loadProject } from "../../engine";
+import { loadProject, type RunOptions } from "../../engine";
 import type { Engine } from "../../engine/model/stack";
 import { checkTables } from "../../engine/operations/check/check-tables";
 import { crashAt } from "../support/crashes";
@@ -22,6 +22,7 @@ import {
 } from "../support/history-models";
 import { RUNS, forAllCuts } from "../support/properties";
 import { dayOf, inSandbox, type Event, type Sandbox } from "../support/sandbox";
+import { sortedRows } from "../support/strategies";
 
 type Row = Omit<Required<Event>, "arrived">;
 
@@ -67,6 +68,8 @@ interface Subject<Source> {
 interface Play<Source> {
   common: Record<string, unknown>;
   subjects: Record<string, Subject<Source>>;
+  /** Whether the source keeps only its last batch. */
+  purges?: boolean;
   /** Gives the source a batch, and returns what the models see. */
   deliver(s: Sandbox, batch: Row[]): Promise<Source>;
 }
@@ -121,14 +124,20 @@ function holds<Source>(engine: Engine, batches: fc.Arbitrary<Row[][]>, begin: (s
         }
       }
       if (engine !== "duckdb") return;
-      const everything = async () => {
-        const all = await Promise.all(tables.map(({ name }) => s.sql(`SELECT * FROM silver.${name}`)));
-        return all.map((rows) => rows.map(String).sort());
+      const staysTheSame = async (options: RunOptions, withStamps: boolean) => {
+        const everything = () =>
+          Promise.all(
+            tables.map(({ name, metadata: { target_watermark_column: stamp } }) =>
+              sortedRows(s, `SELECT * ${stamp && !withStamps ? `EXCEPT (${stamp})` : ""} FROM silver.${name}`),
+            ),
+          );
+        const before = await everything();
+        await s.run(options);
+        assert.deepEqual(await everything(), before);
       };
-      const before = await everything();
-      await s.run();
-      await s.run({ since: "2000-01-01" });
-      assert.deepEqual(await everything(), before);
+      await staysTheSame({}, true);
+      // An event that was delivered twice takes the arrival of the delivery that the source still has.
+      await staysTheSame({ since: "2000-01-01" }, !play.purges);
       const project = await loadProject(s.dir);
       assert.deepEqual((await checkTables(project, s.warehouse, project.tables)).problems, []);
     });
@@ -158,6 +167,7 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
   onEngines("spark", "event-time histories and golden records follow their models", (engine) =>
     holds<Fact[]>(engine, cutsOf(event(12), 30), (seed) => ({
       common: {},
+      purges: seed % 2 === 0,
       deliver: appending(seed % 2 === 0),
       subjects: {
         first: { metadata: eventTime, expected: (facts) => eventHistory(dated(facts), "first") },

@@ -21,6 +21,7 @@ export async function forAllCuts<Row extends { id: string | null }>(
       seed: SEED,
       numRuns: runs,
       endOnFailure: !!process.env.CI,
+      includeErrorInReport: true,
     });
   const cases = fc.sample(batches, { seed: SEED, numRuns: Math.max(RUNS, 10) });
   const cuts = [0, 1, 2].map((cut) =>
