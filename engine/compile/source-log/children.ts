@@ -83,14 +83,20 @@ function rowsOfLists(replay: Replay): Relation {
     `FROM ${known.name}`,
   );
   const lists = `max(CASE WHEN NOT ${IS_WITHDRAWN} THEN ${rank} END) OVER (PARTITION BY ${GROUP})`;
-  return step(
+  const counted = step(
     "rows_of_lists",
-    instant === undefined ? "With the number of those events" : "Of the events at one instant, only the last counts",
+    "With the number of those events",
     [ranked],
     selectList(["*", `${lists} AS ${LISTS}`, `CASE WHEN ${IS_WITHDRAWN} THEN ${lists} + 1 ELSE ${rank} END AS ${AGE}`]),
     `FROM ${ranked.name}`,
-    instant &&
-      `QUALIFY ${IS_WITHDRAWN} OR ${rank} = min(${rank}) OVER (PARTITION BY ${GROUP}, ${IS_WITHDRAWN}, ${INSTANT})`,
+  );
+  if (instant === undefined) return counted;
+  return step(
+    "last_lists",
+    "Of the events at one instant, only the last counts",
+    [counted],
+    `SELECT * FROM ${counted.name}`,
+    `QUALIFY ${IS_WITHDRAWN} OR ${rank} = min(${rank}) OVER (PARTITION BY ${GROUP}, ${IS_WITHDRAWN}, ${INSTANT})`,
   );
 }
 
@@ -104,13 +110,19 @@ function listedChildren({ dialect, entity, order, instant }: Replay, rows: Relat
     ...order.filter(({ name }) => !name.startsWith(SCRATCH_PREFIX)),
     ...[SOURCE_LOG.position, SOURCE_LOG.row].map((sql) => ({ sql, descending: true })),
   ]);
-  const distinct = step(
-    "distinct_children",
-    "Of a child that one list has twice, the later element counts",
+  const named = step(
+    "named_children",
+    "Each element of a list, with the child that it is",
     [rows],
     `SELECT *, ${child} AS ${CHILD} FROM ${rows.name}`,
     `WHERE ${SOURCE_LOG.position} IS NOT NULL`,
-    `QUALIFY row_number() OVER (PARTITION BY ${child}, ${AGE} ORDER BY ${preference}) = 1`,
+  );
+  const distinct = step(
+    "distinct_children",
+    "Of a child that one list has twice, the later element counts",
+    [named],
+    `SELECT * FROM ${named.name}`,
+    `QUALIFY row_number() OVER (PARTITION BY ${CHILD}, ${AGE} ORDER BY ${preference}) = 1`,
   );
   return step(
     "listed_children",

@@ -165,12 +165,19 @@ function loggedRows(reading: LogReading, columns: readonly Column[], group: stri
     selectList([...items, SOURCE_LOG.row]),
     `FROM ${dialect.table(log.name)}`,
   );
+  const grouped = step(
+    "grouped_log",
+    "With the entity of each row",
+    [typed],
+    `SELECT *, ${group} AS ${GROUP}`,
+    `FROM ${typed.name}`,
+  );
   return step(
     "logged_rows",
     from ? "What it has of the entities that were read" : "All of it, since the whole table is worked out again",
-    [typed, read],
-    `SELECT *, ${group} AS ${GROUP} FROM ${typed.name}`,
-    from && `WHERE ${group} IN (SELECT ${GROUP} FROM ${read.name} r)`,
+    [grouped, read],
+    `SELECT * FROM ${grouped.name}`,
+    from && `WHERE ${GROUP} IN (SELECT ${GROUP} FROM ${read.name} r)`,
     ONE_OF_EACH,
   );
 }
