@@ -50,7 +50,7 @@ async function carriesOn(s: Sandbox, read: number) {
 describe("a table that another framework began is carried on", () => {
   scenario.light("with no hashes or control table, a stamp, and no source system", async (s) => {
     await history(s, "ingestion_ts AS bronze_ts");
-    await s.sql("ALTER TABLE silver.items DROP COLUMN source_system");
+    await s.dropColumn("silver.items", "source_system");
     s.table({ source_system_column: null, target_watermark_column: "bronze_ts" }, "SELECT id, v FROM source_deduped");
     await carriesOn(s, 1);
   });

@@ -82,7 +82,7 @@ describe("a column that the source drops", () => {
     scenario.light(`is reported once, where no list names it: SCD${scd_type}`, async (s) => {
       s.table({ scd_type, track_columns: undefined });
       await s.play("A@1");
-      await s.sql("ALTER TABLE bronze.events DROP COLUMN note");
+      await s.dropColumn("bronze.events", "note");
       await s.run();
       assert.match(s.warnings.join(), /^The batch no longer has note,/);
       await s.run();

@@ -66,6 +66,12 @@ export class Sandbox extends Folder {
     return columns.map((column) => `${column.name} ${showType(column.type).toLowerCase()}`).join(", ");
   }
 
+  /** Delta drops a column only under column mapping. */
+  async dropColumn(table: string, column: string) {
+    await this.sql(`ALTER TABLE ${table} SET TBLPROPERTIES ('delta.columnMapping.mode' = 'name');
+      ALTER TABLE ${table} DROP COLUMN ${column}`);
+  }
+
   /** Appends to `bronze.events`. "A@3 k2:B@4" is value A for k1 on day 3, and B for k2 on day 4. */
   async arrive(...events: (Event | string)[]) {
     const parse = (word: string): Event => {
