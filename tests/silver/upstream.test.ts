@@ -77,6 +77,16 @@ describe("a table that reads another table of the project", () => {
     });
   }
 
+  scenario("moves an event although another entity has changed at its old instant", async (s) => {
+    chain(s, EVENT_TIME, EVENT_TIME);
+    await s.play("A@5 k2:X@5");
+    await s.sql(`UPDATE bronze.events SET v = 'B' WHERE v = 'A';
+      UPDATE bronze.events SET event_ts = TIMESTAMP'${day(6)}' WHERE v = 'X'`);
+    await s.run({ tables: ["earlier"], since: day(0) });
+    await s.run();
+    assert.equal(await s.history(), "k1 B[5,) k2 X[6,)");
+  });
+
   scenario.light("keeps every state of an SCD1 table, under event time", async (s) => {
     chain(s, { scd_type: 1 }, EVENT_TIME);
     await s.play("A@1 ; B@5 ; C@5");
@@ -157,7 +167,7 @@ describe("the batch supplies deleted_ind and the SCD2 columns", () => {
   });
 
   scenario.light("for plain events, by an unqualified name too", async (s) => {
-    await s.arrive("A@1").then(() => s.sql("ALTER TABLE bronze.events DROP COLUMN deleted_ind"));
+    await s.arrive("A@1").then(() => s.dropColumn("bronze.events", "deleted_ind"));
     s.table(
       EVENT_TIME,
       "SELECT id, source_system, v, effective_start_date AS began, coalesce(deleted_ind, true) AS deleted_ind FROM source_deduped WHERE is_current",
@@ -167,13 +177,8 @@ describe("the batch supplies deleted_ind and the SCD2 columns", () => {
   });
 
   scenario.light("only where they are read, so that a star or a reference's column means what it did", async (s) => {
-    await s
-      .arrive("A@1")
-      .then(() =>
-        s.sql(
-          "ALTER TABLE bronze.events DROP COLUMN deleted_ind; CREATE TABLE bronze.flags AS SELECT true AS is_current",
-        ),
-      );
+    await s.arrive("A@1").then(() => s.dropColumn("bronze.events", "deleted_ind"));
+    await s.sql("CREATE TABLE bronze.flags AS SELECT true AS is_current");
     const metadata = { scd_type: 1, reference_tables: [{ table: "bronze.flags", alias: "f" }] };
     s.table(metadata, "SELECT s.*, v = 'A' AS deleted_ind FROM source_deduped s CROSS JOIN f WHERE is_current");
     await s.run();

@@ -98,7 +98,7 @@ export function withdrawnEvents(input: WriteInput, events: Relation, instant: Se
   const candidates = checksums ? staleEvents(input, checksums.checksum) : movedEvents(input, events, at);
   if (!candidates) return undefined;
   const entity = source.reader.changesInPlace
-    ? `d.${source.entity.name} = ${storedEntity(source, output.seen)}`
+    ? `d.${source.entity.name} = ${storedEntity(source, output.seen, "g")}`
     : `d.${BATCH_PK_HASH} = g.${PK_HASH}`;
   return step(
     "withdrawn_events",

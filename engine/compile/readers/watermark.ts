@@ -48,9 +48,14 @@ export function everyRow({ dialect, plan }: Reading, source: string): string {
 }
 
 /** The source's `entity`, over a stored row. Another tool's rows have only their hash. */
-export function storedEntity({ entity, seenColumns }: SourcePlan, columns: readonly { name: string }[]): string {
+export function storedEntity(
+  { entity, seenColumns }: SourcePlan,
+  columns: readonly { name: string }[],
+  alias?: string,
+): string {
+  const of = alias === undefined ? "" : `${alias}.`;
   const isKept = seenColumns.includes(entity) && findNamed(columns, entity.storedAs);
-  return isKept ? `coalesce(${entity.storedAs}, ${PK_HASH})` : PK_HASH;
+  return isKept ? `coalesce(${of}${entity.storedAs}, ${of}${PK_HASH})` : of + PK_HASH;
 }
 
 /** The reason why a source row cannot be placed, or NULL. */
