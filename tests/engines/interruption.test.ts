@@ -22,7 +22,9 @@ describe("an interruption", () => {
   });
 
   scenario("fails the running table with an audit row, skips the rest, and leaves no scratch table", async (s) => {
-    s.table({ sequence: 1 }, selecting("slow.digest", `CROSS JOIN (${ENDLESS}) slow`));
+    // Without this, Delta would take the first load in one statement, and stage nothing.
+    const expectations = [{ name: "digested", condition: "digest IS NOT NULL", on_violation: "quarantine" }];
+    s.table({ sequence: 1, expectations }, selecting("slow.digest", `CROSS JOIN (${ENDLESS}) slow`));
     s.table({ table_name: "later", sequence: 2 });
     await s.arrive("A@1");
     const controller = new AbortController();
