@@ -12,15 +12,16 @@ describe("a suite", () => {
 });`;
 
 describe("a test run that resumes", () => {
-  const folder = new Folder();
-  after(() => folder.remove());
+  let folder: Folder;
+  beforeEach(() => void (folder = new Folder()));
+  afterEach(() => folder.remove());
 
-  function run(env: Record<string, string> = {}) {
+  function run(env: Record<string, string> = {}, ...flags: string[]) {
     const hooks = require.resolve("./support/hooks");
     const compiler = hooks.endsWith(".ts") ? ["./tests/support/register.mjs"] : [];
     const support = [...compiler, hooks].map((file) => `--require=${file}`);
     const args = [require.resolve("mocha/bin/mocha.js"), "--no-config", ...support, folder.write("suite.cjs", SUITE)];
-    const { stdout } = spawnSync(process.execPath, args, {
+    const { stdout } = spawnSync(process.execPath, [...args, ...flags], {
       cwd: ROOT,
       encoding: "utf8",
       env: { ...process.env, ...env, PASSED_TESTS: join(folder.dir, "passed.jsonl") },
@@ -32,5 +33,12 @@ describe("a test run that resumes", () => {
     assert.deepEqual(run(), ["2 passing", "1 pending", "1 failing"]);
     assert.deepEqual(run({ FIXED: "1" }), ["2 passed earlier", "2 passing"]);
     assert.deepEqual(run(), ["4 passed earlier", "0 passing"]);
+  });
+
+  it("counts only the earlier passes that the pattern selects", () => {
+    run({ FIXED: "1" });
+    assert.deepEqual(run({}, "--grep", "tw.n"), ["2 passed earlier", "0 passing"]);
+    assert.deepEqual(run({}, "--fgrep=passes", "--invert"), ["3 passed earlier", "0 passing"]);
+    assert.deepEqual(run({}, "--grep", "misspelled"), ["0 passing"]);
   });
 });

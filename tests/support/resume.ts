@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { relative } from "node:path";
+import { parseArgs } from "node:util";
+import Mocha from "mocha";
 
 interface Pass {
   test: string;
@@ -15,6 +17,21 @@ const suitesOf = (suite: Mocha.Suite): Mocha.Suite[] => [suite, ...suite.suites.
 function readPasses(file: string) {
   const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n").filter(Boolean) : [];
   return new Map(lines.map((line) => JSON.parse(line) as Pass).map((pass) => [pass.test, pass]));
+}
+
+/** Whether the command line's pattern selects a test. Mocha does not tell its hooks. */
+function selection() {
+  const { values } = parseArgs({
+    strict: false,
+    options: {
+      grep: { type: "string", short: "g" },
+      fgrep: { type: "string", short: "f" },
+      invert: { type: "boolean", short: "i" },
+    },
+  });
+  const { grep, fgrep, invert = false } = values as Mocha.MochaOptions;
+  const pattern = new Mocha({ grep, fgrep }).options.grep as RegExp | undefined;
+  return (test: Mocha.Test) => !pattern || pattern.test(test.fullTitle()) !== invert;
 }
 
 function currentCommit() {
@@ -42,7 +59,8 @@ export function resumingFrom(file: string) {
       }
       for (const suite of suites) suite.tests = suite.tests.filter((test) => !passes.has(names.get(test)!));
 
-      const earlier = [...names.values()].flatMap((name) => passes.get(name) ?? []);
+      const selected = [...names.keys()].filter(selection());
+      const earlier = selected.flatMap((test) => passes.get(names.get(test)!) ?? []);
       const commits = [...new Set(earlier.map((pass) => pass.commit))];
       if (earlier.length > 0) console.log(`  ${earlier.length} passed earlier, at ${commits.join(", ")}`);
     },
