@@ -148,12 +148,13 @@ function holds<Source>(engine: Engine, batches: fc.Arbitrary<Row[][]>, begin: (s
 /** With `purges`, the source keeps only its last batch. */
 function appending(purges: boolean) {
   const facts: Fact[] = [];
-  return async (s: Sandbox, batch: Row[]) => {
+  const deliver = async (s: Sandbox, batch: Row[]) => {
     if (purges && batch.length > 0) await s.sql("DELETE FROM bronze.events");
     if (batch.length > 0) await s.arrive(...batch);
     facts.push(...factsOf(batch, s.today));
     return facts;
   };
+  return { purges, deliver };
 }
 
 /** What AUTO CDC makes of the events. A delete leaves a gap, and a row keeps the arrival time of its last event. */
@@ -167,8 +168,7 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
   onEngines("spark", "event-time histories and golden records follow their models", (engine) =>
     holds<Fact[]>(engine, cutsOf(event(12), 30), (seed) => ({
       common: {},
-      purges: seed % 2 === 0,
-      deliver: appending(seed % 2 === 0),
+      ...appending(seed % 2 === 0),
       subjects: {
         first: { metadata: eventTime, expected: (facts) => eventHistory(dated(facts), "first") },
         last: {
@@ -213,7 +213,7 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
       }));
     return holds<Fact[]>(engine, fc.oneof(cutsOf(extractRow, 25), cutsOf(rosterRow, 4)), () => ({
       common: { snapshot_column: "event_ts", max_delete_fraction: 1 },
-      deliver: appending(false),
+      ...appending(false),
       subjects: {
         current: { metadata: { scd_type: 1 }, expected: (facts) => overwritten(present(facts)) },
         clocked: { large: true, metadata: {}, expected: (facts, stored, now) => managed(present(facts), stored, now) },
@@ -305,7 +305,10 @@ describe("over random events, batch cuts, arrival orders and crashes", function 
         for (const plan of [cuts, cuts.toReversed(), all]) {
           await inSandbox(engine, async (s) => {
             s.table({ ...eventTime, untracked_columns: "update" }, TEMPLATE.replace("src.v", "trim(src.v) AS v"));
-            for (const batch of plan) await appending(false)(s, batch).then(() => s.run());
+            for (const batch of plan)
+              await appending(false)
+                .deliver(s, batch)
+                .then(() => s.run());
             results.push((await rowsOf(s, "items", {})).sort());
           });
         }
