@@ -30,6 +30,9 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^DELTA_VIOLATE_CONSTRAINT/, "A row breaks a constraint of the table. Correct the data."],
 ];
 
+// Spark 4.2 lacks the message for this condition, and reports that as an internal error.
+const PATH_INTO_STRING = /^Cannot find main error class 'COLUMN_IS_NOT_VARIANT_TYPE'/;
+
 // Conditions that only wrap the real error.
 const WRAPPER = /^(TASK_WRITE_FAILED|FAILED_EXECUTE_UDF)/;
 
@@ -87,6 +90,10 @@ export function withoutData(error: ServerError, statement: string): SqlError {
     return new ConflictError(WRITE_CONFLICT, detail);
   if (CONFLICT.test(condition ?? "") || /^\(?io\.delta\.exceptions\./.test(message)) {
     return new ConflictError(withCodes("Another writer changed the table at the same time. Run again."), detail);
+  }
+  if (condition === "INTERNAL_ERROR" && PATH_INTO_STRING.test(text)) {
+    const cause = "Open-source Spark takes a `:` path only into a VARIANT. Write parse_json(doc):name for doc:name.";
+    return new FailedStatementError(cause, detail);
   }
   const values = valuesIn(statement);
   if (holdsNoData(root, message, statement))

@@ -29,6 +29,7 @@ const OVER_STATEMENTS: [sql: string, message: RegExp][] = [
     /breaks a constraint/,
   ],
   ["CREATE TABLE bronze.copy AS SELECT int(v) AS n FROM bronze.events", /^\[CAST_INVALID_INPUT\].*22018$/],
+  ["SELECT v:name FROM bronze.events", /^Open-source Spark takes a `:` path only into a VARIANT\. Write parse_json/],
   ["SELECT 1 AS `${env:HOME}`", /would treat \$\{env:HOME\} as a variable/],
 ];
 
