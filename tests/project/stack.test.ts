@@ -101,7 +101,7 @@ describe("a stack", () => {
       assert.equal(mappedSql(sql.replaceAll("@", "`Silver`"), mapping), sql.replaceAll("@", "qa"));
   });
 
-  scenario.light("runs a project in the mapped schemas, and leaves the original schemas alone", async (s) => {
+  scenario.light("runs a project in the mapped schemas, and leaves the original schemas alone", async (s, engine) => {
     s.write(
       "fixtures/codes.sql",
       "CREATE OR REPLACE TABLE ${catalog}.silver.codes AS SELECT 'A' AS code, 'first' AS word",
@@ -118,8 +118,10 @@ describe("a stack", () => {
     );
     await s.arrive("A@1");
     await s.sql("CREATE SCHEMA raw; CREATE TABLE raw.events AS SELECT * FROM bronze.events; DROP TABLE bronze.events");
+    // Unity Catalog allows a hyphen in a name, and local Spark's metastore does not.
+    const schema = engine === "duckdb" ? "dev-1" : "dev_1";
     const project = await loadProject(s.dir, {
-      config: { "curation:schemas": '{"silver": "Dev-1", "bronze": "raw"}' },
+      config: { "curation:schemas": JSON.stringify({ silver: schema.toUpperCase(), bronze: "raw" }) },
     });
     assert.deepEqual(project.order.at(-1), { table: "items", after: ["y", "z"], needs: ["y", "z"] });
     await applyProject(project, s.warehouse);
@@ -128,8 +130,8 @@ describe("a stack", () => {
       tables.flatMap(({ error_message }) => error_message ?? []),
       [],
     );
-    await s.expect("SELECT word, place, n FROM `dev-1`.items", [["first", "dev-1 2025-06-01", 1]]);
-    await s.expect("SELECT count(*) FROM `dev-1`.curation_control", [[3]]);
+    await s.expect(`SELECT word, place, n FROM \`${schema}\`.items`, [["first", `${schema} 2025-06-01`, 1]]);
+    await s.expect(`SELECT count(*) FROM \`${schema}\`.curation_control`, [[3]]);
     assert.equal(await s.warehouse.describe({ schema: "silver", name: "codes" }), undefined);
   });
 });

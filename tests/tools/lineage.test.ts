@@ -202,8 +202,10 @@ describe("a masked value", () => {
     assert.match(printed, /"old":"\(masked\)","k1":"\(masked\)"/);
   });
 
-  scenario.light("in one field of a document does not hide the other fields", async (s) => {
-    s.table({ columns: [masked] }, selecting("get_json_object(src.note, '$.ssn') AS v, src.note:city AS city"));
+  scenario.light("in one field of a document does not hide the other fields", async (s, engine) => {
+    // Open-source Spark has no path into a STRING.
+    const city = engine === "duckdb" ? "src.note:city" : "parse_json(src.note):city::string";
+    s.table({ columns: [masked] }, selecting(`get_json_object(src.note, '$.ssn') AS v, ${city} AS city`));
     await s.arrive({ note: '{"ssn": "Secret77", "city": "Troy"}' });
     assert.deepEqual(await flagged(s), []);
     assert.match(await samples(s), /"v":"\(masked\)".*"city":"Troy"/);
