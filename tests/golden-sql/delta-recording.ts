@@ -87,6 +87,8 @@ export async function playOnSpark(names: string[]) {
   await inSandbox("spark", async (s) => {
     describeEveryStrategy(s);
     await createSources(s);
+    // Otherwise the first table to run creates them, and its recording depends on which others are played.
+    for (const schema of ["unified", "silver"]) await host.run(`CREATE SCHEMA curation_staging_${schema}`);
     const project = await loadProject(s.dir);
     await provision(project, ...recorder(PROVISIONING));
     for (const round of ROUNDS) {

@@ -265,8 +265,6 @@ CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
 SHOW TABLES IN `curation_staging_silver` LIKE 'curation_vacant*';
 
-CREATE SCHEMA IF NOT EXISTS `curation_staging_silver`;
-
 SELECT session_user() AS identity;
 
 SHOW TABLES IN `curation_staging_silver` LIKE 'curation_scratch_5e8c9902207a_baf5d9b50921_*';
