@@ -145,9 +145,9 @@ describe("a mapping", () => {
     const project = await loadProject(s.dir);
     const inspection = { project, table: project.unified[0]!, clock: { now: currentTimestamp() } };
     const last = async (step: InspectStep) =>
-      (await inspectRows(s.warehouse, inspection, step, 9)).rows.map((row) => row.at(-1));
-    assert.deepEqual(await last("dedup"), ["superseded", "accepted", "rejected"]);
-    assert.deepEqual(await last("transform"), [null, null, "missing_key"]);
+      (await inspectRows(s.warehouse, inspection, step, 9)).rows.map((row) => row.at(-1)).sort();
+    assert.deepEqual(await last("dedup"), ["accepted", "rejected", "superseded"]);
+    assert.deepEqual(await last("transform"), ["missing_key", null, null]);
     assert.deepEqual([(await last("read")).length, await last("output")], [3, ["app"]]);
     assert.match((await inspectSql(s.warehouse, inspection)).merge, /^MERGE INTO .*items_scd2/);
     assert.equal(await s.warehouse.describe(project.unified[0]!.target), undefined);

@@ -136,7 +136,7 @@ unlogged_1 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -230,7 +230,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_1 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,
@@ -889,7 +889,7 @@ unlogged_1 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -989,7 +989,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_1 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,

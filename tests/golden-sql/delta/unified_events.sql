@@ -146,7 +146,7 @@ unlogged_1 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -233,7 +233,7 @@ unlogged_2 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -265,8 +265,6 @@ SELECT * FROM (
 CREATE TEMP TABLE `curation_scratch_<attempt>_0` AS SELECT 1 AS n;
 
 SHOW TABLES IN `curation_staging_unified` LIKE 'curation_vacant*';
-
-CREATE SCHEMA IF NOT EXISTS `curation_staging_unified`;
 
 SELECT session_user() AS identity;
 
@@ -327,7 +325,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_1 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,
@@ -473,7 +471,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_2 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,
@@ -1067,7 +1065,7 @@ unlogged_1 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -1158,7 +1156,7 @@ unlogged_2 AS (
 SELECT * FROM (
   SELECT
     *,
-    CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+    if((deleted), true, false) AS _curation_is_delete,
     CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
       THEN 'missing_sequence' END AS _curation_fault,
     CAST(NULL AS STRING) AS _curation_unconverted,
@@ -1256,7 +1254,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_1 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,
@@ -1406,7 +1404,7 @@ SELECT *, true AS curation_held_by_<attempt> FROM (
   mapped_2 AS (
     SELECT
       *,
-      CASE WHEN (deleted) THEN true ELSE false END AS _curation_is_delete,
+      if((deleted), true, false) AS _curation_is_delete,
       CASE WHEN `id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL
         THEN 'missing_sequence' END AS _curation_fault,
       CAST(NULL AS STRING) AS _curation_unconverted,

@@ -70,8 +70,8 @@ def view_1() -> DataFrame:
     )
     rows = rows.selectExpr(
         "*",
-        "CASE WHEN (operation = 'DELETE') THEN true ELSE false END AS _curation_is_delete",
-        "CASE WHEN `claim_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT CASE WHEN (operation = 'DELETE') THEN true ELSE false END THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `claimant_id` IS NULL THEN 'claimant_id' END), '') END AS _curation_fault",
+        "if((operation = 'DELETE'), true, false) AS _curation_is_delete",
+        "CASE WHEN `claim_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT if((operation = 'DELETE'), true, false) THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `claimant_id` IS NULL THEN 'claimant_id' END), '') END AS _curation_fault",
         "'not_converted: ' || nullif(concat_ws(', ', CASE WHEN _curation_given_7 AND `care_start_date` IS NULL THEN 'care_start_date (from care_start)' END, CASE WHEN _curation_given_8 AND `requested_amount` IS NULL THEN 'requested_amount' END, CASE WHEN _curation_given_9 AND `approved_amount` IS NULL THEN 'approved_amount' END, CASE WHEN _curation_given_11 AND `event_ts` IS NULL THEN 'event_ts' END), '') AS _curation_unconverted",
         "`event_ts` AS _curation_event_time",
         "current_timestamp() AS _unified_at",

@@ -63,8 +63,8 @@ def view_1() -> DataFrame:
     )
     rows = rows.selectExpr(
         "*",
-        "CASE WHEN (is_deleted) THEN true ELSE false END AS _curation_is_delete",
-        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT CASE WHEN (is_deleted) THEN true ELSE false END THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
+        "if((is_deleted), true, false) AS _curation_is_delete",
+        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT if((is_deleted), true, false) THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
         "'not_converted: ' || nullif(concat_ws(', ', CASE WHEN _curation_given_4 AND `birth_date` IS NULL THEN 'birth_date' END, CASE WHEN _curation_given_10 AND `event_ts` IS NULL THEN 'event_ts' END), '') AS _curation_unconverted",
         "current_timestamp() AS _unified_at",
     )
@@ -109,8 +109,8 @@ def view_2() -> DataFrame:
     )
     rows = rows.selectExpr(
         "*",
-        "CASE WHEN (is_deleted) THEN true ELSE false END AS _curation_is_delete",
-        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT CASE WHEN (is_deleted) THEN true ELSE false END THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
+        "if((is_deleted), true, false) AS _curation_is_delete",
+        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT if((is_deleted), true, false) THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
         "'not_converted: ' || nullif(concat_ws(', ', CASE WHEN _curation_given_4 AND `birth_date` IS NULL THEN 'birth_date (from dob)' END, CASE WHEN _curation_given_10 AND `event_ts` IS NULL THEN 'event_ts (from modified)' END, CASE WHEN _curation_given_11 AND `is_deleted` IS NULL THEN 'is_deleted (from status)' END), '') AS _curation_unconverted",
         "current_timestamp() AS _unified_at",
     )
@@ -154,8 +154,8 @@ def view_3() -> DataFrame:
     )
     rows = rows.selectExpr(
         "*",
-        "CASE WHEN (is_deleted) THEN true ELSE false END AS _curation_is_delete",
-        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT CASE WHEN (is_deleted) THEN true ELSE false END THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
+        "if((is_deleted), true, false) AS _curation_is_delete",
+        "CASE WHEN `claimant_id` IS NULL OR `source_system` IS NULL THEN 'missing_key' WHEN `event_ts` IS NULL THEN 'missing_sequence' WHEN NOT if((is_deleted), true, false) THEN 'missing_value: ' || nullif(concat_ws(', ', CASE WHEN `last_name` IS NULL THEN 'last_name' END), '') END AS _curation_fault",
         "'not_converted: ' || nullif(concat_ws(', ', CASE WHEN _curation_given_4 AND `birth_date` IS NULL THEN 'birth_date (from born_epoch_s)' END, CASE WHEN _curation_given_10 AND `event_ts` IS NULL THEN 'event_ts (from saved_epoch_ms)' END), '') AS _curation_unconverted",
         "current_timestamp() AS _unified_at",
     )

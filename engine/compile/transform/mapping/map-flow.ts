@@ -55,7 +55,8 @@ export function mapFlow(table: UnifiedTable, flow: Flow, typing?: Typing): Mappe
   const failures = fallible.map(
     ({ field, flag }) => `CASE WHEN ${flag} AND ${quoted(field.name)} IS NULL THEN ${text(describe(field))} END`,
   );
-  const isDelete = table.deleteCondition ? `CASE WHEN (${table.deleteCondition}) THEN true ELSE false END` : "false";
+  // A flag that this source lacks is a NULL of no type, which Spark takes in `if` but not after WHEN.
+  const isDelete = table.deleteCondition ? `if((${table.deleteCondition}), true, false)` : "false";
   const timed = flow.layers && fields.find(({ field }) => sameName(field.name, flow.layers?.watermarkColumn ?? ""));
   return {
     fields: [
