@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { UnknownOutcomeError } from "../../engine";
+import { UnknownOutcomeError, type RunEvent } from "../../engine";
 import type { Engine } from "../../engine/model/stack";
 import { Points, isWrite, runIntercepted, scratchTables, type Intercept } from "./interception";
 import { inSandbox, type Sandbox } from "./sandbox";
@@ -38,9 +38,15 @@ async function crash(s: Sandbox, engine: Engine, fault: Fault, points: Points) {
     if (fault.lands) await send().catch(() => undefined);
     throw new UnknownOutcomeError("The connection was lost.");
   };
-  const report = await runIntercepted(s, engine, intercept).catch((error) => assert.ok(point, error));
+  let leftRows = false;
+  const onEvent = (event: RunEvent) => {
+    leftRows ||= event.kind === "warning" && event.message.startsWith("The staged rows were not removed");
+  };
+  const report = await runIntercepted(s, engine, intercept, { onEvent }).catch((error) => assert.ok(point, error));
   if (point === undefined) assert.equal(report?.status, "SUCCESS", JSON.stringify(report));
-  return point === undefined ? undefined : { point, wrote };
+  return point === undefined
+    ? undefined
+    : { point, wrote, succeededLeavingRows: leftRows && report?.status === "SUCCESS" };
 }
 
 /**
@@ -73,7 +79,8 @@ export async function crashEverywhere(engine: Engine, strategy: Strategy, load: 
           else s.today++;
           const where = `${JSON.stringify(fault)} at ${crashed?.point.slice(0, 200)}`;
           assert.deepEqual(await storedRows(s), expected, where);
-          assert.deepEqual(await scratchTables(s), [], where);
+          // The run after a success is idle, and looks at no staging table. The next batch's run empties them.
+          if (!crashed?.succeededLeavingRows) assert.deepEqual(await scratchTables(s), [], where);
           if (load === "later") await feed();
           else {
             await s.sql("DROP SCHEMA IF EXISTS silver CASCADE; DROP SCHEMA IF EXISTS unified CASCADE");
