@@ -123,8 +123,11 @@ interface WarehouseInternals {
   scratch(target: TableName, isRetry: boolean, warn?: ScratchOptions["warn"]): Scratch;
   /** @internal Shadow tables for these, under the method's released name. */
   standIns(tables: readonly TableName[], warn?: ScratchOptions["warn"]): Promise<ShadowTables>;
-  /** @internal Deletes the files of rows that were staged for the schema of this table, where the engine keeps any. */
-  vacuumStaging?(beside: TableName): Promise<void>;
+  /**
+   * @internal Deletes the files of rows that were staged for the schema of this table, where the engine keeps any.
+   * Returns the tables that it left alone, because a run may still be using them.
+   */
+  vacuumStaging?(beside: TableName): Promise<TableName[]>;
 
   /** @internal Undefined if there is no such table. */
   describe(table: TableName): Promise<TableShape | undefined>;

@@ -198,20 +198,27 @@ async function removeEverywhere(erasing: Erasing, suppression: Suppression, isDr
   };
 }
 
+const HELD_BY_A_RUN =
+  "It holds the staged rows of a run, plan or rebuild that is in progress or was killed, and was not searched. " +
+  "Erase again once that has finished. After two days, erase and maintain empty it in any case.";
+
 /** Every table is purged, since an attempt that was cut short may have deleted its rows already. */
 async function purge(
   warehouse: Warehouse,
   written: readonly TableName[],
   tables: readonly AnyTable[],
 ): Promise<Remaining[]> {
+  const remaining = (table: TableName, reason: string): Remaining => ({ table: showTable(table), rows: null, reason });
+  const held: TableName[] = [];
   for (const { target } of new Map(tables.map((table) => [sparkSchemaName(table.target), table])).values())
-    await warehouse.vacuumStaging?.(target);
+    held.push(...((await warehouse.vacuumStaging?.(target)) ?? []));
   const kept = await warehouse.purge(written);
-  return kept.map(({ table, retention }) => ({
-    table: showTable(table),
-    rows: null,
-    reason: `Deleted rows stay in its old files until a VACUUM runs, ${retention} or more from now.`,
-  }));
+  return [
+    ...kept.map(({ table, retention }) =>
+      remaining(table, `Deleted rows stay in its old files until a VACUUM runs, ${retention} or more from now.`),
+    ),
+    ...held.map((table) => remaining(table, HELD_BY_A_RUN)),
+  ];
 }
 
 function outcomeOf(run: Run, table: AnyTable, rows: number): Outcome {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { erase } from "../../support/corrections";
 import { runWith } from "../../support/crashes";
 import { mergesInto, reusedTables, scratchTables } from "../../support/interception";
 import { scenario } from "../../support/sandbox";
@@ -49,6 +50,26 @@ describe("staged rows", () => {
     await s.sql(`CREATE TABLE IF NOT EXISTS ${table} (other INT)`);
     assert.equal(await s.columns(again.name.schema, again.name.name), "a int, b int");
     await again.release();
+  });
+
+  scenario.onlyDelta("are named by an erasure while a run or a plan holds them", async (s, engine) => {
+    if (engine === "databricks") s.warehouse.standIn!.service.hasTemporaryTables = false;
+    s.table({ scd_type: 1, subjects: { member: "id" } });
+    await s.apply();
+    const run = s.warehouse.scratch(...options);
+    await run.stage("SELECT 'k1' AS id");
+    const plan = await s.warehouse.standIns([ITEMS], assert.fail);
+    const shadow = plan.names.get("silver.items")!;
+    await s.sql(`CREATE TABLE ${shadow.schema}.${shadow.name} AS SELECT 'k1' AS id`);
+    const named = async () =>
+      (await erase(s, ["k1"])).remaining.flatMap(({ table, reason }) => (/staged rows/.test(reason) ? table : []));
+
+    const held = await scratchTables(s);
+    assert.equal(held.length, 2);
+    assert.deepEqual((await named()).sort(), held.sort());
+    assert.equal(await run.release(true), "intact");
+    await plan.release();
+    assert.deepEqual(await named(), []);
   });
 
   scenario.eachStaging("count as lost when they are gone before the MERGE, and are staged again", async (s, engine) => {

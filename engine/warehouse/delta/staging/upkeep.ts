@@ -19,8 +19,14 @@ import { isAbandoned, type StagingArea } from "./staging-area";
  * Deletes the files that this identity's staging and shadow tables for a schema once held, and what killed runs left
  * in them. VACUUM would also delete the files of a write in progress, so each table is taken first, or else skipped.
  * @param beside Any table of the schema.
+ * @returns The tables that were skipped.
  */
-export async function vacuumStaging(statements: Statements, area: StagingArea, beside: TableName): Promise<void> {
+export async function vacuumStaging(
+  statements: Statements,
+  area: StagingArea,
+  beside: TableName,
+): Promise<TableName[]> {
+  const skipped: TableName[] = [];
   const vacuum = (table: TableName): Promise<unknown> => statements.command(`VACUUM ${sparkTableName(table)}`);
   const identity = await area.identity();
   const tables = (await area.listFor(beside, scratchPrefixOf(identity))).filter(
@@ -30,7 +36,7 @@ export async function vacuumStaging(statements: Statements, area: StagingArea, b
   for (const table of tables.filter(({ name }) => shadowSetOf(name) === undefined)) {
     await retryingConflicts(async () => {
       const [other, holder] = [await holderOf(area, table), newHolder(true)];
-      if (other && !isAbandoned(other)) return;
+      if (other && !isAbandoned(other)) return void skipped.push(table);
       await statements
         .command(holdSql(table, holder, "SELECT 1 AS n WHERE false"))
         .then(() => vacuum(table))
@@ -43,11 +49,13 @@ export async function vacuumStaging(statements: Statements, area: StagingArea, b
     const lease = await takeLease(area, members[0] as TableName, set);
     try {
       if (lease.set === set) for (const table of members) await vacuum(table);
+      else skipped.push(...members);
     } finally {
       await lease.release();
     }
   }
   await dropSingleUseTables(statements, area, beside);
+  return skipped;
 }
 
 /** Failures are ignored, because the tables may be another identity's. */
