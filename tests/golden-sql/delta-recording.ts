@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { loadProject, type Project } from "../../engine";
+import { stagingSchemaOf } from "../../engine/formats/scratch-names";
 import { deltaWarehouse } from "../../engine/warehouse/delta/delta-warehouse";
 import { ServerError, type Transport } from "../../engine/warehouse/delta/transport";
 import type { Result } from "../../engine/warehouse/warehouse";
@@ -88,7 +89,7 @@ export async function playOnSpark(names: string[]) {
     describeEveryStrategy(s);
     await createSources(s);
     // Otherwise the first table to run creates them, and its recording depends on which others are played.
-    for (const schema of ["unified", "silver"]) await host.run(`CREATE SCHEMA curation_staging_${schema}`);
+    for (const schema of ["unified", "silver"]) await host.run(`CREATE SCHEMA ${stagingSchemaOf(schema)}`);
     const project = await loadProject(s.dir);
     await provision(project, ...recorder(PROVISIONING));
     for (const round of ROUNDS) {
