@@ -22,6 +22,8 @@ export const SEEN_PREFIX = "_seen_";
 export const CONTENT_DIGEST = `${SEEN_PREFIX}_content`;
 /** Of the source rows behind a row, where the source is a table of the project. Each SQL engine has its own. */
 export const SOURCE_CHECKSUM = `${SEEN_PREFIX}_checksum`;
+/** A digest of the name of the table that `SOURCE_CHECKSUM` was taken from. */
+export const SOURCE_ORIGIN = `${SEEN_PREFIX}_origin`;
 /** Followed by a reference's alias: a checksum of the reference's row that was matched. Each SQL engine has its own. */
 export const REFERENCE_CHECKSUM = `${SEEN_PREFIX}_ref_`;
 /** When a Gold table's rows were last replaced. */
@@ -54,6 +56,14 @@ export function isEngineColumn(
 
 export function referenceChecksumOf(alias: string): string {
   return REFERENCE_CHECKSUM + alias.toLowerCase();
+}
+
+/**
+ * Whether a column only serves to find changes by checksum. Checksums differ between SQL engines, so none may break
+ * a tie between rows.
+ */
+export function isChecksumColumn(name: string): boolean {
+  return hasName([SOURCE_CHECKSUM, SOURCE_ORIGIN], name) || name.toLowerCase().startsWith(REFERENCE_CHECKSUM);
 }
 
 export function isReservedName(name: string): boolean {

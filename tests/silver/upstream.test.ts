@@ -115,6 +115,20 @@ describe("a table that reads another table of the project", () => {
     await s.expect("SELECT v, deleted_ind FROM silver.items", [["A", false]]);
   });
 
+  scenario.light("breaks a tie the same way whatever checksums its source has, as on another engine", async (s) => {
+    const tied = { ...CHAINED, scd_type: 1, business_key_columns: ["note"] };
+    s.table({ table_name: "earliest", scd_type: 1 });
+    chain(s, { ...CHAINED, source_table: "silver.earliest", scd_type: 1 }, tied);
+    await s.arrive(...[..."abcdefghijklmnop"].map((id, at) => ({ id, v: id, note: `pair ${at % 8}` })));
+    await s.run();
+    await s.sql("UPDATE silver.earlier SET _seen__checksum = ascii(id)");
+    s.table({ ...tied, table_name: "twin" });
+    await s.run({ tables: ["twin"] });
+    const winners = (table: string) => s.sql(`SELECT note, v FROM silver.${table} ORDER BY note`);
+    assert.equal((await winners("items")).length, 8);
+    assert.deepEqual(await winners("twin"), await winners("items"));
+  });
+
   scenario.light("quarantines each rejected state once, with no watermark to tell them apart", async (s) => {
     const expectations = [{ name: "good", condition: "v NOT LIKE 'bad%'", on_violation: "quarantine" }];
     chain(s, { scd_type: 1 }, { expectations }, "SELECT id, source_system, v FROM source_deduped");

@@ -1,5 +1,5 @@
 import { CurationError } from "../../base/errors";
-import { LAKEFLOW_COLUMNS } from "../../formats/engine-columns";
+import { LAKEFLOW_COLUMNS, isChecksumColumn } from "../../formats/engine-columns";
 import { contentDigest } from "../../formats/hashes";
 import { STRING } from "../../sql/data-type";
 import { showTable } from "../../sql/table-name";
@@ -25,7 +25,9 @@ export function orderKeys(binding: Binding, versions: SourceVersions | undefined
   const { dialect, table, columns, watermark, copiesDates } = binding;
   // Closing a version, or delivering it again, is no change to its content.
   const dates = versions?.isLakeflow || copiesDates ? [versions?.start, versions?.end, versions?.current] : [];
-  const contents = columns.filter((column) => column.name !== watermark.name && !dates.includes(column));
+  const contents = columns.filter(
+    (column) => column.name !== watermark.name && !dates.includes(column) && !isChecksumColumn(column.name),
+  );
   return {
     stated: table.dedupOrder.map(({ column, descending }) => ({
       ...seenColumn(dialect, sourceColumn(binding, column, "a dedup order column")),

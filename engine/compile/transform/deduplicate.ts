@@ -1,6 +1,6 @@
 import { byText } from "../../base/graph";
 import { findNamed, hasName } from "../../base/names";
-import { BATCH_VIEWS, PK_HASH, SCRATCH_PREFIX } from "../../formats/engine-columns";
+import { BATCH_VIEWS, PK_HASH, SCRATCH_PREFIX, isChecksumColumn } from "../../formats/engine-columns";
 import { columnOperand, hashOf, hashOfText, joinedText, type Operand } from "../../formats/hashes";
 import type { Table } from "../../model/table";
 import { where } from "../../sql/conditions";
@@ -68,7 +68,7 @@ export function deduplicatedRows(
   ];
   const ranked = plan.ranking.filter(({ isText }) => !isText).map(({ sql }) => sql);
   const rest = plan.columns
-    .filter(({ name }) => !hasName(ranked, dialect.name(name)))
+    .filter(({ name }) => !hasName(ranked, dialect.name(name)) && !isChecksumColumn(name))
     .sort((a, b) => byText(a.name.toLowerCase(), b.name.toLowerCase()));
   const order = orderBy(dialect, [
     ...plan.ranking.map((key) => ({ ...key, sql: once(key.sql) })),
